@@ -1,0 +1,45 @@
+import { structType, tupleType } from "../schema/build.ts";
+import type { DataType } from "../schema/types.ts";
+import { dispatchPlan, type Join, type Plan, type PlanTable } from "./nodes.ts";
+
+const declared = (plan: { type: DataType }): DataType => plan.type;
+const inherited = (plan: { input: Plan }): DataType => rowType(plan.input);
+
+function orMissing(type: DataType, canBeMissing: boolean): DataType {
+  if (!canBeMissing) return type;
+  return { ...type, absent: type.absent === undefined || type.absent === "null" ? "null" : "both" };
+}
+
+function joinedType({ left, right, joinType }: Join): DataType {
+  if (joinType === "semi" || joinType === "anti") return rowType(left);
+  return tupleType([
+    orMissing(rowType(left), joinType === "right" || joinType === "full"),
+    orMissing(rowType(right), joinType === "left" || joinType === "full"),
+  ]);
+}
+
+const ROW_TYPES: PlanTable<[], DataType> = {
+  scan: declared,
+  filter: inherited,
+  project: declared,
+  flatMap: declared,
+  mapPartitions: declared,
+  aggregate: (plan) => structType([...plan.keys, ...plan.aggregates].map(({ name, type }) => ({ name, type }))),
+  mapGroups: declared,
+  join: joinedType,
+  distinct: inherited,
+  sort: inherited,
+  limit: inherited,
+  sample: inherited,
+  repartition: inherited,
+  union: (plan) => rowType(plan.inputs[0]),
+};
+
+export function rowType(plan: Plan): DataType {
+  return dispatchPlan(ROW_TYPES, plan);
+}
+
+/** The row of a join's `condition`, in which neither side is missing. */
+export function pairType(join: Join): DataType {
+  return tupleType([rowType(join.left), rowType(join.right)]);
+}

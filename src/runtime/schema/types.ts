@@ -1,0 +1,76 @@
+export type Primitive = string | number | bigint | boolean | null | undefined;
+
+/** Which empty values a type admits. Stored, they are one null; "both" decodes as `null`. */
+export type Absence = "null" | "undefined" | "both";
+
+interface Nullable {
+  readonly absent?: Absence;
+}
+
+export type NumberKind = "byte" | "short" | "int" | "float" | "double";
+export type ScalarKind = NumberKind | "bigint" | "boolean" | "string" | "binary" | "timestamp";
+
+export interface ScalarType extends Nullable {
+  readonly kind: ScalarKind;
+  /** The only values allowed, for a literal union or an enum. */
+  readonly values?: readonly Primitive[];
+}
+
+/** The type of `null` or `undefined` alone. */
+export interface VoidType {
+  readonly kind: "void";
+  readonly absent: Absence;
+}
+
+export interface Field {
+  /** The JavaScript property. A tuple's are "0", "1", ...; `columnName` gives `_1`, `_2`, ... */
+  readonly name: string;
+  readonly type: DataType;
+  /** Declared as `name?: T`: a decoded object lacks the key when its value is `undefined`. */
+  readonly optional?: true;
+}
+
+export interface ClassInfo {
+  readonly name: string;
+  /** A blank instance, to which the fields are then assigned. */
+  readonly create: () => object;
+}
+
+export interface StructType extends Nullable {
+  readonly kind: "struct";
+  readonly fields: readonly Field[];
+  readonly tuple?: true;
+  readonly class?: ClassInfo;
+}
+
+export interface ArrayType extends Nullable {
+  readonly kind: "array";
+  readonly element: DataType;
+  /** A `Set` in JavaScript. */
+  readonly set?: true;
+}
+
+export interface MapType extends Nullable {
+  readonly kind: "map";
+  readonly key: DataType;
+  readonly value: DataType;
+  /** A plain object in JavaScript, rather than a `Map`. */
+  readonly record?: true;
+}
+
+/** A discriminated union. Each variant has a field named `tag`, whose `values` no other variant shares. */
+export interface UnionType extends Nullable {
+  readonly kind: "union";
+  readonly tag: string;
+  readonly variants: readonly StructType[];
+}
+
+/** The place where a recursive type mentions itself. */
+export interface ReferenceType extends Nullable {
+  readonly kind: "reference";
+  readonly name: string;
+  readonly target: () => DataType;
+}
+
+/** Both how a value is stored and what it looks like in JavaScript. Plain data, but for classes and references. */
+export type DataType = ScalarType | VoidType | StructType | ArrayType | MapType | UnionType | ReferenceType;

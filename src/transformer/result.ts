@@ -1,0 +1,67 @@
+import type { DataType } from "../runtime/schema/types.ts";
+
+/** Offsets are UTF-16 units into the file's text. Lines and columns count from 1. */
+export interface Position {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Diagnostic extends Position {
+  /** Stable, from the catalogue. */
+  readonly code: string;
+  /** A fallback is a "note", or an "error" under `strict`. */
+  readonly severity: "error" | "note";
+  readonly message: string;
+  readonly remedy: string;
+}
+
+/**
+ * The user's text is never moved or removed, so its positions survive in every host. Each edit is about whole syntax
+ * nodes, given by their offsets, so that the tsc host can splice it into a tree. Inserted text is valid as JavaScript.
+ */
+export type Edit =
+  /** Puts the expression between `before` and `after`, which together with it make an expression. */
+  | {
+      readonly kind: "wrap";
+      readonly start: number;
+      readonly end: number;
+      readonly before: string;
+      readonly after: string;
+    }
+  /** Adds arguments to the call, after those that it has. `insertAt` is the end of its last argument, or just inside `(`. */
+  | {
+      readonly kind: "arguments";
+      readonly start: number;
+      readonly end: number;
+      readonly insertAt: number;
+      readonly hasArguments: boolean;
+      readonly texts: readonly string[];
+    }
+  /** Adds `import * as name from "from"`, ahead of the file's own code. */
+  | { readonly kind: "import"; readonly name: string; readonly from: string }
+  /** Adds top-level statements, after the added imports and ahead of the file's own code. */
+  | { readonly kind: "statements"; readonly text: string };
+
+export interface LambdaVerdict extends Position {
+  readonly method: string;
+  readonly status: "lifted" | "partial" | "opaque";
+  readonly expression?: string;
+  readonly reason?: string;
+}
+
+export interface EncodedType {
+  readonly name: string;
+  readonly type: DataType;
+}
+
+export interface TransformResult {
+  readonly edits: readonly Edit[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** The other files whose text the edits depend on. */
+  readonly consulted: readonly string[];
+  readonly lambdas: readonly LambdaVerdict[];
+  readonly types: readonly EncodedType[];
+}
