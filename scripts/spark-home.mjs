@@ -1,0 +1,51 @@
+// Installs the pinned pyspark, which holds Spark's jars, once for each user.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+
+export const SPARK_VERSION = "4.3.0";
+
+const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "clearset");
+const environment = join(cache, `pyspark-${SPARK_VERSION}`);
+
+const pythonOf = (folder) => join(folder, "bin", "python");
+
+function run(command, args) {
+  try {
+    execFileSync(command, args, { stdio: ["ignore", 2, 2] });
+  } catch (cause) {
+    const needs = "It needs python3 with the venv module, and 1.5 GB of disk.";
+    throw new Error(`Could not install pyspark ${SPARK_VERSION} into ${environment}. ${needs}`, { cause });
+  }
+}
+
+/** The environment gets its name only when it is whole, so a killed or concurrent install does no harm. */
+function install() {
+  console.error(`Installing pyspark ${SPARK_VERSION} into ${environment}`);
+  mkdirSync(cache, { recursive: true });
+  const staging = mkdtempSync(`${environment}.partial-`);
+  try {
+    run("python3", ["-m", "venv", staging]);
+    const options = ["--quiet", "--no-cache-dir", "--no-compile", "--disable-pip-version-check"];
+    run(pythonOf(staging), ["-m", "pip", "install", ...options, `pyspark==${SPARK_VERSION}`]);
+    renameSync(staging, environment);
+  } catch (error) {
+    if (!existsSync(environment)) throw error;
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+}
+
+/** The folder that holds Spark's `bin` and `jars`. Installs it first if needed. */
+export function sparkHome() {
+  if (!existsSync(environment)) install();
+  const lib = join(environment, "lib");
+  return join(lib, readdirSync(lib)[0], "site-packages", "pyspark");
+}
+
+/** A Python that can import pyspark. */
+export function sparkPython() {
+  sparkHome();
+  return pythonOf(environment);
+}
