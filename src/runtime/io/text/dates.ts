@@ -1,0 +1,154 @@
+// Dates as text. Every function gives milliseconds since 1970, or NaN for text that is no real date.
+// A time without a zone is UTC, and digits past the millisecond are dropped.
+
+export interface DateParts {
+  year: number;
+  /** From 1. */
+  month: number;
+  day: number;
+  hour: number;
+  minute: number;
+  second: number;
+  millisecond: number;
+  /** Minutes ahead of UTC. */
+  offset: number;
+}
+
+const DAY = 86_400_000;
+const LATEST = 8.64e15;
+const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const MONTH_NAMES = "january february march april may june july august september october november december";
+
+/** The start of a day. Unlike `Date.UTC`, it refuses 31 February and leaves the years 0 to 99 alone. */
+export function startOfDay(year: number, month: number, day: number): number {
+  const isLeapDay = month === 2 && day === 29 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  if (!(month >= 1 && month <= 12 && day >= 1 && (day <= MONTH_LENGTHS[month - 1] || isLeapDay))) return Number.NaN;
+  // Years that start in March end with their leap day.
+  const years = month > 2 ? year : year - 1;
+  const months = month > 2 ? month - 3 : month + 9;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return (years * 365 + leapDays + Math.floor((153 * months + 2) / 5) + day - 719_469) * DAY;
+}
+
+export function timeOf({ year, month, day, hour, minute, second, millisecond, offset }: DateParts): number {
+  if (!(hour < 24 && minute < 60 && second < 60)) return Number.NaN;
+  const time = startOfDay(year, month, day) + ((hour * 60 + minute - offset) * 60 + second) * 1000 + millisecond;
+  return Math.abs(time) <= LATEST ? time : Number.NaN;
+}
+
+/** The number of an English month, from its name or at least three letters of it. */
+export function monthNamed(name: string): number {
+  const lower = name.toLowerCase();
+  const index = MONTH_NAMES.split(" ").findIndex((month) => month.startsWith(lower));
+  return name.length >= 3 && index >= 0 ? index + 1 : Number.NaN;
+}
+
+/** The hour of the day, for an hour on a clock and its `AM` or `PM`. */
+export function hourOfDay(hour: number, half: string | undefined): number {
+  if (half === undefined) return hour;
+  return hour > 12 ? Number.NaN : (hour % 12) + (/^p/i.test(half) ? 12 : 0);
+}
+
+export const millisecondsIn = (fraction: string): number => Number(fraction.slice(0, 3).padEnd(3, "0"));
+
+/** Regular expression source for `Z`, `UTC`, `+01`, `-0530`, `GMT+01:00` and the like. */
+export const ZONE = "Z|(?:UTC|GMT)?[+-]\\d\\d(?::?\\d\\d)?|UTC|GMT";
+
+export function zoneOffset(zone: string): number {
+  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
+  if (Number(hours) > 23 || Number(minutes) > 59) return Number.NaN;
+  return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
+}
+
+const ISO = /* @__PURE__ */ new RegExp(
+  `^(\\d{4}|[+-]\\d{6})-(\\d\\d?)-(\\d\\d?)(?:[T ](\\d\\d?):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d+))?)? ?(${ZONE})?)?$`,
+  "i",
+);
+
+/** Reads `2024-01-31`, with or without a time such as `T09:30`, ` 09:30:15.250` or `T09:30:15+01:00`. */
+export function parseIsoDate(text: string): number {
+  const match = ISO.exec(text);
+  if (match === null) return Number.NaN;
+  const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, zone] = match;
+  return timeOf({
+    year: Number(year),
+    month: Number(month),
+    day: Number(day),
+    hour: Number(hour),
+    minute: Number(minute),
+    second: Number(second),
+    millisecond: fraction === undefined ? 0 : millisecondsIn(fraction),
+    offset: zone === undefined ? 0 : zoneOffset(zone),
+  });
+}
+
+type Draft = DateParts & { half?: string };
+
+interface Letter {
+  /** Regular expression source for a run of `count` such letters. */
+  readonly source: (count: number) => string;
+  readonly read: (text: string, count: number) => Partial<Draft>;
+}
+
+const twoDigits = (count: number): string => (count === 1 ? "\\d\\d?" : "\\d\\d");
+const numeric = (part: keyof DateParts): Letter => ({ source: twoDigits, read: (text) => ({ [part]: Number(text) }) });
+
+function patternLetters(): Readonly<Record<string, Letter | undefined>> {
+  const zone: Letter = { source: () => ZONE, read: (text) => ({ offset: zoneOffset(text) }) };
+  return {
+    y: {
+      source: (count) => (count === 2 ? "\\d\\d" : "\\d{4}"),
+      read: (text, count) => ({ year: Number(text) + (count === 2 ? 2000 : 0) }),
+    },
+    M: {
+      source: (count) => (count < 3 ? twoDigits(count) : count === 3 ? "[a-z]{3}" : "[a-z]{3,9}"),
+      read: (text, count) => ({ month: count < 3 ? Number(text) : monthNamed(text) }),
+    },
+    d: numeric("day"),
+    H: numeric("hour"),
+    h: numeric("hour"),
+    m: numeric("minute"),
+    s: numeric("second"),
+    S: { source: (count) => `\\d{1,${count}}`, read: (text) => ({ millisecond: millisecondsIn(text) }) },
+    a: { source: () => "[ap]m", read: (half) => ({ half }) },
+    E: { source: () => "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*", read: () => ({}) },
+    X: zone,
+    x: zone,
+    Z: zone,
+    z: zone,
+  };
+}
+
+/**
+ * A reader for one of Spark's datetime patterns, such as `dd-MM-yyyy HH:mm`. Text in single quotes is literal, a part
+ * in square brackets is optional, and `yy` is a year from 2000 to 2099. Throws if the pattern has an unknown letter.
+ */
+export function datePattern(pattern: string): (text: string) => number {
+  const letters = patternLetters();
+  const readers: ((text: string) => Partial<Draft>)[] = [];
+  const source = pattern.replace(/'((?:[^']|'')+)'|''|([a-zA-Z])\2*|./gs, (token, quoted?: string, name?: string) => {
+    if (token === "[") return "(?:";
+    if (token === "]") return ")?";
+    if (name === undefined) return (quoted ?? token).replaceAll("''", "'").replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+    const letter = letters[name];
+    if (letter === undefined) {
+      throw new Error(
+        `The date pattern ${JSON.stringify(pattern)} has the unknown letter "${name}". Use yyyy for the year, MM for ` +
+          "the month, dd for the day, HH:mm:ss.SSS for the time, XXX for the zone, and single quotes around other text.",
+      );
+    }
+    readers.push((text) => letter.read(text, token.length));
+    return `(${letter.source(token.length)})`;
+  });
+  const expression = new RegExp(`^${source}$`, "i");
+  return (text) => {
+    const match = expression.exec(text);
+    if (match === null) return Number.NaN;
+    const draft: Draft = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, millisecond: 0, offset: 0 };
+    readers.forEach((read, index) => {
+      if (match[index + 1] !== undefined) Object.assign(draft, read(match[index + 1]));
+    });
+    draft.hour = hourOfDay(draft.hour, draft.half);
+    return timeOf(draft);
+  };
+}
