@@ -10,9 +10,10 @@ function commonStruct(a: StructType, b: StructType): Known {
   const fields: Field[] = [];
   for (const [index, field] of a.fields.entries()) {
     const other = b.fields[index];
-    const type = field.name === other.name ? commonOfTwo(field.type, other.type) : undefined;
+    const type =
+      field.name === other.name && field.optional === other.optional ? commonOfTwo(field.type, other.type) : undefined;
     if (type === undefined) return undefined;
-    fields.push(other.optional ? { ...other, type } : { ...field, type });
+    fields.push({ ...field, type });
   }
   return { ...a, fields };
 }

@@ -1,0 +1,52 @@
+import { literal, variable } from "./build.ts";
+import { readCaptures } from "./captures.ts";
+import { findHazard } from "./hazards.ts";
+import { type CompiledLambda, compiledLambda } from "./lambda.ts";
+import { needOf, pathsOfNeed } from "./needs.ts";
+import type { Apply, Expr, Path } from "./nodes.ts";
+import { isPlace } from "./paths.ts";
+import type { Scope } from "./scope.ts";
+import { NeedsClosure } from "./snapshot.ts";
+import { freshName } from "./substitute.ts";
+import { mapInScope } from "./typing.ts";
+
+function inline(lambda: CompiledLambda, args: readonly Expr[], scope: Scope): Expr {
+  const names = args.map((_, index) => freshName(lambda.parameters[index] ?? "argument"));
+  const passed = args.map((arg, index) => (isPlace(arg) ? arg : variable(names[index])));
+  const parameters = new Map(lambda.parameters.map((name, index) => [name, passed[index] ?? literal(undefined)]));
+  const inlined = args.reduceRight<Expr>(
+    (body, value, index) => (isPlace(value) ? body : { kind: "let", name: names[index], value, body }),
+    readCaptures(lambda.body, parameters, lambda.at),
+  );
+  const hazard = findHazard(inlined, scope);
+  if (hazard) throw new NeedsClosure(hazard);
+  return inlined;
+}
+
+/** The function reads of its parameter just what its tree does. */
+function pathsReadOf(body: Expr, parameter: string): Path[] {
+  const need = needOf(body, "all", (expr) => expr.kind === "variable" && expr.name === parameter);
+  return pathsOfNeed(need);
+}
+
+function bindApply({ fn, args }: Apply, scope: Scope): Expr {
+  const lambda = compiledLambda(fn);
+  if (lambda === undefined) return { kind: "closure", fn, args, reason: "the compiler did not see this function" };
+  try {
+    return inline(lambda, args, scope);
+  } catch (error) {
+    if (!(error instanceof NeedsClosure)) throw error;
+    const reads = lambda.parameters.map((name) => pathsReadOf(lambda.body, name));
+    return { kind: "closure", fn: lambda.fn, args, reason: error.message, reads, at: lambda.at };
+  }
+}
+
+/** Replaces each of the user's functions by its tree, with the captured values of this moment, or else by a closure. */
+export function bindExpr(expr: Expr, scope: Scope): Expr {
+  const bound = mapInScope(expr, scope, bindExpr);
+  if (bound.kind === "apply") return bindApply(bound, scope);
+  if (bound.kind !== "store" || bound.at || expr.kind !== "store" || expr.value.kind !== "apply") return bound;
+  // A value that its column refuses is the fault of the lambda that made it.
+  const at = compiledLambda(expr.value.fn)?.at;
+  return at ? { ...bound, at } : bound;
+}

@@ -1,0 +1,70 @@
+import { dispatch, type Expr, type ExprTable } from "./nodes.ts";
+
+type Rewrite = (child: Expr) => Expr;
+
+/** `node` with `changes`, or `node` itself if they change nothing, so that rules can tell when they are done. */
+export function updated<Node extends object>(node: Node, changes: Partial<Node>): Node {
+  const keys = Object.keys(changes) as (keyof Node)[];
+  return keys.every((key) => node[key] === changes[key]) ? node : { ...node, ...changes };
+}
+
+/** `items.map(rewrite)`, or `items` itself if none changes. */
+export function mapItems<Item>(items: readonly Item[], rewrite: (item: Item, index: number) => Item): readonly Item[] {
+  const mapped = items.map(rewrite);
+  return mapped.every((item, index) => item === items[index]) ? items : mapped;
+}
+
+const leaf = (expr: Expr): Expr => expr;
+
+const withArgs = <Node extends Expr & { args: readonly Expr[] }>(expr: Node, f: Rewrite): Expr =>
+  updated(expr, { args: mapItems(expr.args, (arg) => f(arg)) } as Partial<Node>);
+
+const MAPPERS: ExprTable<[Rewrite], Expr> = {
+  literal: leaf,
+  constant: leaf,
+  row: leaf,
+  variable: leaf,
+  capture: leaf,
+  let: (expr, f) => updated(expr, { value: f(expr.value), body: f(expr.body) }),
+  field: (expr, f) => updated(expr, { of: f(expr.of) }),
+  index: (expr, f) => updated(expr, { of: f(expr.of), index: f(expr.index) }),
+  object: (expr, f) =>
+    updated(expr, { entries: mapItems(expr.entries, (entry) => updated(entry, { value: f(entry.value) })) }),
+  array: (expr, f) => updated(expr, { items: mapItems(expr.items, (item) => f(item)) }),
+  conditional: (expr, f) => updated(expr, { test: f(expr.test), yes: f(expr.yes), no: f(expr.no) }),
+  logical: (expr, f) => updated(expr, { left: f(expr.left), right: f(expr.right) }),
+  function: (expr, f) => updated(expr, { body: f(expr.body) }),
+  store: (expr, f) => updated(expr, { value: f(expr.value) }),
+  call: withArgs,
+  closure: withArgs,
+  apply: withArgs,
+};
+
+/** Rewrites the children in evaluation order. Gives `expr` itself if none changes. */
+export function mapChildren(expr: Expr, rewrite: Rewrite): Expr {
+  return dispatch(MAPPERS, expr, rewrite);
+}
+
+export function children(expr: Expr): Expr[] {
+  const found: Expr[] = [];
+  mapChildren(expr, (child) => {
+    found.push(child);
+    return child;
+  });
+  return found;
+}
+
+export function someNode(expr: Expr, test: (node: Expr) => boolean): boolean {
+  return test(expr) || children(expr).some((child) => someNode(child, test));
+}
+
+/** `expr` and all beneath it, parents first. */
+export function allNodes(expr: Expr, found: Expr[] = []): Expr[] {
+  found.push(expr);
+  for (const child of children(expr)) allNodes(child, found);
+  return found;
+}
+
+export function hasClosure(expr: Expr): boolean {
+  return someNode(expr, (node) => node.kind === "closure");
+}

@@ -1,0 +1,108 @@
+import type { Expr } from "../expression/nodes.ts";
+import { type Scope, withVariables } from "../expression/scope.ts";
+import { hasClosure, mapItems, updated } from "../expression/traverse.ts";
+import type { DataType } from "../schema/types.ts";
+import { type AggregateFunction, dispatchPlan, type Plan, type PlanTable, type Typed } from "./nodes.ts";
+import { pairType, rowType } from "./row-type.ts";
+
+/** Rewrites the inputs, in order. Gives `plan` itself if none changes. */
+export function mapInputs(plan: Plan, rewrite: (input: Plan) => Plan): Plan {
+  if (plan.kind === "scan") return plan;
+  if (plan.kind === "join") return updated(plan, { left: rewrite(plan.left), right: rewrite(plan.right) });
+  if (plan.kind === "union") return updated(plan, { inputs: mapItems(plan.inputs, (input) => rewrite(input)) });
+  if (plan.kind !== "mapGroups") return updated(plan, { input: rewrite(plan.input) });
+  return updated(plan, { sides: mapItems(plan.sides, (side) => updated(side, { input: rewrite(side.input) })) });
+}
+
+export function inputsOf(plan: Plan): Plan[] {
+  const inputs: Plan[] = [];
+  mapInputs(plan, (input) => {
+    inputs.push(input);
+    return input;
+  });
+  return inputs;
+}
+
+type Rewrite = (expr: Expr, scope: Scope) => Expr;
+
+export const scopeOver = (input: Plan): Scope => ({ row: rowType(input) });
+
+function mapValue<Holder extends Pick<Typed, "value">>(holder: Holder, scope: Scope, f: Rewrite): Holder {
+  return updated(holder, { value: f(holder.value, scope) } as Partial<Holder>);
+}
+
+function mapAggregate(aggregate: AggregateFunction, scope: Scope, f: Rewrite): AggregateFunction {
+  if (aggregate.kind === "count") return aggregate;
+  const input = mapValue(aggregate.input, scope, f);
+  const folding = (left?: DataType, right?: DataType): Scope => withVariables(scope, ["left", "right"], [left, right]);
+  if (aggregate.kind === "reduce") {
+    return updated(aggregate, { input, combine: f(aggregate.combine, folding(input.type, input.type)) });
+  }
+  if (aggregate.kind !== "aggregator") return updated(aggregate, { input });
+  const { buffer } = aggregate;
+  return updated(aggregate, {
+    input,
+    zero: f(aggregate.zero, scope),
+    reduce: f(aggregate.reduce, folding(buffer, input.type)),
+    merge: f(aggregate.merge, folding(buffer, buffer)),
+    finish: f(aggregate.finish, folding(buffer)),
+  });
+}
+
+const none = (plan: Plan): Plan => plan;
+
+const EXPRESSIONS: PlanTable<[Rewrite], Plan> = {
+  scan: (plan, f) => updated(plan, { filters: mapItems(plan.filters, (filter) => f(filter, { row: plan.type })) }),
+  filter: (plan, f) => updated(plan, { condition: f(plan.condition, scopeOver(plan.input)) }),
+  project: (plan, f) => mapValue(plan, scopeOver(plan.input), f),
+  flatMap: (plan, f) => updated(plan, { values: f(plan.values, scopeOver(plan.input)) }),
+  aggregate: (plan, f) => {
+    const scope = scopeOver(plan.input);
+    return updated(plan, {
+      keys: mapItems(plan.keys, (key) => mapValue(key, scope, f)),
+      aggregates: mapItems(plan.aggregates, (column) =>
+        updated(column, { function: mapAggregate(column.function, scope, f) }),
+      ),
+    });
+  },
+  mapGroups: (plan, f) =>
+    updated(plan, {
+      sides: mapItems(plan.sides, (side) => {
+        const scope = scopeOver(side.input);
+        return updated(side, { key: mapValue(side.key, scope, f), value: mapValue(side.value, scope, f) });
+      }),
+    }),
+  join: (plan, f) =>
+    updated(plan, {
+      keys: mapItems(plan.keys, (key) =>
+        updated(key, { left: f(key.left, scopeOver(plan.left)), right: f(key.right, scopeOver(plan.right)) }),
+      ),
+      condition: f(plan.condition, { row: pairType(plan) }),
+    }),
+  distinct: (plan, f) => updated(plan, { key: mapValue(plan.key, scopeOver(plan.input), f) }),
+  sort: (plan, f) => updated(plan, { keys: mapItems(plan.keys, (key) => mapValue(key, scopeOver(plan.input), f)) }),
+  mapPartitions: none,
+  limit: none,
+  sample: none,
+  repartition: none,
+  union: none,
+};
+
+/** Rewrites the expressions of this one node, each in its own scope. Gives `plan` itself if none changes. */
+export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
+  return dispatchPlan(EXPRESSIONS, plan, rewrite);
+}
+
+export function expressionsOf(plan: Plan): Expr[] {
+  const exprs: Expr[] = [];
+  mapExpressions(plan, (expr) => {
+    exprs.push(expr);
+    return expr;
+  });
+  return exprs;
+}
+
+/** Whether this one node runs a function of the user's, which may have side effects. */
+export function callsClosure(plan: Plan): boolean {
+  return plan.kind === "mapPartitions" || plan.kind === "mapGroups" || expressionsOf(plan).some(hasClosure);
+}
