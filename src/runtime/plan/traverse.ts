@@ -45,7 +45,8 @@ function mapAggregate(aggregate: AggregateFunction, scope: Scope, f: Rewrite): A
     zero: f(aggregate.zero, scope),
     reduce: f(aggregate.reduce, folding(buffer, input.type)),
     merge: f(aggregate.merge, folding(buffer, buffer)),
-    finish: f(aggregate.finish, folding(buffer)),
+    // Nothing has checked the buffer, so its type must not excuse the check of the result.
+    finish: f(aggregate.finish, folding()),
   });
 }
 

@@ -41,11 +41,11 @@ export const isNumeric = (type: Known): boolean => isPrintable(type) && type?.ki
 export const isPresent = (type: Known, kind: DataType["kind"]): boolean => type?.kind === kind && !type.absent;
 
 /** One entry for each name, under `prefix`. */
-export function family<Prefix extends string, Name extends string>(
+export function family<const Prefix extends string, const Name extends string>(
   prefix: Prefix,
   names: readonly Name[],
   entry: (name: Name) => Builtin,
-): Record<`${Prefix}${Name}`, Builtin> {
+): NoInfer<Record<`${Prefix}${Name}`, Builtin>> {
   return Object.fromEntries(names.map((name) => [prefix + name, entry(name)])) as Record<`${Prefix}${Name}`, Builtin>;
 }
 
@@ -67,3 +67,9 @@ export function method(
 
 export const allNumeric = (types: readonly Known[]): boolean => types.every(isNumeric);
 export const allPrintable = (types: readonly Known[]): boolean => types.every(isPrintable);
+
+/** Also true of an argument that is left out. */
+export function isLiteralBetween(expr: Expr | undefined, low: number, high: number): boolean {
+  if (expr === undefined) return true;
+  return expr.kind === "literal" && typeof expr.value === "number" && expr.value >= low && expr.value <= high;
+}

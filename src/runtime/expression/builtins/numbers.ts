@@ -1,15 +1,19 @@
 import { BIGINT, BOOLEAN, DOUBLE, isNumber, STRING } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
-import type { Expr } from "../nodes.ts";
-import { allNumeric, allPrintable, always, type Builtin, family, isPrimitive, isPrintable, never } from "./builtin.ts";
+import {
+  allNumeric,
+  allPrintable,
+  always,
+  type Builtin,
+  family,
+  isLiteralBetween,
+  isPrimitive,
+  isPrintable,
+  never,
+} from "./builtin.ts";
 
 function global(source: string, result: DataType, safe: Builtin["safe"], cost: number): Builtin {
   return { form: { kind: "function", source }, result: () => result, safe, cost };
-}
-
-function isLiteralBetween(expr: Expr | undefined, low: number, high: number): boolean {
-  if (expr === undefined) return true;
-  return expr.kind === "literal" && typeof expr.value === "number" && expr.value >= low && expr.value <= high;
 }
 
 /** A method that formats a number, and throws when its argument is out of range. */

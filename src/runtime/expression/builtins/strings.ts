@@ -1,7 +1,7 @@
 import { arrayType, BOOLEAN, DOUBLE, INT, orAbsent, STRING } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { Expr } from "../nodes.ts";
-import { allNumeric, allPrintable, type Builtin, family, isPrimitive, method, never } from "./builtin.ts";
+import { allNumeric, allPrintable, type Builtin, family, isLiteralBetween, isPrimitive, method } from "./builtin.ts";
 
 const isPattern = (expr: Expr | undefined): boolean => expr?.kind === "constant" && expr.value instanceof RegExp;
 
@@ -11,6 +11,9 @@ function stringMethod(name: string, result: DataType, cost: number, safe: Builti
 
 const textOrPattern: Builtin["safe"] = (types, args) =>
   allNumeric(isPattern(args[0]) ? types.slice(1) : types) && args.every((arg) => arg.kind !== "function");
+
+/** A negative or huge count throws. */
+const hasSmallCount: Builtin["safe"] = (types, args) => allNumeric(types) && isLiteralBetween(args[0], 0, 1000);
 
 const MAYBE_STRING = /* @__PURE__ */ orAbsent(STRING, "undefined");
 
@@ -22,8 +25,8 @@ export const STRINGS = {
   ...family("String#", ["toLowerCase", "toUpperCase", "trim", "trimStart", "trimEnd", "concat"], (name) =>
     stringMethod(name, STRING, 12),
   ),
-  // These throw on a length that is negative or too large, or on an unknown form.
-  ...family("String#", ["padStart", "padEnd", "repeat", "normalize"], (name) => stringMethod(name, STRING, 15, never)),
+  ...family("String#", ["padStart", "padEnd", "repeat"], (name) => stringMethod(name, STRING, 15, hasSmallCount)),
+  "String#normalize": stringMethod("normalize", STRING, 30, (types) => types.length === 0),
   "String#at": stringMethod("at", MAYBE_STRING, 4),
   "String#charCodeAt": stringMethod("charCodeAt", DOUBLE, 3),
   "String#codePointAt": stringMethod("codePointAt", orAbsent(INT, "undefined"), 3),

@@ -1,0 +1,85 @@
+import type { Expr } from "../expression/nodes.ts";
+import { printExpr, printName } from "../expression/print.ts";
+import {
+  type AggregateFunction,
+  dispatchPlan,
+  type Join,
+  type Plan,
+  type PlanTable,
+  type Scan,
+  type Source,
+} from "../plan/nodes.ts";
+import { columnsOf } from "../schema/columns.ts";
+import { typeName } from "../schema/describe.ts";
+
+const list = (texts: readonly string[]): string => `[${texts.join(", ")}]`;
+
+function aliased(text: string, name: string): string {
+  return text === printName(name) ? text : `${text} AS ${printName(name)}`;
+}
+
+function describeSource(source: Source): string {
+  if (source.kind === "files") return `FileScan ${source.format} ${list(source.paths.map(String))}`;
+  if (source.kind === "range") return `Range (${source.start}, ${source.end})`;
+  return source.kind === "table" ? "InMemoryScan" : `Scan ${source.name}`;
+}
+
+function describeScan({ source, filters, limit, type }: Scan): string {
+  const pushedLimit = limit === undefined ? "" : `, PushedLimit: ${limit}`;
+  const pushedFilters = list(filters.map(printExpr));
+  return `${describeSource(source)} PushedFilters: ${pushedFilters}${pushedLimit}, ReadSchema: ${typeName(columnsOf(type))}`;
+}
+
+function describeColumns(value: Expr): string {
+  if (value.kind === "array") return list(value.items.map(printExpr));
+  if (value.kind !== "object") return list([printExpr(value)]);
+  return list(
+    value.entries.map(({ name, value }) =>
+      name === undefined ? `...${printExpr(value)}` : aliased(printExpr(value), name),
+    ),
+  );
+}
+
+function describeFunction(aggregate: AggregateFunction): string {
+  if (aggregate.kind === "count") return "count()";
+  const steps =
+    aggregate.kind === "reduce" ? [aggregate.combine] : aggregate.kind === "aggregator" ? [aggregate.reduce] : [];
+  return `${aggregate.kind}(${[aggregate.input.value, ...steps].map(printExpr).join(", ")})`;
+}
+
+function describeJoin({ joinType, keys, condition }: Join): string {
+  const test = condition.kind === "literal" && condition.value ? "" : `, ${printExpr(condition)}`;
+  if (keys.length === 0) return `NestedLoopJoin ${joinType}${test}`;
+  const [left, right] = (["left", "right"] as const).map((side) => list(keys.map((key) => printExpr(key[side]))));
+  return `HashJoin ${left}, ${right}, ${joinType}${test}`;
+}
+
+const DESCRIPTIONS: PlanTable<[], string> = {
+  scan: describeScan,
+  filter: (plan) => `Filter ${printExpr(plan.condition)}`,
+  project: (plan) => `Project ${describeColumns(plan.value)}`,
+  flatMap: (plan) => `Generate ${printExpr(plan.values)}`,
+  mapPartitions: () => "MapPartitions",
+  aggregate: (plan) => {
+    const keys = plan.keys.map(({ name, value }) => aliased(printExpr(value), name));
+    const functions = plan.aggregates.map((column) => aliased(describeFunction(column.function), column.name));
+    return `HashAggregate(keys=${list(keys)}, functions=${list(functions)})`;
+  },
+  mapGroups: ({ sides }) =>
+    `${sides.length > 1 ? "CoGroup" : "MapGroups"} ${list(sides.map(({ key }) => printExpr(key.value)))}`,
+  join: describeJoin,
+  distinct: (plan) => `Deduplicate ${describeColumns(plan.key.value)}`,
+  sort: ({ keys, limit }) => {
+    const order = list(keys.map((key) => `${printExpr(key.value)} ${key.descending ? "DESC" : "ASC"}`));
+    return limit === undefined ? `Sort ${order}` : `TakeOrdered(limit=${limit}, orderBy=${order})`;
+  },
+  limit: (plan) => `Limit ${plan.count}`,
+  sample: (plan) => `Sample ${plan.fraction}, seed ${plan.seed}`,
+  repartition: (plan) => `${plan.shuffle ? "Repartition" : "Coalesce"} ${plan.count}`,
+  union: () => "Union",
+};
+
+/** One node as one line, in Spark's words where they fit. */
+export function describeNode(plan: Plan): string {
+  return dispatchPlan(DESCRIPTIONS, plan);
+}

@@ -1,0 +1,87 @@
+import type { Plan } from "../plan/nodes.ts";
+import { mapExpressions, mapInputs } from "../plan/traverse.ts";
+import { narrowClosureArguments, shareDecodedRows } from "./closure-arguments.ts";
+import { shareSubexpressions } from "./expression/share.ts";
+import { pruneColumns } from "./prune.ts";
+import { dropTrueFilter, simplifyExpressions } from "./rules/expressions.ts";
+import {
+  combineFilters,
+  pushFilterIntoScan,
+  pushFilterThroughDistinct,
+  pushFilterThroughGroupingKeys,
+  pushFilterThroughProject,
+  pushFilterThroughSort,
+  pushFilterThroughUnion,
+} from "./rules/filters.ts";
+import { mergeFilterIntoJoin, pushFilterThroughJoin, pushJoinCondition } from "./rules/join-filters.ts";
+import { extractJoinKeys } from "./rules/join-keys.ts";
+import {
+  combineLimits,
+  pushLimitIntoScan,
+  pushLimitThroughProject,
+  pushLimitThroughUnion,
+  useTopK,
+} from "./rules/limits.ts";
+import { orderFiltersByCost } from "./rules/order-filters.ts";
+import { collapseProjections, dropIdentityProject } from "./rules/projections.ts";
+import type { Rule } from "./rules/rule.ts";
+
+const RULES: readonly Rule[] = [
+  simplifyExpressions,
+  dropTrueFilter,
+  combineFilters,
+  pushFilterThroughProject,
+  pushFilterThroughSort,
+  pushFilterThroughUnion,
+  pushFilterThroughDistinct,
+  pushFilterThroughGroupingKeys,
+  pushFilterThroughJoin,
+  mergeFilterIntoJoin,
+  pushFilterIntoScan,
+  pushJoinCondition,
+  extractJoinKeys,
+  orderFiltersByCost,
+  dropIdentityProject,
+  collapseProjections,
+  combineLimits,
+  pushLimitThroughProject,
+  pushLimitThroughUnion,
+  pushLimitIntoScan,
+  useTopK,
+];
+
+/** Applies `rules` from the scans up, until none fires. */
+function applying(rules: readonly Rule[]): (plan: Plan) => Plan {
+  return (root) => {
+    const settled = new Set<Plan>();
+    const rewrite = (plan: Plan): Plan => {
+      if (settled.has(plan)) return plan;
+      const node = mapInputs(plan, rewrite);
+      for (const rule of rules) {
+        const better = rule(node);
+        if (better) return rewrite(better);
+      }
+      settled.add(node);
+      return node;
+    };
+    return rewrite(root);
+  };
+}
+
+function shareCommonSubexpressions(plan: Plan): Plan {
+  return mapExpressions(mapInputs(plan, shareCommonSubexpressions), (expr) => shareSubexpressions(expr));
+}
+
+const PASSES: readonly ((plan: Plan) => Plan)[] = [
+  applying(RULES),
+  shareDecodedRows,
+  narrowClosureArguments,
+  pruneColumns,
+  applying([simplifyExpressions, dropIdentityProject, collapseProjections]),
+  shareCommonSubexpressions,
+];
+
+/** A plan with the same rows as the bound `plan`, and no error that it would not have had. */
+export function optimize(plan: Plan): Plan {
+  return PASSES.reduce((current, pass) => pass(current), plan);
+}
