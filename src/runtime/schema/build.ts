@@ -1,4 +1,14 @@
-import type { Absence, ArrayType, DataType, Field, ScalarType, StructType } from "./types.ts";
+import type {
+  Absence,
+  ArrayType,
+  DataType,
+  Field,
+  Primitive,
+  ReferenceType,
+  ScalarKind,
+  ScalarType,
+  StructType,
+} from "./types.ts";
 
 export const BOOLEAN: ScalarType = { kind: "boolean" };
 export const INT: ScalarType = { kind: "int" };
@@ -35,4 +45,32 @@ export function present<T extends DataType>(type: T): T {
 export function isNumber(type: DataType | undefined): boolean {
   const kind = type?.kind;
   return kind === "double" || kind === "int" || kind === "float" || kind === "short" || kind === "byte";
+}
+
+/** The type that a reference stands for, with the reference's own absence. Any other type is itself. */
+export function resolved(type: DataType): Exclude<DataType, ReferenceType> {
+  return type.kind === "reference" ? resolved(orAbsent(type.target(), type.absent)) : type;
+}
+
+const KINDS_WITH_PARTS: readonly DataType["kind"][] = ["struct", "array", "map", "union", "reference"];
+
+export function isScalar(type: DataType): type is ScalarType {
+  return type.kind !== "void" && !KINDS_WITH_PARTS.includes(type.kind);
+}
+
+/** Whether `value` is an empty value that `type` admits. */
+export function admitsAbsent(type: DataType, value: unknown): boolean {
+  if (value === null) return type.absent === "null" || type.absent === "both";
+  return value === undefined && (type.absent === "undefined" || type.absent === "both");
+}
+
+/** Orders literals of one kind, the same way in every program and locale. */
+export function compareLiterals(a: Primitive, b: Primitive): number {
+  return a === b ? 0 : (a as string) < (b as string) ? -1 : 1;
+}
+
+/** A type of just these values, which are all of `kind`. */
+export function literalType(kind: ScalarKind, values: Iterable<Primitive>): ScalarType {
+  const sorted = [...new Set(values)].sort(compareLiterals);
+  return kind === "boolean" && sorted.length === 2 ? BOOLEAN : { kind, values: sorted };
 }

@@ -32,8 +32,13 @@ export interface Field {
 
 export interface ClassInfo {
   readonly name: string;
+  readonly prototype: () => object;
   /** A blank instance, to which the fields are then assigned. */
-  readonly create: () => object;
+  readonly create: (...args: unknown[]) => object;
+  /** Set where only the constructor can make an instance, as with `#private` members: the fields that `create` takes. */
+  readonly parameters?: readonly (string | null)[];
+  /** Fields that are assigned to another property, behind their getter; or to none, since the constructor took them. */
+  readonly targets?: readonly (readonly [field: string, property: string | null])[];
 }
 
 export interface StructType extends Nullable {

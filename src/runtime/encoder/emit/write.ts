@@ -1,0 +1,94 @@
+import { arrayType, isScalar } from "../../schema/build.ts";
+import type { ArrayType, DataType, MapType, StructType, UnionType } from "../../schema/types.ts";
+import { unionLayout } from "../../schema/union.ts";
+import { fieldCode, shapeCheck, variableFor, variantSwitch } from "./objects.ts";
+import {
+  fixedSize,
+  fixedWidth,
+  itemWidth,
+  PLACE_IN_ARRAY,
+  type Place,
+  placeInRow,
+  type Slot,
+  structSlots,
+  variantSlots,
+} from "./slots.ts";
+import { absentTest, block } from "./syntax.ts";
+import type { Unit } from "./unit.ts";
+
+function writePresent(unit: Unit, type: DataType, code: string, { at, base }: Place, hint: string): string {
+  if (type.kind === "void") return `${unit.runtime}.reject();`;
+  if (!isScalar(type)) return `out.nested(${at}, ${base}, ${writeFunction(unit, type, hint)}, ${code});`;
+  const value = type.values ? `${unit.runtime}.oneOf(${unit.allowed(type, hint)}, ${code})` : code;
+  return `out.${type.kind}(${fixedWidth(type) ? at : `${at}, ${base}`}, ${value});`;
+}
+
+/** `variable` holds a value that may be absent, so that a getter runs once. */
+function writeValue(unit: Unit, type: DataType, code: string, variable: string, place: Place, hint: string): string[] {
+  if (!type.absent) return [writePresent(unit, type, code, place, hint)];
+  return [
+    `const ${variable} = ${code};`,
+    `if (${absentTest(variable, type.absent)}) out.setNull(${place.nullBit});`,
+    `else ${writePresent(unit, type, variable, place, hint)}`,
+  ];
+}
+
+function writeSlot(unit: Unit, slot: Slot, code: string = fieldCode(unit, slot.field.name)): string[] {
+  const { field, index } = slot;
+  return writeValue(unit, field.type, code, variableFor(field, index), placeInRow(slot), field.name);
+}
+
+const reserveRow = (type: StructType | UnionType): string => `const row = out.reserve(${fixedSize(type)});`;
+
+function writeStruct(unit: Unit, type: StructType): string[] {
+  return [shapeCheck(unit, type), reserveRow(type), ...structSlots(type).flatMap((slot) => writeSlot(unit, slot))];
+}
+
+function writeUnion(unit: Unit, type: UnionType): string[] {
+  const cases = variantSwitch(type, "tag", (_, variant) => {
+    const [tag, ...slots] = variantSlots(type, variant);
+    const used = new Set(slots.map((slot) => slot.index));
+    const unused = [...unionLayout(type).columns.keys()].filter((index) => index > 0 && !used.has(index));
+    return [
+      writePresent(unit, { kind: tag.field.type.kind } as DataType, "tag", placeInRow(tag), type.tag),
+      ...slots.flatMap((slot) => writeSlot(unit, slot)),
+      ...unused.map((index) => `out.setNull(row, ${index});`),
+      "return;",
+    ];
+  });
+  const tag = `const tag = ${fieldCode(unit, type.tag)};`;
+  return [shapeCheck(unit, type), reserveRow(type), tag, cases, `${unit.runtime}.reject();`];
+}
+
+function writeArray(unit: Unit, { element, set }: ArrayType, hint: string): string[] {
+  const { runtime } = unit;
+  if (set) return [`${writeFunction(unit, arrayType(element), hint)}(out, ${runtime}.setItems(value));`];
+  const width = itemWidth(element);
+  return [
+    `const count = ${runtime}.asArray(value).length;`,
+    `const array = out.array(count, ${width});`,
+    block(
+      `for (let i = 0, at = ${runtime}.firstItem(array, count); i < count; i++, at += ${width}) {`,
+      writeValue(unit, element, "value[i]", "item", PLACE_IN_ARRAY, hint),
+    ),
+  ];
+}
+
+function writeMap(unit: Unit, type: MapType, hint: string): string[] {
+  const [keys, values] = [type.key, type.value].map((part) => writeFunction(unit, arrayType(part), hint));
+  return [`out.map(${keys}, ${values}, ${unit.runtime}.${type.record ? "recordEntries" : "mapEntries"}(value));`];
+}
+
+const BODIES = { struct: writeStruct, union: writeUnion, array: writeArray, map: writeMap };
+
+/** The name of a function `(out, value)` that appends a struct, a union, an array or a map. */
+export function writeFunction(unit: Unit, type: DataType, hint: string): string {
+  return unit.declareFunction("write", "out, value", type, hint, (shape) =>
+    BODIES[shape.kind as keyof typeof BODIES](unit, shape as never, hint),
+  );
+}
+
+/** The body of a function that appends `value` as the only column of `row`. */
+export function writeSingleColumn(unit: Unit, row: StructType): string[] {
+  return [reserveRow(row), ...writeSlot(unit, structSlots(row)[0], "value")];
+}
