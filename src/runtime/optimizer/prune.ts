@@ -12,6 +12,7 @@ import {
 import type { Expr } from "../expression/nodes.ts";
 import { isPlace } from "../expression/paths.ts";
 import { hasClosure } from "../expression/traverse.ts";
+import { propertyType } from "../expression/value-types.ts";
 import { type Aggregate, dispatchPlan, type Join, type Plan, type PlanTable, type Project } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import { expressionsOf, mapInputs } from "../plan/traverse.ts";
@@ -37,7 +38,7 @@ function narrowResult(value: Expr, from: DataType, to: DataType): Expr | undefin
   for (const { name, type, optional } of to.fields) {
     const wide =
       value.kind === "array" ? value.items[Number(name)] : value.entries.find((entry) => entry.name === name)?.value;
-    const narrow = wide && narrowResult(wide, from.fields.find((field) => field.name === name)?.type ?? type, type);
+    const narrow = wide && narrowResult(wide, propertyType(from, name) ?? type, type);
     if (narrow === undefined) return undefined;
     entries.push({ name, value: narrow, ...(optional && { optional }) });
   }
@@ -59,11 +60,18 @@ function pruneAggregate(plan: Aggregate, need: Need): Plan {
   return readingOwn({ ...plan, aggregates: plan.aggregates.filter(isWanted) });
 }
 
-/** For a node that keeps rows: `plan` with nothing but what is needed, so that no column is held only for a filter below. */
+/** The need that narrows `wide` to `narrow`, with no field left to chance. */
+function needOfType(wide: DataType, narrow: DataType): Need {
+  if (wide === narrow || wide.kind !== "struct" || narrow.kind !== "struct") return "all";
+  return new Map(narrow.fields.map(({ name, type }) => [name, needOfType(propertyType(wide, name) ?? type, type)]));
+}
+
+/** For a node that keeps or combines rows: `plan` with just what is needed, and no column that only a filter read. */
 function pruneExactly(plan: Plan, need: Need): Plan {
-  const pruned = prune(plan, need);
+  const exact = needOfType(rowType(plan), narrowType(rowType(plan), need));
+  const pruned = prune(plan, exact);
   const from = rowType(pruned);
-  const type = narrowType(from, need);
+  const type = narrowType(from, exact);
   return type === from ? pruned : { kind: "project", input: pruned, value: narrowValue(ROW, from, type), type };
 }
 
