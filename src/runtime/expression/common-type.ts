@@ -1,4 +1,5 @@
 import { DOUBLE, INT, isNumber, orAbsent } from "../schema/build.ts";
+import { sameClass } from "../schema/compare.ts";
 import type { DataType, Field, StructType } from "../schema/types.ts";
 
 type Known = DataType | undefined;
@@ -6,7 +7,7 @@ type Known = DataType | undefined;
 const isWhole = (type: DataType): boolean => type.kind !== "double" && type.kind !== "float";
 
 function commonStruct(a: StructType, b: StructType): Known {
-  if (a.tuple !== b.tuple || a.class !== b.class || a.fields.length !== b.fields.length) return undefined;
+  if (a.tuple !== b.tuple || !sameClass(a.class, b.class) || a.fields.length !== b.fields.length) return undefined;
   const fields: Field[] = [];
   for (const [index, field] of a.fields.entries()) {
     const other = b.fields[index];

@@ -1,8 +1,20 @@
+import { emitConstruct } from "../encoder/construct.ts";
+import { keyCode, memberCode } from "../encoder/emit/syntax.ts";
 import { emitStore } from "../encoder/store.ts";
 import type { Form } from "./builtins/builtin.ts";
 import { BUILTINS } from "./builtins/index.ts";
 import { literalText } from "./equal.ts";
-import { type Call, dispatch, type Entry, type Expr, type ExprTable, type ObjectLiteral, type Site } from "./nodes.ts";
+import {
+  type Call,
+  dispatch,
+  type Entry,
+  type Expr,
+  type ExprTable,
+  type ObjectLiteral,
+  type Site,
+  type Store,
+} from "./nodes.ts";
+import { UNDEFINED } from "./value-types.ts";
 
 /** What the code around an expression provides. */
 export interface Emitter {
@@ -60,16 +72,22 @@ function emitCall(call: Call, context: Context): string {
 function emitEntry({ name, value, optional }: Entry, context: Context): string {
   const code = emit(value, context);
   if (name === undefined) return `...${code}`;
-  // Written plainly, this key would set the prototype.
-  const key = name === "__proto__" ? '["__proto__"]' : JSON.stringify(name);
+  const key = keyCode(name);
   if (!optional) return `${key}: ${code}`;
   const held = context.emitter.temporary();
   return `...((${held} = ${code}) === undefined ? null : { ${key}: ${held} })`;
 }
 
-function emitObject(expr: ObjectLiteral, context: Context): string {
-  const literal = `({ ${expr.entries.map((entry) => emitEntry(entry, context)).join(", ")} })`;
-  return expr.class ? `Object.assign(${context.emitter.value(expr.class.create)}(), ${literal})` : literal;
+function emitObject({ entries, class: info }: ObjectLiteral, context: Context): string {
+  if (info === undefined) return `({ ${entries.map((entry) => emitEntry(entry, context)).join(", ")} })`;
+  const fields = entries.map(({ name = "", optional }) => ({ name, type: UNDEFINED, ...(optional && { optional }) }));
+  const codes = entries.map((entry) => emit(entry.value, context));
+  return emitConstruct({ kind: "struct", class: info, fields }, codes, (value) => context.emitter.value(value));
+}
+
+function emitCheck({ value, type, path }: Store, context: Context): string {
+  const held = context.emitter.temporary();
+  return `(${held} = ${emit(value, context)}, ${emitStore(held, type, path, (used) => context.emitter.value(used))})`;
 }
 
 function unprovided(expr: Expr): never {
@@ -87,8 +105,7 @@ const EMITTERS: ExprTable<[Context], string> = {
     const [[name], inner] = binding(context, [expr.name]);
     return `(${name} = ${emit(expr.value, context)}, ${emit(expr.body, inner)})`;
   },
-  field: ({ of, name }, context) =>
-    asReceiver(emit(of, context)) + (/^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`),
+  field: ({ of, name }, context) => memberCode(asReceiver(emit(of, context)), name),
   index: (expr, context) => `${emit(expr.of, context)}[${emit(expr.index, context)}]`,
   object: emitObject,
   array: (expr, context) => `[${list(expr.items, context)}]`,
@@ -100,8 +117,7 @@ const EMITTERS: ExprTable<[Context], string> = {
     const [names, inner] = binding(context, expr.parameters);
     return `((${names.join(", ")}) => ${emit(expr.body, inner)})`;
   },
-  store: (expr, context) =>
-    `(${emitStore(emit(expr.value, context), expr.type, expr.path, (value) => context.emitter.value(value))})`,
+  store: emitCheck,
   closure: (expr, context) => `${context.emitter.value(expr.fn)}(${list(expr.args, context)})`,
   capture: unprovided,
   apply: unprovided,

@@ -28,7 +28,7 @@ const LABELS: ExprTable<[bound: readonly string[]], unknown> = {
   let: nothing,
   field: (expr) => expr.name,
   index: nothing,
-  object: (expr) => [identity(expr.class), expr.entries.map((entry) => [entry.name, entry.optional])],
+  object: (expr) => [identity(expr.class?.prototype()), expr.entries.map((entry) => [entry.name, entry.optional])],
   array: nothing,
   conditional: nothing,
   logical: (expr) => expr.operator,

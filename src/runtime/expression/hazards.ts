@@ -39,7 +39,7 @@ function callHazard(call: Call, scope: Scope): string | undefined {
 
 function isComputed(type: DataType | undefined, name: string): boolean {
   if (type?.kind === "union") {
-    const variants = type.variants.filter((variant) => variant.class && name in variant.class.create());
+    const variants = type.variants.filter((variant) => variant.class && name in variant.class.prototype());
     return variants.some((variant) => isComputed(variant, name));
   }
   return type?.kind === "struct" && type.class !== undefined && !type.fields.some((field) => field.name === name);

@@ -1,4 +1,4 @@
-import { orAbsent, present, tupleType } from "../schema/build.ts";
+import { orAbsent, present, resolved, tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
 import { isPrimitive, type Known } from "./builtins/builtin.ts";
 import { BUILTINS } from "./builtins/index.ts";
@@ -6,7 +6,7 @@ import { commonType } from "./common-type.ts";
 import { type Call, dispatch, type Expr, type ExprTable, type InnerFunction, type Logical } from "./nodes.ts";
 import { assuming, narrowed, type Scope, withVariables } from "./scope.ts";
 import { mapChildren, mapItems, updated } from "./traverse.ts";
-import { indexedType, knownStruct, literalType, propertyType, resolved, valueType } from "./value-types.ts";
+import { indexedType, knownStruct, literalType, propertyType, valueType } from "./value-types.ts";
 
 export type { Scope };
 
@@ -117,7 +117,7 @@ function analyze(expr: Expr, scope: Scope): Facts {
   let facts = inScope.get(expr);
   if (facts === undefined) {
     const { type, throws } = dispatch(FACTS, expr, scope);
-    facts = { type: narrowed(resolved(type), expr, scope), throws };
+    facts = { type: narrowed(type && resolved(type), expr, scope), throws };
     inScope.set(expr, facts);
   }
   return facts;

@@ -52,10 +52,6 @@ export function valueType(value: unknown): Known {
   return objectTypes.get(value);
 }
 
-export function resolved(type: Known): Known {
-  return type?.kind === "reference" ? resolved(orAbsent(type.target(), type.absent)) : type;
-}
-
 /** The type of `value[name]`, whenever that does not throw. */
 export function propertyType(of: Known, name: string): Known {
   if (of === undefined) return undefined;

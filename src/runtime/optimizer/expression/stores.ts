@@ -5,6 +5,7 @@ import type { Scope } from "../../expression/scope.ts";
 import { hasClosure } from "../../expression/traverse.ts";
 import { typeOf } from "../../expression/typing.ts";
 import { isValidAs } from "../../expression/validity.ts";
+import { pathTo } from "../../schema/path.ts";
 import type { StructType } from "../../schema/types.ts";
 import type { ExprRule } from "./rule.ts";
 
@@ -34,7 +35,7 @@ function fieldValues(value: Expr, type: StructType, scope: Scope): Expr[] | unde
 
 function storeFields(store: Store, type: StructType, values: readonly Expr[]): Expr {
   const entries = type.fields.map(({ name, type: fieldType, optional }, index) => {
-    const path = type.tuple ? `${store.path}[${name}]` : [store.path, name].filter(Boolean).join(".");
+    const path = pathTo(store.path, name);
     return { name, value: { ...store, value: values[index], type: fieldType, path }, ...(optional && { optional }) };
   });
   if (type.tuple) return { kind: "array", items: entries.map((entry) => entry.value) };
