@@ -1,0 +1,85 @@
+// Writes dist:
+//   dist/**        one module for each in src, which bundlers can shake and the tools run from;
+//   dist/node/     the runtime in a few shared chunks, which Node loads several times as fast;
+//   dist/types/    one set of declarations, as CommonJS so that both kinds of module can import it.
+import { execFile } from "node:child_process";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+import { root } from "./npm.mjs";
+
+const RUNTIME = ["index", "internal", "spark"].filter((name) => existsSync(join(root, `src/${name}.ts`)));
+const PLUGINS = ["esbuild", "vite", "rollup", "webpack", "tsc"];
+const common = { absWorkingDir: root, format: "esm", target: "node20.19", logLevel: "warning" };
+
+function write(path, text) {
+  mkdirSync(dirname(join(root, "dist", path)), { recursive: true });
+  writeFileSync(join(root, "dist", path), text);
+}
+
+async function buildModules() {
+  const files = readdirSync(join(root, "src"), { recursive: true }).filter((name) => /(?<!\.d)\.ts$/.test(name));
+  const keepApart = {
+    name: "keep-apart",
+    setup(bundler) {
+      bundler.onResolve({ filter: /./ }, ({ path, kind }) =>
+        kind === "entry-point" ? undefined : { path: path.replace(/^(\..*)\.ts$/, "$1.js"), external: true },
+      );
+    },
+  };
+  const entryPoints = files.map((name) => join("src", name));
+  await build({ ...common, entryPoints, outdir: "dist", bundle: true, platform: "neutral", plugins: [keepApart] });
+  chmodSync(join(root, "dist/cli/main.js"), 0o755);
+}
+
+async function buildNodeRuntime() {
+  const platform = {
+    name: "platform",
+    setup(bundler) {
+      bundler.onResolve({ filter: /^#platform\// }, ({ path }) => ({
+        path: join(root, "src/runtime/platform/node", `${path.slice("#platform/".length)}.ts`),
+      }));
+    },
+  };
+  const entryPoints = RUNTIME.map((name) => `src/${name}.ts`);
+  const chunks = { bundle: true, splitting: true, packages: "external", platform: "node", plugins: [platform] };
+  await build({ ...common, ...chunks, entryPoints, outdir: "dist/node" });
+  for (const name of RUNTIME) write(`node/${name}.cjs`, `module.exports = require("./${name}.js");\n`);
+}
+
+function writeCommonJsTools() {
+  write("register.cjs", 'require("./register.js");\n');
+  for (const name of PLUGINS) {
+    const load = `const plugin = require("./${name}.js").default;`;
+    write(`${name}.cjs`, `${load}\nmodule.exports = plugin;\nmodule.exports.default = plugin;\n`);
+  }
+}
+
+async function buildTypes() {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
+  await promisify(execFile)(process.execPath, [tsc, ...flags], { cwd: root }).catch(({ stdout }) => {
+    throw new Error(`The declarations did not build:\n${stdout}`);
+  });
+  write("types/package.json", '{ "type": "commonjs" }\n');
+  for (const name of [...RUNTIME, "register"]) {
+    for (const ending of ["d.ts", "d.cts"]) write(`${name}.${ending}`, `export * from "./types/${name}.js";\n`);
+  }
+  for (const name of PLUGINS) {
+    // The build tools' own types are ES modules or CommonJS, as their users' are, so each kind gets a copy.
+    const text = readFileSync(join(root, `dist/types/transformer/hosts/${name}.d.ts`), "utf8");
+    const moved = text.replaceAll('"../project/', '"./types/transformer/project/');
+    write(`${name}.d.ts`, moved);
+    const declared = moved.replace("export type { Options };\n", "").replace("export default", "declare");
+    write(
+      `${name}.d.cts`,
+      `${declared}declare namespace clearset {\n  export { clearset as default, Options };\n}\nexport = clearset;\n`,
+    );
+  }
+}
+
+rmSync(join(root, "dist"), { recursive: true, force: true });
+writeCommonJsTools();
+await Promise.all([buildModules(), buildNodeRuntime(), buildTypes()]);
