@@ -1,0 +1,95 @@
+import type { TransformResult } from "../result.ts";
+import { transformFile } from "../transform.ts";
+import { type Config, ConfigFinder, readConfig } from "./config.ts";
+import type { Options } from "./options.ts";
+import { canonicalPath, isInstalled, packageRoot, readText, withoutBom } from "./paths.ts";
+import { brokenAliases, brokenConfig, brokenSyntax } from "./project-faults.ts";
+import { TypedProject } from "./typed-project.ts";
+
+export interface Compiled extends TransformResult {
+  readonly file: string;
+  /** The text to which the offsets refer. */
+  readonly text: string;
+  /** The other files to watch on this one's behalf. None, where there is nothing to edit or report. */
+  readonly watch: readonly string[];
+}
+
+const UNTOUCHED = { edits: [], diagnostics: [], consulted: [], lambdas: [], types: [] };
+
+const meaningOf = ({ parsed }: Config) => JSON.stringify([parsed.options, parsed.fileNames, parsed.errors.length]);
+
+/** What every host talks to. It finds each file's project, and transforms a file again only when it may have changed. */
+export class Compiler {
+  readonly #options: Options;
+  readonly #projects = new Map<string, TypedProject>();
+  readonly #results = new Map<string, Compiled>();
+  #configs: ConfigFinder | undefined;
+  #dirty = false;
+
+  constructor(options: Options = {}) {
+    this.#options = options;
+  }
+
+  /** Says that files may have changed on disk. They are looked at when the next file is compiled. */
+  invalidate(): void {
+    this.#dirty = true;
+  }
+
+  /** Transforms `given`, or else what the file holds. */
+  compile(path: string, given?: string): Compiled {
+    const file = canonicalPath(path);
+    const text = given === undefined ? readText(file) : withoutBom(given);
+    if (text === undefined) throw new Error(`clearset: there is no file ${file}`);
+    if (file.startsWith(`${packageRoot}/src/`)) return { ...UNTOUCHED, file, text, watch: [] };
+    if (this.#dirty) this.#refresh();
+    const known = this.#results.get(file);
+    if (known?.text === text) return known;
+    const compiled = this.#transform(file, text);
+    this.#results.set(file, compiled);
+    return compiled;
+  }
+
+  projectOf(file: string): TypedProject {
+    this.#configs ??= new ConfigFinder(this.#options.tsconfig);
+    return this.projectFor(this.#configs.configFor(file));
+  }
+
+  projectFor(config: Config): TypedProject {
+    const key = config.path ?? config.root;
+    let project = this.#projects.get(key);
+    if (!project) {
+      project = new TypedProject(config, (changed) => {
+        for (const name of changed) this.#results.delete(name);
+      });
+      this.#projects.set(key, project);
+    }
+    return project;
+  }
+
+  #transform(file: string, text: string): Compiled {
+    const project = this.projectOf(file);
+    const usable = project.canUseClearset(file, text);
+    const options = { strict: this.#options.strict ?? false, root: project.config.root };
+    const result: TransformResult = usable ? transformFile(project.open(file, text), options) : UNTOUCHED;
+    const diagnostics = [...brokenAliases(project, file), ...result.diagnostics];
+    if (result.edits.length === 0 && diagnostics.length === 0) return { ...result, file, text, watch: [] };
+
+    const needed = new Set([...project.graph.dependencies(file), ...result.consulted, ...project.config.sources]);
+    const watch = [...needed].filter((name) => name !== file && !isInstalled(name));
+    // Types read from text that does not parse cannot be trusted, and nor can errors about them.
+    const causes = [...brokenConfig(project.config), ...brokenSyntax(project, [file, ...result.consulted])];
+    return { ...result, file, text, watch, diagnostics: causes.length > 0 ? causes : diagnostics };
+  }
+
+  #refresh(): void {
+    this.#dirty = false;
+    this.#configs = undefined;
+    for (const [key, project] of this.#projects) {
+      const { config } = project;
+      const sameConfig = config.path === undefined || meaningOf(readConfig(config.path)) === meaningOf(config);
+      if (sameConfig && project.refresh()) continue;
+      this.#projects.delete(key);
+      this.#results.clear();
+    }
+  }
+}

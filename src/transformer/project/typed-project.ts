@@ -1,0 +1,113 @@
+import { Project, type SourceFile, ts } from "ts-morph";
+import type { Config } from "./config.ts";
+import { ImportGraph } from "./import-graph.ts";
+import { isDeclaration, isInstalled, readText } from "./paths.ts";
+import { Resolver, readingOptions } from "./resolver.ts";
+
+function mayDeclareGlobals(file: string): boolean {
+  if (isDeclaration(file)) return true;
+  const text = readText(file) ?? "";
+  return /\bdeclare\s+(?:global|module)\b/.test(text) || !/^\s*(?:import|export)\b/m.test(text);
+}
+
+/** The parsed files of one tsconfig, loaded as they are needed and kept in step with the disk. */
+export class TypedProject {
+  readonly config: Config;
+  readonly resolver: Resolver;
+  readonly #project: Project;
+  /** For each file whose text came from a host, what the disk held then. */
+  readonly #overlaid = new Map<string, string | undefined>();
+  readonly #onChange: (files: ReadonlySet<string>) => void;
+  #graph: ImportGraph | undefined;
+  #opened = false;
+
+  /** `onChange` is told of the files whose types may have changed. */
+  constructor(config: Config, onChange: (files: ReadonlySet<string>) => void) {
+    this.config = config;
+    this.resolver = new Resolver(config);
+    this.#onChange = onChange;
+    this.#project = new Project({
+      compilerOptions: readingOptions(config),
+      resolutionHost: () => ({
+        resolveModuleNames: (names, importer) => names.map((name) => this.resolver.resolve(name, importer)),
+      }),
+    });
+    this.#load(config.parsed.fileNames.filter(mayDeclareGlobals));
+  }
+
+  get graph(): ImportGraph {
+    this.#graph ??= new ImportGraph(this.#project, this.resolver);
+    return this.#graph;
+  }
+
+  get program(): ts.Program {
+    return this.#project.getProgram().compilerObject;
+  }
+
+  /** A file of TypeScript's standard library. */
+  library(path: string): ts.SourceFile | undefined {
+    return this.#project.addSourceFileAtPathIfExists(path)?.compilerNode;
+  }
+
+  /** The file, holding `text` whatever the disk holds. */
+  open(file: string, text: string): SourceFile {
+    if (!this.#project.getSourceFile(file)) {
+      // Each new root costs a new program. One root is often all that a build has; after that, take the rest at once.
+      this.#load(this.#opened && this.config.includes.has(file) ? this.config.includes : [file]);
+    }
+    this.#opened = true;
+    if (this.#project.getSourceFile(file)?.getFullText() !== text) {
+      this.#overlaid.set(file, readText(file));
+      this.#replace(new Map([[file, text]]));
+    }
+    return this.#project.getSourceFileOrThrow(file);
+  }
+
+  /** Whether the file as last read, or a text with these imports in its place, could hold a call to transform. */
+  canUseClearset(file: string, text: string): boolean {
+    const loaded = this.#project.getSourceFile(file);
+    if (loaded?.getFullText() === text || !loaded) {
+      this.open(file, text);
+      return this.graph.canUseClearset(file);
+    }
+    // Another plugin may rewrite every file, and a new program for each of them would be slow.
+    const known = this.graph.importsOf(file);
+    const isNew = ({ fileName }: ts.FileReference) => !known.has(fileName) && this.resolver.resolve(fileName, file);
+    if (!this.graph.canUseClearset(file) && !ts.preProcessFile(text).importedFiles.some(isNew)) return false;
+    this.open(file, text);
+    return this.graph.canUseClearset(file);
+  }
+
+  /** Takes in the edits made on disk. False when files have come or gone, and the project must be read anew. */
+  refresh(): boolean {
+    if (this.resolver.isStale()) return false;
+    const edited = new Map<string, string>();
+    for (const file of this.graph.files.filter((name) => !isInstalled(name))) {
+      const before = this.#overlaid.has(file) ? this.#overlaid.get(file) : this.#textOf(file);
+      const now = readText(file);
+      if (now === before) continue;
+      if (now === undefined) return false;
+      this.#overlaid.delete(file);
+      edited.set(file, now);
+    }
+    if (edited.size > 0) this.#replace(edited);
+    return !this.config.parsed.fileNames.some((file) => !this.#project.getSourceFile(file) && mayDeclareGlobals(file));
+  }
+
+  #textOf(file: string): string {
+    return this.#project.getSourceFileOrThrow(file).getFullText();
+  }
+
+  #load(files: Iterable<string>): void {
+    for (const file of files) if (!this.#project.getSourceFile(file)) this.#project.addSourceFileAtPathIfExists(file);
+    this.#graph = undefined;
+  }
+
+  #replace(texts: ReadonlyMap<string, string>): void {
+    // Both before and after, since an edit can add or remove global declarations.
+    if (this.#graph) this.#onChange(this.#graph.dependents(texts.keys()));
+    for (const [file, text] of texts) this.#project.createSourceFile(file, text, { overwrite: true });
+    this.#graph = undefined;
+    this.#onChange(this.graph.dependents(texts.keys()));
+  }
+}
