@@ -1,0 +1,6 @@
+// For `node --import clearset/register app.ts`. The plugins' two options come from the environment.
+import { installHooks } from "./transformer/hosts/node/install.ts";
+import { Modules } from "./transformer/hosts/node/modules.ts";
+
+const { CLEARSET_TSCONFIG, CLEARSET_STRICT } = process.env;
+installHooks(new Modules({ tsconfig: CLEARSET_TSCONFIG || undefined, strict: CLEARSET_STRICT === "1" }));

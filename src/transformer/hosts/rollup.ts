@@ -1,0 +1,53 @@
+import type { Plugin } from "rollup";
+import type { Options } from "../project/options.ts";
+import { RollupHooks } from "./rollup-hooks.ts";
+import { stripTypes } from "./strip-types.ts";
+
+export type { Options };
+
+/**
+ * The Rollup plugin. Use it beside the plugin that compiles your TypeScript, in any order.
+ *
+ * ```ts
+ * export default { input: "app.ts", plugins: [clearset(), typescript(), nodeResolve()] };
+ * ```
+ */
+export default function clearset(options: Options = {}): Plugin {
+  const hooks = new RollupHooks(options);
+  // @rollup/plugin-typescript compiles from the disk as it loads, so a transform would come too late to see any types.
+  let mustLoad = false;
+  return {
+    name: "clearset",
+    buildStart({ plugins }) {
+      hooks.compiler.invalidate();
+      mustLoad = plugins.some((plugin) => plugin.name === "typescript" && plugin.load);
+    },
+    resolveId(source, importer) {
+      return hooks.resolveInternal(this, source, importer);
+    },
+    load: {
+      order: "pre",
+      handler(id) {
+        const compiled = mustLoad ? hooks.compile(this, id) : undefined;
+        if (!compiled?.edits.length) return null;
+        this.addWatchFile(id);
+        const { config } = hooks.compiler.projectOf(compiled.file);
+        return stripTypes(compiled, config.parsed.options, { sourcemap: "external" });
+      },
+    },
+    transform: {
+      order: "pre",
+      handler(code, id) {
+        return mustLoad ? null : hooks.transform(this, id, code);
+      },
+    },
+    shouldTransformCachedModule({ id }) {
+      const earlier = hooks.seen.get(id);
+      return (!mustLoad && (!earlier || earlier.edits.length > 0 || hooks.needsTransform(id, earlier.text))) || null;
+    },
+    buildEnd(error) {
+      const summary = hooks.summary(this.getModuleIds());
+      if (summary && !error) this.info(summary.replace(/^clearset: /, ""));
+    },
+  };
+}

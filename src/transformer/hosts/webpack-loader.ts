@@ -1,0 +1,25 @@
+import type { LoaderContext, Module } from "webpack";
+import { applyEdits } from "../apply-edits.ts";
+import type { Compiled, Compiler } from "../project/compiler.ts";
+import { describeWithPlace, errorsOf } from "./report.ts";
+
+export interface LoaderOptions {
+  readonly compiler: Compiler;
+  readonly seen: WeakMap<Module, Compiled>;
+}
+
+export default function clearsetLoader(this: LoaderContext<LoaderOptions>, source: string, earlierMap?: string): void {
+  const { compiler, seen } = this.getOptions();
+  const compiled = compiler.compile(this.resourcePath, source);
+  if (this._module) seen.set(this._module, compiled);
+  for (const dependency of compiled.watch) this.addDependency(dependency);
+  for (const error of errorsOf(compiled)) {
+    this.emitError(Object.assign(new Error(describeWithPlace(error)), { stack: "" }));
+  }
+  if (compiled.edits.length === 0) {
+    this.callback(null, source, earlierMap);
+  } else {
+    const { code, map } = applyEdits(compiled.text, compiled.edits, compiled.file);
+    this.callback(null, code, JSON.parse(JSON.stringify(map)));
+  }
+}
