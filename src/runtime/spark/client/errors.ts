@@ -1,0 +1,42 @@
+import { type ServiceError, status } from "@grpc/grpc-js";
+import type { Address } from "./address.ts";
+
+/** A failure that Spark reported, or a failure to reach it. */
+export class SparkError extends Error {
+  override readonly name = "SparkError";
+  /** Spark's error condition, such as `TABLE_OR_VIEW_NOT_FOUND`; or gRPC's status, such as `UNAVAILABLE`. */
+  readonly code: string;
+
+  constructor(message: string, code: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export const isUnavailable = (error: unknown): boolean => error instanceof SparkError && error.code === "UNAVAILABLE";
+
+export function withoutToken(text: string, { token }: Address): string {
+  return token === undefined ? text : text.replaceAll(token, "***");
+}
+
+/** Spark appends the unresolved plan, or a JVM stack, to some messages. */
+const withoutTrace = (details: string): string => details.split(/;\n(?=['\w])|\n\tat |\n== SQL/)[0].trim();
+
+/** The result holds nothing of `error` but its text, since gRPC's errors carry headers. */
+export function sparkError(error: ServiceError, address: Address): SparkError {
+  const details = withoutToken(withoutTrace(error.details ?? error.message), address);
+  const condition = /\[([A-Z][A-Z\d_.]+)\]/.exec(details)?.[1];
+  const server = `Spark at ${address.target}`;
+
+  if (error.code === status.UNAUTHENTICATED || error.code === status.PERMISSION_DENIED) {
+    const problem = address.token === undefined ? "needs a token" : "refused the token";
+    const remedy = `Give a valid one as sc://${address.target}/;token=...`;
+    return new SparkError(`${server} ${problem} (${details}). ${remedy}`, status[error.code]);
+  }
+  const broken = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED].includes(error.code);
+  if (condition === undefined && (broken || /RST_STREAM|ECONNRESET/.test(details))) {
+    const remedy = `Check that a Spark Connect server runs there, ${address.tls ? "with" : "without"} TLS.`;
+    return new SparkError(`Cannot reach ${server} (${details}). ${remedy}`, "UNAVAILABLE");
+  }
+  return new SparkError(`${server} failed: ${details}`, condition ?? status[error.code] ?? "UNKNOWN");
+}
