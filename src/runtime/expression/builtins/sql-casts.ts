@@ -1,0 +1,48 @@
+import { datePattern, parseIsoDate } from "../../io/text/dates.ts";
+
+function refuse(text: string, type: string, remedy = "Filter such rows out first, or handle them with when()."): never {
+  const shown = JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}...` : text);
+  throw new RangeError(`Cannot cast ${shown} to ${type}. ${remedy}`);
+}
+
+const DECIMAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|Infinity)$|^NaN$/;
+
+/** Unlike `Number`, it refuses "" and "0x10". */
+export function toNumber(text: string): number {
+  return DECIMAL.test(text.trim()) ? Number(text) : refuse(text, "a number");
+}
+
+export function toBigInt(text: string): bigint {
+  const whole = /^([+-]?\d+)(?:\.\d*)?$/.exec(text.trim());
+  return whole ? BigInt(whole[1]) : refuse(text, "a bigint");
+}
+
+export function toBoolean(text: string): boolean {
+  const word = text.trim();
+  if (/^(?:t|true|y|yes|1)$/i.test(word)) return true;
+  return /^(?:f|false|n|no|0)$/i.test(word) ? false : refuse(text, "a boolean");
+}
+
+export function exactNumber(value: bigint): number {
+  const number = Number(value);
+  return BigInt(number) === value ? number : refuse(String(value), "a number exactly", "Declare the field as bigint.");
+}
+
+const KEPT_PATTERNS = 64;
+const patterns = /* @__PURE__ */ new Map<string, (text: string) => number>();
+
+function readerOf(pattern: string): (text: string) => number {
+  const known = patterns.get(pattern);
+  if (known) return known;
+  if (patterns.size === KEPT_PATTERNS) patterns.clear();
+  const reader = datePattern(pattern);
+  patterns.set(pattern, reader);
+  return reader;
+}
+
+export function toTimestamp(text: string, pattern?: string): Date {
+  const time = (pattern === undefined ? parseIsoDate : readerOf(pattern))(text.trim());
+  if (!Number.isNaN(time)) return new Date(time);
+  if (pattern !== undefined) refuse(text, `a timestamp by the pattern ${JSON.stringify(pattern)}`);
+  return refuse(text, "a timestamp", "It is not an ISO date such as 2024-01-31; give toTimestamp a pattern.");
+}
