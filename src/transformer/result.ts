@@ -23,13 +23,15 @@ export interface Diagnostic extends Position {
  * nodes, given by their offsets, so that the tsc host can splice it into a tree. Inserted text is valid as JavaScript.
  */
 export type Edit =
-  /** Puts the expression between `before` and `after`, which together with it make an expression. */
+  /** Puts the expression between `before` and `after`, which together with it make an expression. Wraps can nest. */
   | {
       readonly kind: "wrap";
       readonly start: number;
       readonly end: number;
       readonly before: string;
       readonly after: string;
+      /** For each of the user's variables that `after` names, the start of an identifier in the file that means it. */
+      readonly references?: Readonly<Record<string, number>>;
     }
   /** Adds arguments to the call, after those that it has. `insertAt` is the end of its last argument, or just inside `(`. */
   | {
@@ -40,9 +42,14 @@ export type Edit =
       readonly hasArguments: boolean;
       readonly texts: readonly string[];
     }
-  /** Adds `import * as name from "from"`, ahead of the file's own code. */
+  /** `insertAt` is the start of the first statement after the directives and leading imports, which so load first. */
+  | (Addition & { readonly insertAt: number });
+
+/** Something for the top of the file, ahead of its own code. */
+export type Addition =
+  /** Adds `import * as name from "from"`. */
   | { readonly kind: "import"; readonly name: string; readonly from: string }
-  /** Adds top-level statements, after the added imports and ahead of the file's own code. */
+  /** Adds statements, after the added imports. */
   | { readonly kind: "statements"; readonly text: string };
 
 export interface LambdaVerdict extends Position {

@@ -1,0 +1,173 @@
+import { ts } from "ts-morph";
+import {
+  accessedName,
+  enclosingFunction,
+  hasModifier,
+  isAccess,
+  isAssignment,
+  isCallee,
+  isConst,
+  isFunctionLiteral,
+  isIncrement,
+  unwrap,
+  withWrappers,
+} from "../syntax/nodes.ts";
+import { identifiersNamed, type Resolver } from "../syntax/resolver.ts";
+
+// biome-ignore format: a list
+const READING_METHODS = new Set([
+  "at", "concat", "entries", "every", "filter", "find", "findIndex", "findLast", "findLastIndex", "forEach", "get",
+  "has", "includes", "indexOf", "join", "keys", "lastIndexOf", "map", "reduce", "slice", "some", "values",
+]);
+
+/** Whether `use` is assigned to or deleted, on its own or as part of a pattern. */
+export function isWritten(use: ts.Node): boolean {
+  const node = withWrappers(use);
+  const { parent } = node;
+  if (isAssignment(parent)) return parent.left === node;
+  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === node;
+  if (ts.isArrayLiteralExpression(parent) || ts.isSpreadElement(parent)) return isWritten(parent);
+  if (ts.isObjectLiteralElement(parent)) return isWritten(parent.parent);
+  return isIncrement(parent) || ts.isDeleteExpression(parent);
+}
+
+/** Whether the file that declares `member` assigns to a property of that name anywhere. */
+export function isMemberAssigned(member: ts.Symbol): boolean {
+  const file = member.valueDeclaration?.getSourceFile();
+  const uses = file ? identifiersNamed(file, member.name) : [];
+  return uses.some(
+    (use) => ts.isPropertyAccessExpression(use.parent) && use.parent.name === use && isWritten(use.parent),
+  );
+}
+
+/** Whether the items or properties of a value of `type` are all primitives, so that handing them out is harmless. */
+function isFlat(type: ts.Type, resolver: Resolver): boolean {
+  const { checker } = resolver;
+  const isCollection = checker.isArrayLikeType(type) || resolver.isStandard(type.symbol?.declarations?.[0]);
+  const parts = isCollection
+    ? checker.getTypeArguments(type as ts.TypeReference)
+    : [
+        ...type.getProperties().map((property) => checker.getTypeOfSymbol(property)),
+        ...checker.getIndexInfosOfType(type).map((info) => info.type),
+      ];
+  return parts.length > 0 && parts.every((part) => resolver.isPrimitive(part));
+}
+
+function isReadingCall(access: ts.AccessExpression, call: ts.Node, resolver: Resolver): boolean {
+  const name = accessedName(access);
+  if (!name || !ts.isCallExpression(call)) return false;
+  const method = resolver.symbolAt(name)?.valueDeclaration;
+  if (!resolver.isStandard(method)) return method !== undefined && isFreeOfThis(method);
+  if (/^(get|to)[A-Z]/.test(name.text) && resolver.typeOf(access.expression).symbol?.name === "Date") return true;
+  if (!READING_METHODS.has(name.text)) return false;
+  const flat = isFlat(resolver.typeOf(access.expression), resolver);
+  const callbacksOnlyRead = call.arguments.map(unwrap).every((arg) => {
+    if (!isFunctionLiteral(arg)) return !resolver.isFunction(arg);
+    return arg.parameters.every(({ name: parameter }) => isOnlyRead(parameter, resolver));
+  });
+  return callbacksOnlyRead && (flat || onlyReads(call, resolver));
+}
+
+function isFreeOfThis(member: ts.Declaration): boolean {
+  const fn = ts.isPropertyAssignment(member) ? unwrap(member.initializer) : member;
+  return (isFunctionLiteral(fn) || ts.isMethodDeclaration(fn)) && !/\bthis\b/.test(fn.getText());
+}
+
+function isTest(node: ts.Node): boolean {
+  const { parent } = node;
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  return (
+    ts.isIfStatement(parent) ||
+    ts.isPrefixUnaryExpression(parent) ||
+    ts.isTypeOfExpression(parent) ||
+    ts.isForInStatement(parent)
+  );
+}
+
+/** Whether the value of `use` is only looked at there: not changed, and not handed to code that could change it. */
+function onlyReads(use: ts.Node, resolver: Resolver): boolean {
+  const node = withWrappers(use);
+  const { parent } = node;
+  if (isWritten(node)) return false;
+  if (resolver.isPrimitive(resolver.typeOf(use)) || ts.isTypeQueryNode(parent) || ts.isQualifiedName(parent))
+    return true;
+  if (isAccess(parent) && parent.expression === node) {
+    const access = withWrappers(parent);
+    if (isCallee(access)) return isReadingCall(parent, access.parent, resolver);
+    return (!isWritten(parent) && resolver.isFunction(parent)) || onlyReads(parent, resolver);
+  }
+  if (isConst(parent)) return isOnlyRead(parent.name, resolver);
+  if (ts.isBinaryExpression(parent) && !isAssignment(parent)) return onlyReads(parent, resolver);
+  if (isTest(node)) return true;
+  if (ts.isConditionalExpression(parent)) return onlyReads(parent, resolver);
+  return isCopied(node, resolver) && isFlat(resolver.typeOf(use), resolver);
+}
+
+/** Whether only the items of `node` are taken: by a spread, a loop, `new Set`, or `Object.keys` and its kin. */
+function isCopied({ parent }: ts.Node, resolver: Resolver): boolean {
+  if (ts.isNewExpression(parent)) return ["Set", "Map"].includes(resolver.globalName(parent.expression) ?? "");
+  if (!ts.isCallExpression(parent)) {
+    return ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isForOfStatement(parent);
+  }
+  const callee = parent.expression;
+  if (!ts.isPropertyAccessExpression(callee) || resolver.globalName(callee.expression) !== "Object") return false;
+  return ["keys", "values", "entries", "hasOwn"].includes(callee.name.text);
+}
+
+function isOnlyRead(name: ts.BindingName, resolver: Resolver): boolean {
+  if (!ts.isIdentifier(name)) {
+    return name.elements.every((element) => ts.isOmittedExpression(element) || isOnlyRead(element.name, resolver));
+  }
+  const type = resolver.typeOf(name);
+  if (resolver.isPrimitive(type)) return true;
+  const declaration = name.parent as ts.Declaration;
+  const isShared = hasModifier(declaration, ts.ModifierFlags.Export) || isExportedByName(name);
+  return !isShared && resolver.usesOf(name).every((use) => onlyReads(use, resolver));
+}
+
+function isExportedByName(name: ts.Identifier): boolean {
+  return identifiersNamed(name.getSourceFile(), name.text).some((use) => ts.isExportSpecifier(use.parent));
+}
+
+/** Whether nothing done through the `const` called `name` can change the value that it holds. */
+export function isNeverMutated(name: ts.Identifier, resolver: Resolver): boolean {
+  const { initializer } = name.parent as ts.VariableDeclaration;
+  if (initializer && ts.isRegularExpressionLiteral(unwrap(initializer))) return true;
+  return isOnlyRead(name, resolver);
+}
+
+function isFreshValue(node: ts.Expression | undefined): boolean {
+  const value = node && unwrap(node);
+  return (
+    value !== undefined &&
+    (ts.isObjectLiteralExpression(value) ||
+      ts.isArrayLiteralExpression(value) ||
+      ts.isNewExpression(value) ||
+      ts.isRegularExpressionLiteral(value))
+  );
+}
+
+function isReadonlyPrimitive(access: ts.Node, resolver: Resolver): boolean {
+  const name = isAccess(access) ? accessedName(access) : undefined;
+  const declaration = name && resolver.symbolAt(name)?.valueDeclaration;
+  if (!declaration || !ts.isClassLike(ts.isParameter(declaration) ? declaration.parent.parent : declaration.parent)) {
+    return false;
+  }
+  return hasModifier(declaration, ts.ModifierFlags.Readonly) && resolver.isPrimitive(resolver.typeOf(access));
+}
+
+/** Whether no call of a closure can change what `use` reads from the variable `symbol`, or from `this`. */
+export function isStable(use: ts.Node, symbol: ts.Symbol | undefined, resolver: Resolver): boolean {
+  const readsFixedField = isReadonlyPrimitive(withWrappers(use).parent, resolver);
+  const declaration = symbol?.valueDeclaration;
+  if (declaration === undefined || ts.isClassLike(declaration)) return readsFixedField;
+  const name = ts.getNameOfDeclaration(declaration);
+  if (name === undefined || !ts.isIdentifier(name)) return false;
+  if (!isConst(declaration)) {
+    const owner = enclosingFunction(declaration);
+    const isSetByAFunction = resolver.usesOf(name).some((each) => isWritten(each) && enclosingFunction(each) !== owner);
+    if (isSetByAFunction || declaration.getSourceFile().isDeclarationFile) return false;
+  }
+  if (readsFixedField || resolver.isPrimitive(resolver.typeOf(use))) return true;
+  return isConst(declaration) && isFreshValue(declaration.initializer) && isNeverMutated(name, resolver);
+}
