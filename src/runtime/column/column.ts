@@ -20,6 +20,7 @@ import type {
   Operand,
   Present,
   Scalar,
+  Unchecked,
   ValueOf,
 } from "./types.ts";
 
@@ -52,16 +53,15 @@ export interface SortOrder<T = unknown, N = never> {
 
 const RESOLVE: unique symbol = Symbol.for("clearset.column");
 
-// biome-ignore lint/suspicious/noExplicitAny: fits whichever value and needs a signature states
-export type AnyColumn = Column<any, any, any>;
+/** Fits whichever value, needs and name a signature states. */
+export type AnyColumn = Column<Unchecked, Unchecked, Unchecked>;
 
 /**
  * An expression over a row's columns, with SQL's rules for null. Its type records which columns it needs.
  *
  * @example people.filter(col("salary").gt(80000).and(col("lastName").startsWith("J")))
  */
-// biome-ignore lint/suspicious/noExplicitAny: a bare `Column` is one whose value and needs are not checked
-export class Column<V = any, N = any, Name = string> implements Expression<V, N, Name> {
+export class Column<V = Unchecked, N = Unchecked, Name = string> implements Expression<V, N, Name> {
   declare readonly "~column": { readonly value: V; readonly needs: N; readonly name: Name };
   readonly [RESOLVE]: (row: Typed) => Term;
 

@@ -16,8 +16,8 @@ import type {
   Numeric,
   Operand,
   Present,
-  Row,
   Scalar,
+  Unchecked,
   ValueOf,
   Widen,
 } from "./types.ts";
@@ -44,7 +44,7 @@ export function col<Name extends string>(name: Name): Column<Field<Name>, Has<Na
 
 /** A column with the same value in every row. */
 export function lit<V extends Scalar | Absent>(value: V): Column<Widen<V> | Nulls<V>, never> {
-  return derive((term) => term, value);
+  return new Column((row) => termOf(value, row));
 }
 
 /**
@@ -53,7 +53,7 @@ export function lit<V extends Scalar | Absent>(value: V): Column<Widen<V> | Null
  * @example usage.select("uid", expr<number>("usage * 0.15").alias("cost"))
  * @clearset sql text
  */
-export function expr<V = Row[string]>(text: string): Column<NoInfer<V>, never> {
+export function expr<V = Unchecked>(text: string): Column<NoInfer<V>, never> {
   return new Column(parseSql(text));
 }
 

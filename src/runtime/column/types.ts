@@ -3,9 +3,11 @@
  * the row, which `Resolve` fills in, and a union of `Needs`, each of which the row must meet.
  */
 
-/** A row whose columns are known only when the program runs. */
 // biome-ignore lint/suspicious/noExplicitAny: a DataFrame is the way to opt out of static checks
-export type Row = { [column: string]: any };
+export type Unchecked = any;
+
+/** A row whose columns are known only when the program runs. */
+export type Row = { [column: string]: Unchecked };
 
 export type Absent = null | undefined;
 export type Numeric = number | bigint;
@@ -66,12 +68,8 @@ export type Columns<T> = [T] extends [readonly unknown[]]
         : Merged<T>
     : { value: T };
 
-/** The name of one of a row type's columns. */
-export type ColumnName<T> = (keyof Columns<T> & string) | FieldName<T>;
-
-// Lets generic code name the fields that its constraint promises.
-type FieldName<T> = keyof T & Exclude<keyof T, NotColumns<T>> & string;
-type NotColumns<T> = Exclude<keyof T, keyof Columns<T>>;
+/** The name of one of a row type's columns. `keyof T` is for generic code, which cannot work out `Columns<T>`. */
+export type ColumnName<T> = (keyof Columns<T> | keyof T) & string;
 
 /** The demands that rows of type `T` meet. A DataFrame meets them all. */
 export type Met<T> = Needs<string extends keyof T ? never : Required<Columns<T>>> | Needs<T>;
@@ -88,13 +86,17 @@ export type Has<Name extends string, Value> = string extends Name
     : Needs<{ [Key in Name]: Value }>;
 
 /** Asks that whichever columns `Value` stands for hold a `Kind`. */
-export type Holds<Value, Kind> = Value extends Widened<infer Name extends string> ? Has<Name, Kind | Absent> : never;
+export type Holds<Value, Kind> = 0 extends 1 & Value
+  ? never
+  : Value extends Widened<infer Name extends string>
+    ? Has<Name, Kind | Absent>
+    : never;
 
 type Lookup<R, Name> = Name extends keyof R
   ? R[Name]
   : Name extends `${infer Head}.${infer Rest}`
     ? Lookup<NonNullable<Lookup<R, Head>>, Rest> | NullOf<Lookup<R, Head>>
-    : Row[string];
+    : Unchecked;
 
 export type NullOf<T> = 0 extends 1 & T ? never : T extends Absent ? null : never;
 
@@ -124,12 +126,22 @@ export type Resolve<Value, R, IfEmpty = never> = 0 extends 1 & Value
           : Value;
 
 /** The part of `Value` that says whether it can be null. */
-export type Nulls<Value> =
-  Value extends Field<infer Name> ? NullIf<Name> : Value extends NullIf<string> ? Value : NullOf<Value>;
+export type Nulls<Value> = 0 extends 1 & Value
+  ? never
+  : Value extends Field<infer Name>
+    ? NullIf<Name>
+    : Value extends NullIf<string>
+      ? Value
+      : NullOf<Value>;
 
 /** The rest of `Value`. */
-export type Present<Value> =
-  Value extends Widened<infer Name> ? Widened<Name> : Value extends NullIf<string> ? never : Widen<Value>;
+export type Present<Value> = 0 extends 1 & Value
+  ? Value
+  : Value extends Widened<infer Name>
+    ? Widened<Name>
+    : Value extends NullIf<string>
+      ? never
+      : Widen<Value>;
 
 /** A column whose values are of a `Kind`, or may prove to be. */
 export type ColumnOf<Kind> = Expression<Kind | Absent | Marker>;
@@ -163,15 +175,17 @@ type AlikeColumns<A extends string, B extends string> = string extends A | B
     : never;
 
 /** Asks that two values can be compared. */
-export type Alike<A, B> = A extends Absent | NullIf<string>
+export type Alike<A, B> = 0 extends 1 & (A | B)
   ? never
-  : B extends Absent | NullIf<string>
+  : A extends Absent | NullIf<string>
     ? never
-    : A extends Widened<infer Left extends string>
-      ? B extends Widened<infer Right extends string>
-        ? AlikeColumns<Left, Right>
-        : Holds<A, Comparable<B>>
-      : Holds<B, Comparable<A>>;
+    : B extends Absent | NullIf<string>
+      ? never
+      : A extends Widened<infer Left extends string>
+        ? B extends Widened<infer Right extends string>
+          ? AlikeColumns<Left, Right>
+          : Holds<A, Comparable<B>>
+        : Holds<B, Comparable<A>>;
 
 /** The names of the columns of `T` that hold a `Kind`. */
 type NamesOf<R, Kind> = { [Key in keyof R]-?: R[Key] extends Kind | Absent ? Key : never }[keyof R];

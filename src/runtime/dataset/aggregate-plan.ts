@@ -1,6 +1,6 @@
 import type { Columns, Met, Resolve } from "../column/types.ts";
 import type { GroupKey, Plan, Typed } from "../plan/nodes.ts";
-import { type Aggregate, type Extreme, type ListOf, PLAN } from "./aggregates.ts";
+import { type Aggregate, type Extreme, type ListOf, PLAN, type Total } from "./aggregates.ts";
 import { checkDistinctNames } from "./rows.ts";
 
 /** An aggregate that rows of type `T` can feed. */
@@ -8,13 +8,17 @@ export type AggregateFor<T> = Aggregate<T, unknown, Met<T>>;
 
 export type NamedAggregates<T> = { readonly [name: string]: AggregateFor<T> };
 
+type SumOf<Value> = 0 extends 1 & Value ? number : [NonNullable<Value>] extends [bigint] ? bigint : number;
+
 type Output<Out, R, IfEmpty> = 0 extends 1 & Out
   ? Out
   : Out extends ListOf<infer Value>
     ? NonNullable<Resolve<Value, R>>[]
     : Out extends Extreme<infer Value>
       ? NonNullable<Resolve<Value, R>>
-      : Resolve<Out, R, IfEmpty>;
+      : Out extends Total<infer Value>
+        ? SumOf<Resolve<Value, R>>
+        : Resolve<Out, R, IfEmpty>;
 
 /** What each aggregate of the object or tuple `A` gives on rows of type `T`. */
 export type Outputs<T, A, IfEmpty = never> = {

@@ -1,18 +1,7 @@
 import { isColumn, named, termOf } from "../column/column.ts";
 import { toNumber } from "../column/operators.ts";
 import { expect, type Term } from "../column/term.ts";
-import type {
-  Absent,
-  Asks,
-  ColumnOf,
-  Field,
-  Has,
-  NullIfEmpty,
-  Nulls,
-  Numeric,
-  Present,
-  ValueOf,
-} from "../column/types.ts";
+import type { Absent, Asks, ColumnOf, Field, Has, NullIfEmpty, Nulls, Numeric, ValueOf } from "../column/types.ts";
 import type { Encoder } from "../encoder/encoder.ts";
 import { apply, variable } from "../expression/build.ts";
 import { compiledLambda } from "../expression/lambda.ts";
@@ -44,10 +33,15 @@ export interface Extreme<Value> {
   readonly extreme: Value;
 }
 
+/** Stands for `bigint` if `Value` is one, and for `number` otherwise. */
+export interface Total<Value> {
+  readonly total: Value;
+}
+
 type Nullable<Value> = Nulls<Value> | NullIfEmpty;
 
 interface Results<Value> {
-  total: (0 extends 1 & Value ? number : Present<Value>) | Nullable<Value>;
+  total: Total<Value> | Nullable<Value>;
   mean: number | Nullable<Value>;
   spread: number | null;
   extreme: Extreme<Value> | Nullable<Value>;
@@ -68,14 +62,14 @@ export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
 
 declare const untyped: unique symbol;
 
-/** Only `any` fits `typeof untyped`, so a lambda on a DataFrame needs no encoder to be summed. */
-export interface UntypedNumbers<Result extends keyof Results<unknown>> {
-  /** @clearset lift value */
+export interface NumericAggregate<Result extends keyof Results<unknown>> extends AggregateOf<Numeric, Result> {
+  /**
+   * Only `any` fits, so a lambda on a DataFrame needs no encoder.
+   *
+   * @clearset lift value
+   */
   <T>(value: (row: T) => typeof untyped): Aggregate<T, Results<number>[Result]>;
 }
-
-export type NumericAggregate<Result extends keyof Results<unknown>> = UntypedNumbers<Result> &
-  AggregateOf<Numeric, Result>;
 
 type Kind = Exclude<AggregateFunction["kind"], "count" | "reduce" | "aggregator">;
 

@@ -26,7 +26,10 @@ export type DataFrame = Dataset<Row>;
  *
  * @example await read.csv<Person>("people.csv").filter((p) => p.salary > 80000).map((p) => p.lastName).collect()
  */
-export class Dataset<T> extends DatasetActions<T> {
+export class Dataset<
+  /** @ts-expect-error A Dataset only gives rows out, which TypeScript cannot prove through the types of columns. */
+  out T,
+> extends DatasetActions<T> {
   /**
    * Keeps the rows that pass a lambda, a column or a SQL condition.
    *

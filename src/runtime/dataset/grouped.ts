@@ -8,7 +8,7 @@ import type { GroupedInput, Plan, Typed } from "../plan/nodes.ts";
 import { tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
-import { count, reducing } from "./aggregates.ts";
+import { type Aggregate, count, reducing } from "./aggregates.ts";
 import { checkFunction, suppliedType } from "./arguments.ts";
 import { Dataset } from "./dataset.ts";
 import type { Query } from "./query.ts";
@@ -16,6 +16,11 @@ import { selection } from "./relational.ts";
 import { project, rowOf, stored } from "./rows.ts";
 import { sharedType } from "./sets.ts";
 import type { Flat } from "./shapes.ts";
+
+// One signature and no overloads, and the plain type beside `A`: only so is `p` in `avg((p) => ...)` inferred.
+type AggArguments<V> = [NamedAggregates<V>] | AggregateFor<V>[];
+type Aggregated<K, V, A extends unknown[]> =
+  A[number] extends Aggregate<never, unknown, unknown> ? [K, ...Outputs<V, A>] : Flat<{ key: K } & Outputs<V, A[0]>>;
 
 /** Says how the rows of a plan fall into keys and values. */
 type Split = (input: Plan) => GroupedInput;
@@ -61,9 +66,7 @@ export class KeyValueGroupedDataset<K, V> {
    * @example byZip.agg({ pay: avg((p) => p.salary) }) // { key, pay }
    * @example byZip.agg(count(), max("salary")) // [key, count, max]
    */
-  agg<A extends [AggregateFor<V>, ...AggregateFor<V>[]]>(...aggregates: A): Dataset<[K, ...Outputs<V, A>]>;
-  agg<A extends NamedAggregates<V>>(aggregates: A): Dataset<Flat<{ key: K } & Outputs<V, A>>>;
-  agg(...aggregates: object[]): Dataset<unknown> {
+  agg<A extends AggArguments<V>>(...aggregates: A | AggArguments<V>): Dataset<Aggregated<K, V, A>> {
     return this.#derive(({ input, key, value }) => {
       const keys = [{ name: "key", ...key }];
       if (aggregates.length === 1 && !isAggregate(aggregates[0]))

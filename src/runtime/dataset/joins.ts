@@ -31,8 +31,8 @@ function keyType(left: NamedTerm, right: NamedTerm): DataType {
 function joinKey(left: Plan, right: Plan, name: string): JoinKey {
   const [a, b] = [left, right].map((side) => findByName(columnsIn(rowOf(side)), name));
   const type = keyType(a, b);
-  const valueOf = (column: NamedTerm) => convertColumn(column, present(type)).value;
-  return { left: valueOf(a), right: valueOf(b), type, nullsMatch: false, nanMatches: true };
+  const keyOf = (column: NamedTerm) => convertColumn(column, present(type)).value;
+  return { left: keyOf(a), right: keyOf(b), type, nullsMatch: false, nanMatches: true };
 }
 
 /** The columns of one side of the joined pair, null where that side is missing. */

@@ -1,6 +1,6 @@
 /* The row types that relational operations give. */
 import type { SortOrder } from "../column/column.ts";
-import type { Absent, ColumnName, Columns, Expression, Field, Met, Resolve, Row } from "../column/types.ts";
+import type { Absent, ColumnName, Columns, Expression, Field, Met, NullOf, Resolve, Row } from "../column/types.ts";
 import type { JoinType } from "../plan/nodes.ts";
 
 /** Shows as one object in the editor. */
@@ -58,7 +58,7 @@ type Side<R, Names, Type, When> = Type extends When
   : Without<R, Names>;
 
 type Keys<L, R, Names, Type> = Type extends "full"
-  ? { [Key in Names & keyof L & keyof R]: NonNullable<L[Key] | R[Key]> | (L[Key] | R[Key] extends {} ? never : null) }
+  ? { [Key in Names & keyof L & keyof R]: NonNullable<L[Key] | R[Key]> | NullOf<L[Key] | R[Key]> }
   : Type extends "right"
     ? Pick<R, Names & keyof R>
     : Pick<L, Names & keyof L>;
