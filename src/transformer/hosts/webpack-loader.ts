@@ -2,6 +2,8 @@ import type { LoaderContext, Module } from "webpack";
 import { applyEdits } from "../apply-edits.ts";
 import type { Compiled, Compiler } from "../project/compiler.ts";
 import { describeWithPlace, errorsOf } from "./report.ts";
+import { withInlineMap } from "./source-map.ts";
+import { isLoader } from "./webpack-ts-loader.ts";
 
 export interface LoaderOptions {
   readonly compiler: Compiler;
@@ -16,8 +18,11 @@ export default function clearsetLoader(this: LoaderContext<LoaderOptions>, sourc
   for (const error of errorsOf(compiled)) {
     this.emitError(Object.assign(new Error(describeWithPlace(error)), { stack: "" }));
   }
-  if (compiled.edits.length === 0) {
+  const comesNext = (name: string) => this.loaders.some(({ path }) => isLoader(name, { loader: path }));
+  if (compiled.edits.length === 0 || comesNext("ts-loader")) {
     this.callback(null, source, earlierMap);
+  } else if (comesNext("esbuild-loader")) {
+    this.callback(null, withInlineMap(compiled));
   } else {
     const { code, map } = applyEdits(compiled.text, compiled.edits, compiled.file);
     this.callback(null, code, JSON.parse(JSON.stringify(map)));

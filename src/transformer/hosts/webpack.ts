@@ -6,6 +6,7 @@ import type { Options } from "../project/options.ts";
 import { isTypeScript } from "../project/paths.ts";
 import { errorsOf, summarize } from "./report.ts";
 import type { LoaderOptions } from "./webpack-loader.ts";
+import { isLoader, withTransformer } from "./webpack-ts-loader.ts";
 
 export type { Options };
 
@@ -22,6 +23,7 @@ export default function clearset(options: Options = {}): WebpackPluginInstance {
       const tsconfig = options.tsconfig && resolve(host.context, options.tsconfig);
       const compiler = new Compiler({ ...options, tsconfig });
       const seen = new WeakMap<Module, Compiled>();
+      const adapted = new WeakSet<object>();
       const loaderOptions: LoaderOptions = { compiler, seen };
       host.options.module.rules.push({
         test: isTypeScript,
@@ -31,8 +33,16 @@ export default function clearset(options: Options = {}): WebpackPluginInstance {
 
       host.hooks.thisCompilation.tap("clearset", (compilation) => {
         compiler.invalidate();
+        const hooks = host.webpack.NormalModule.getCompilationHooks(compilation);
+        hooks.beforeLoaders.tap("clearset", (uses) => {
+          for (const [index, use] of uses.entries()) {
+            if (!isLoader("ts-loader", use) || adapted.has(use)) continue;
+            uses[index] = withTransformer(use, compiler);
+            adapted.add(uses[index]);
+          }
+        });
         // A module that had nothing to edit watches nothing, and one from a stored cache may predate these options.
-        host.webpack.NormalModule.getCompilationHooks(compilation).needBuild.tap("clearset", (module) => {
+        hooks.needBuild.tap("clearset", (module) => {
           const file = module.resourceResolveData?.path ?? module.resource;
           if (!file || !isTypeScript(file)) return undefined;
           const earlier = seen.get(module);

@@ -1,9 +1,9 @@
-// Node's hooks for `import`. Before Node 22.15 they run on a thread of their own.
-import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from "node:module";
+// Node's hooks for `import`. They never wait, so they serve both on a thread of their own and on the program's.
+import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isTypeScript } from "../../project/paths.ts";
 import { Modules } from "./modules.ts";
-import { fallbackFor } from "./resolve.ts";
+import { needsOurCopy, redirect } from "./resolve.ts";
 
 let modules: Modules;
 let mainUrl: string | undefined;
@@ -13,44 +13,47 @@ export function initialize({ options, compiled }: Pick<Modules, "options" | "com
 }
 
 const pathOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+const isRequire = ({ conditions }: { conditions?: Iterable<string> }) => [...(conditions ?? [])].includes("require");
 
-export async function resolve(
+export function resolve<T>(
   specifier: string,
   context: ResolveHookContext,
-  next: (specifier: string, context: ResolveHookContext) => Promise<ResolveFnOutput>,
-): Promise<ResolveFnOutput> {
-  if (context.parentURL === undefined) mainUrl = specifier;
+  next: (specifier: string, context: ResolveHookContext) => T,
+): T {
+  if (context.parentURL === undefined) mainUrl ??= specifier;
   const importer = pathOf(context.parentURL);
-  const known = importer && modules.resolve(specifier, importer);
-  try {
-    return await next(known ? pathToFileURL(known).href : specifier, context);
-  } catch (error) {
-    const fallback = importer && fallbackFor(specifier, importer);
-    if (!fallback) throw error;
-    return next(pathToFileURL(fallback).href, context);
-  }
+  if (importer === undefined || isRequire(context)) return next(specifier, context);
+  if (needsOurCopy(specifier, importer)) return next(specifier, { ...context, parentURL: import.meta.url });
+  const file = redirect(modules, specifier, importer);
+  return next(file ? pathToFileURL(file).href : specifier, context);
 }
 
-export async function load(
+export function load<T>(
   url: string,
   context: LoadHookContext,
-  next: (url: string, context: LoadHookContext) => Promise<LoadFnOutput>,
-): Promise<LoadFnOutput> {
+  next: (url: string, context: LoadHookContext) => T,
+): T | LoadFnOutput {
   const path = pathOf(url);
-  // TypeScript does not ask for `with { type: "json" }` outside Node's own module modes.
-  if (path?.endsWith(".json")) return next(url, { ...context, importAttributes: { type: "json" } });
-  if (!path || !isTypeScript(path)) return next(url, context);
+  if (path === undefined || isRequire(context)) return next(url, context);
+  // Outside Node's own module modes, TypeScript does not ask for `with { type: "json" }`.
+  if (path.endsWith(".json")) {
+    Object.assign(context.importAttributes, { type: "json" });
+    return next(url, context);
+  }
+  if (!isTypeScript(path)) return next(url, context);
   const { format, code, exports } = modules.load(path, "import");
-  if (format === "module") return { format, source: code, shortCircuit: true };
-  if (url === mainUrl) return { format, shortCircuit: true };
-  // Node would look for the names of a CommonJS module's exports in the TypeScript on disk.
-  const source = [
-    'import { createRequire } from "node:module";',
-    `const all = createRequire(import.meta.url)(${JSON.stringify(path)});`,
+  const source = format === "module" ? code : facade(path, exports, url === mainUrl);
+  return { format: "module", source, shortCircuit: true };
+}
+
+/** Stands for a CommonJS module, since Node would look for the names of its exports in the TypeScript on disk. */
+function facade(path: string, names: readonly string[], isMain: boolean): string {
+  return [
+    'import Module from "node:module";',
+    `const all = Module._load(${JSON.stringify(path)}, null, ${isMain});`,
     'export default all?.__esModule && "default" in all ? all.default : all;',
-    ...exports.map(
-      (name, i) => `const _${i} = all[${JSON.stringify(name)}]; export { _${i} as ${JSON.stringify(name)} };`,
-    ),
-  ];
-  return { format: "module", source: source.join("\n"), shortCircuit: true };
+    ...names
+      .map((name) => JSON.stringify(name))
+      .map((name, i) => `const _${i} = all[${name}]; export { _${i} as ${name} };`),
+  ].join("\n");
 }

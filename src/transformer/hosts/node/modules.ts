@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import type { Options } from "../../project/options.ts";
-import { canonicalPath } from "../../project/paths.ts";
+import { canonicalPath, uniformSpelling } from "../../project/paths.ts";
 import { readCache, writeCache } from "./cache.ts";
 import type { CompiledModule, CompileRequest, CompileResponse } from "./protocol.ts";
 
@@ -58,9 +58,9 @@ export class Modules {
     return this.compiled.get(entry) as CompiledModule;
   }
 
-  /** Where TypeScript found an import, if Node would not: an alias, no extension, or `.js` for `.ts`. */
-  resolve(specifier: string, importer: string): string | undefined {
-    const imports = this.compiled.get(canonicalPath(importer))?.imports;
+  /** Where TypeScript found one of a compiled file's imports. */
+  importOf(importer: string, specifier: string): string | undefined {
+    const imports = this.compiled.get(uniformSpelling(importer))?.imports;
     return imports?.find(([name]) => name === specifier)?.[1];
   }
 }
