@@ -28,15 +28,19 @@ export class Unit {
     this.nameOf = nameOf;
   }
 
-  /** The name of what `role` declares for `type`. `hint`, usually a field's name, names a type that has no name. */
-  declare(role: string, type: DataType, hint: string, emit: (name: string) => string): string {
+  /**
+   * The name of what `role` declares for `type`. It starts with the role's first word. `hint`, usually a field's name,
+   * stands in where the type has no name.
+   */
+  declare(role: string, type: DataType, hint: string, emit: (name: string) => string | undefined): string {
     const known = this.declared.get(role) ?? [];
     this.declared.set(role, known);
     const found = known.find((entry) => sameType(entry.type, type));
     if (found) return found.name;
-    const name = this.names.claim(role + this.wordFor(type, hint));
+    const name = this.names.claim(role.split(" ")[0] + this.wordFor(type, hint));
     known.push({ type, name });
-    this.declarations.push(emit(name));
+    const code = emit(name);
+    if (code !== undefined) this.declarations.push(code);
     return name;
   }
 

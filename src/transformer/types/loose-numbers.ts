@@ -1,0 +1,143 @@
+// Any number is assignable to an `Int`, so TypeScript infers `Int` for `scores.reduce((a, b) => a + b / 2)`, and for
+// `let n = row.id; n /= 2`. Nobody asked for a range check there, and it would fail a correct program.
+import { ts } from "ts-morph";
+import { isNumber, orAbsent } from "../../runtime/schema/build.ts";
+import type { DataType, Field, StructType } from "../../runtime/schema/types.ts";
+import { unionType } from "../../runtime/schema/union.ts";
+import { declarationOf, descendants, hasFlag, hasObjectFlag, membersOf, resolveAlias } from "./checker.ts";
+import type { Derivation } from "./derivation.ts";
+import { brandOf } from "./scalars.ts";
+
+/** Whether assigning a `source` to a `target` puts some other number where a brand is. */
+function mixes(checker: ts.TypeChecker, target: ts.Type, source: ts.Type, depth = 0): boolean {
+  if (target === source || depth > 4) return false;
+  const sources = membersOf(source);
+  const isNumeric = (type: ts.Type): boolean => hasFlag(type, ts.TypeFlags.NumberLike) || brandOf(type) !== undefined;
+  const numbers = membersOf(target).filter(isNumeric);
+  if (numbers.length > 0) {
+    return numbers.every(brandOf) && sources.some((each) => isNumeric(each) && !numbers.includes(each));
+  }
+  const objects = (types: readonly ts.Type[]): ts.Type[] => types.filter((type) => hasFlag(type, ts.TypeFlags.Object));
+  return objects(membersOf(target)).some((to) =>
+    objects(sources).some((from) =>
+      partPairs(checker, to, from).some(([a, b]) => a && b && mixes(checker, a, b, depth + 1)),
+    ),
+  );
+}
+
+type Pair = readonly [target: ts.Type | undefined, source: ts.Type | undefined];
+
+function partPairs(checker: ts.TypeChecker, target: ts.Type, source: ts.Type): Pair[] {
+  const [call] = target.getCallSignatures();
+  if (call) return [[call.getReturnType(), source.getCallSignatures()[0]?.getReturnType()]];
+  if (hasObjectFlag(target, ts.ObjectFlags.Reference) && hasObjectFlag(source, ts.ObjectFlags.Reference)) {
+    const given = checker.getTypeArguments(source as ts.TypeReference);
+    return checker.getTypeArguments(target as ts.TypeReference).map((each, index) => [each, given[index]]);
+  }
+  return target.getProperties().map((property) => {
+    const given = source.getProperty(property.name);
+    return [checker.getTypeOfSymbol(property), given && checker.getTypeOfSymbol(given)];
+  });
+}
+
+function isGenericCall(checker: ts.TypeChecker, call: ts.CallExpression | ts.NewExpression): boolean {
+  const declaration = checker.getResolvedSignature(call)?.declaration;
+  const isGeneric = (node: ts.Node | undefined): boolean =>
+    (node as ts.InterfaceDeclaration | undefined)?.typeParameters !== undefined;
+  return !call.typeArguments && (isGeneric(declaration) || isGeneric(declaration?.parent));
+}
+
+function mixesAt(checker: ts.TypeChecker, node: ts.Node): boolean {
+  const typeOf = (expression: ts.Node): ts.Type => checker.getTypeAtLocation(expression);
+  if (ts.isBinaryExpression(node)) {
+    const { kind } = node.operatorToken;
+    const assigns = kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
+    return assigns && mixes(checker, declaredType(checker, node.left), typeOf(node));
+  }
+  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
+    const counts = node.operator === ts.SyntaxKind.PlusPlusToken || node.operator === ts.SyntaxKind.MinusMinusToken;
+    return counts && mixes(checker, declaredType(checker, node.operand), checker.getNumberType());
+  }
+  if (!(ts.isCallExpression(node) || ts.isNewExpression(node)) || !isGenericCall(checker, node)) return false;
+  return (node.arguments ?? []).some((argument) => {
+    const wanted =
+      checker.getContextualType(ts.isSpreadElement(argument) ? argument.expression : argument) ??
+      checker.getContextualType(argument);
+    return wanted !== undefined && mixes(checker, wanted, typeOf(argument));
+  });
+}
+
+function declaredType(checker: ts.TypeChecker, target: ts.Expression): ts.Type {
+  const symbol = ts.isIdentifier(target) ? checker.getSymbolAtLocation(target) : undefined;
+  return symbol ? checker.getTypeOfSymbol(symbol) : checker.getTypeAtLocation(target);
+}
+
+/** The code of the function that `node` names, if its result type is inferred from that code. */
+function inferredFunction(checker: ts.TypeChecker, node: ts.Node): ts.Node | undefined {
+  if (!ts.isIdentifier(node)) return undefined;
+  const declaration = declarationOf(resolveAlias(checker, checker.getSymbolAtLocation(node)));
+  const fn =
+    declaration && ts.isVariableDeclaration(declaration) && !declaration.type ? declaration.initializer : declaration;
+  return fn && ts.isFunctionLike(fn) && !fn.type ? fn : undefined;
+}
+
+/** Whether the arguments of `call`, or the functions that they use, let other numbers into a brand. */
+function mixesNumbers(checker: ts.TypeChecker, call: ts.CallExpression): boolean {
+  const pending = new Set<ts.Node>(
+    call.arguments.filter((argument) => !(ts.isFunctionLike(argument) && argument.type)),
+  );
+  for (const root of pending) {
+    for (const node of descendants(root)) {
+      if (mixesAt(checker, node)) return true;
+      const used = inferredFunction(checker, node);
+      if (used) pending.add(used);
+    }
+  }
+  return false;
+}
+
+/** Whether the user wrote the type of this property, or of the one that it is a plain copy of. */
+function isDeclared(checker: ts.TypeChecker, property: ts.Symbol | undefined, type: ts.Type): boolean {
+  const declaration = declarationOf(property);
+  if (declaration && ts.isPropertyAssignment(declaration) && ts.isPropertyAccessExpression(declaration.initializer)) {
+    return isDeclared(checker, checker.getSymbolAtLocation(declaration.initializer), type);
+  }
+  const written = (declaration as ts.PropertySignature | undefined)?.type;
+  return (
+    written !== undefined && checker.getTypeFromTypeNode(written).getNonNullableType() === type.getNonNullableType()
+  );
+}
+
+/** `type` with doubles for its brands, but for those in fields that were declared with one. Unchanged parts are kept. */
+function widen(derivation: Derivation, type: DataType): DataType {
+  const widenField = (field: Field): Field => {
+    const source = derivation.sources.get(field);
+    if (source && isDeclared(derivation.checker, source.property, source.type)) return field;
+    const wide = widen(derivation, field.type);
+    return wide === field.type ? field : { ...field, type: wide };
+  };
+  const withChanges = <T extends DataType>(original: T, changes: Partial<T>): T =>
+    Object.entries(changes).every(([key, value]) => sameItems(value, original[key as keyof T]))
+      ? original
+      : { ...original, ...changes };
+
+  if (isNumber(type)) return type.kind === "double" ? type : ({ ...type, kind: "double" } as DataType);
+  if (type.kind === "array") return withChanges(type, { element: widen(derivation, type.element) });
+  if (type.kind === "map")
+    return withChanges(type, { key: widen(derivation, type.key), value: widen(derivation, type.value) });
+  if (type.kind === "struct") return withChanges(type, { fields: type.fields.map(widenField) });
+  if (type.kind !== "union") return type;
+  const variants = type.variants.map((variant) => widen(derivation, variant) as StructType);
+  return sameItems(variants, type.variants) ? type : orAbsent(unionType(type.tag, variants), type.absent);
+}
+
+const sameItems = (a: unknown, b: unknown): boolean =>
+  a === b || (Array.isArray(a) && a.every((item, index) => item === (b as unknown[])[index]));
+
+/** Gives up the brands that TypeScript only inferred, if the code that they were inferred from mixes numbers. */
+export function withoutFalseBrands(derivation: Derivation, type: DataType): DataType {
+  const { at, checker } = derivation;
+  if (!ts.isCallExpression(at) || at.typeArguments) return type;
+  const wide = widen(derivation, type);
+  return wide !== type && mixesNumbers(checker, at) ? wide : type;
+}
