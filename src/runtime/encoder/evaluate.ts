@@ -1,3 +1,4 @@
+import { runGenerated } from "../generate.ts";
 import type { ClassInfo, DataType } from "../schema/types.ts";
 import * as checks from "./checks.ts";
 import type { Codec } from "./codec.ts";
@@ -6,23 +7,13 @@ import { emitCodec } from "./emit/codec.ts";
 import { Unit } from "./emit/unit.ts";
 import * as internal from "./internal.ts";
 
-const FORBIDDEN =
-  "Encoders built by hand, and Datasets, generate code as they run, which this page or process forbids. " +
-  "Encoders from encoderFor<T>() are generated at build time and work under any content security policy. " +
-  "Use those, or allow 'unsafe-eval'.";
-
 /** Runs the emitter now rather than at build time. `emit` returns an expression, which may use `extras` by name. */
 export function evaluate<T>(emit: (unit: Unit) => string, extras: Record<string, unknown> = {}): T {
   const classes: ClassInfo[] = [];
   const unit = new Unit({ runtime: "runtime", classCode: (info) => `classes[${classes.push(info) - 1}]` });
   const result = emit(unit);
-  const code = `"use strict";\n${unit.declarations.join("\n")}\nreturn ${result};`;
   const scope = { runtime: { ...checks, ...internal }, classes, ...extras };
-  try {
-    return new Function(...Object.keys(scope), code)(...Object.values(scope));
-  } catch (cause) {
-    throw cause instanceof EvalError ? new EvalError(FORBIDDEN, { cause }) : cause;
-  }
+  return runGenerated(`${unit.declarations.join("\n")}\nreturn ${result};`, new Map(Object.entries(scope)));
 }
 
 /** Remembers what `make` gave for each type object. */

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { ts } from "ts-morph";
-import { declarationOf, descendants, hasModifier, resolveAlias } from "./checker.ts";
+import { declarationOf, hasModifier, resolveAlias } from "./checker.ts";
 
 /** How generated code gets hold of a class: `path` is a chain of names, in the given scope or from the given module. */
 export type ClassAccess =
@@ -38,18 +38,6 @@ function rootOf(
 function visibleAt(checker: ts.TypeChecker, name: string, node: ts.Node): ts.Symbol | undefined {
   const found = checker.resolveName(name, node, ts.SymbolFlags.Value, false);
   return found && checker.getExportSymbolOfSymbol(found);
-}
-
-/** A build drops an import that is used only as a type, so only one that the file itself uses as a value is safe. */
-function usedImport(checker: ts.TypeChecker, file: ts.SourceFile, root: ts.Symbol): string | undefined {
-  for (const node of descendants(file)) {
-    const used = ts.isNewExpression(node) || ts.isPropertyAccessExpression(node) ? node.expression : undefined;
-    if (used === undefined || !ts.isIdentifier(used)) continue;
-    const symbol = visibleAt(checker, used.text, file);
-    if (symbol && resolveAlias(checker, symbol) === root && checker.getSymbolAtLocation(used) === symbol)
-      return used.text;
-  }
-  return undefined;
 }
 
 /** The name under which `module` exports `root` as a value. */
@@ -115,8 +103,7 @@ export function classAccess(program: ts.Program, symbol: ts.Symbol, at: ts.Node)
       ? { kind: "local", path: [name, ...members] }
       : undefined;
   }
-  const imported = usedImport(checker, file, root);
-  if (imported !== undefined) return { kind: "file", path: [imported, ...members] };
+  // Never through the file's own import, which a build drops if it is used only as a type.
   for (const [from, module] of candidateModules(program, file, home)) {
     const exported = exportName(checker, module, root);
     if (exported !== undefined) return { kind: "import", from, path: [exported, ...members] };

@@ -134,14 +134,12 @@ function recordOf(derivation: Derivation, type: ts.Type, place: Place): DataType
   }
   const values = [
     ...indexes.map((index) => derive(derivation, index.type, within(place, "[]"))),
-    ...type
-      .getProperties()
-      .map((property) =>
-        derive(derivation, derivation.checker.getTypeOfSymbol(property), {
-          path: pathTo(place.path, property.name),
-          declaration: declarationOf(property),
-        }),
-      ),
+    ...type.getProperties().map((property) =>
+      derive(derivation, derivation.checker.getTypeOfSymbol(property), {
+        path: pathTo(place.path, property.name),
+        declaration: declarationOf(property),
+      }),
+    ),
   ];
   return { kind: "map", key: STRING, value: merged(derivation, values, false, type, place), record: true };
 }

@@ -2,7 +2,7 @@
 // These functions give an order that depends only on the declarations.
 import { posix } from "node:path";
 import { ts } from "ts-morph";
-import { basesOf, declarationOf, mappedSource, membersOf, partsOf } from "./checker.ts";
+import { basesOf, declarationOf, hasFlag, mappedSource, membersOf, partsOf } from "./checker.ts";
 
 type SortKey = readonly [file: string, position: number, name: string];
 
@@ -39,7 +39,7 @@ export function orderedMembers(members: readonly ts.Type[]): ts.Type[] {
 function originsOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
   if (type.isUnion()) return orderedMembers(membersOf(type));
   if (type.isIntersection()) return partsOf(type);
-  if (type.isTypeParameter()) return [type.getConstraint() ?? []].flat();
+  if (hasFlag(type, ts.TypeFlags.TypeParameter)) return [type.getConstraint() ?? []].flat();
   const declaration = declarationOf(type.getSymbol());
   if (declaration && ts.isBindingElement(declaration)) return [checker.getTypeAtLocation(declaration.parent)];
   const source = mappedSource(type);

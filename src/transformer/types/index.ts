@@ -3,7 +3,7 @@ import { type Node, type SourceFile, type Type, ts } from "ts-morph";
 import { memberCode, Names } from "../../runtime/encoder/emit/syntax.ts";
 import type { ClassInfo, DataType } from "../../runtime/schema/types.ts";
 import { TYPE_DIAGNOSTICS } from "../diagnostics/types.ts";
-import type { Diagnostic, Edit, EncodedType } from "../result.ts";
+import type { Addition, Diagnostic, EncodedType } from "../result.ts";
 import { userNameOf } from "./checker.ts";
 import type { ClassAccess } from "./class-access.ts";
 import { consultedFiles } from "./consulted.ts";
@@ -93,9 +93,9 @@ export class EncoderTable {
     return this.refer(derivation, (scope) => scope.classInfo(info));
   }
 
-  finish(): { edits: Edit[]; consulted: string[]; types: EncodedType[] } {
+  finish(): { edits: Addition[]; consulted: string[]; types: EncodedType[] } {
     const text = this.scopes.map((scope) => scope.code()).join("\n");
-    const imports = [...this.imports].map(([from, name]): Edit => ({ kind: "import", name, from }));
+    const imports = [...this.imports].map(([from, name]): Addition => ({ kind: "import", name, from }));
     const { program, consulted } = this.facts;
     return {
       edits: text === "" ? [] : [...imports, { kind: "statements", text }],

@@ -143,7 +143,7 @@ function mergeShapes(types: readonly DataType[], inferred: boolean): DataType | 
       ? mergeMaps(maps, inferred)
       : undefined;
   }
-  const structs = types.flatMap((type) => (type.kind === "union" ? type.variants : [type]));
+  const structs = types.flatMap((type): readonly DataType[] => (type.kind === "union" ? type.variants : [type]));
   if (!structs.every((type) => type.kind === "struct")) return undefined;
   return structs.every((struct) => struct.tuple === structs[0].tuple) ? mergeStructs(structs, inferred) : undefined;
 }
