@@ -36,7 +36,7 @@ export class FileContext {
     this.root = root;
     this.strict = strict;
     this.resolver = new Resolver(sourceFile.getProject().getProgram().compilerObject);
-    this.imports = new Imports(sourceFile.compilerNode, this.resolver, `${RUNTIME}_import`);
+    this.imports = new Imports(this.resolver.program, `${RUNTIME}_import`);
     this.encoders = new EncoderTable(sourceFile, RUNTIME);
     this.#wrapping = sourceFile as unknown as Wrapping;
   }

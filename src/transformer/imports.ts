@@ -1,32 +1,23 @@
-import { ts } from "ts-morph";
+import type { ts } from "ts-morph";
 import { memberCode } from "../runtime/encoder/emit/syntax.ts";
 import type { Addition } from "./result.ts";
-import type { Resolver } from "./syntax/resolver.ts";
+import { classAccess } from "./types/class-access.ts";
 
-/** Reaches what other modules export, for the helpers that are inlined from them. */
+/** Reaches the variables that other modules export, for the helpers that are inlined from them. */
 export class Imports {
-  readonly #file: ts.SourceFile;
-  readonly #resolver: Resolver;
+  readonly #program: ts.Program;
   readonly #prefix: string;
   readonly #names = new Map<string, string>();
 
-  constructor(file: ts.SourceFile, resolver: Resolver, prefix: string) {
-    this.#file = file;
-    this.#resolver = resolver;
+  constructor(program: ts.Program, prefix: string) {
+    this.#program = program;
     this.#prefix = prefix;
   }
 
-  /** A way to get the code that reads `symbol`. The import is added only if the code is asked for. */
-  reach(symbol: ts.Symbol): (() => string) | undefined {
-    const { checker } = this.#resolver;
-    for (const { moduleSpecifier, importClause } of this.#file.statements.filter(ts.isImportDeclaration)) {
-      const module = importClause?.isTypeOnly ? undefined : checker.getSymbolAtLocation(moduleSpecifier);
-      const exported = module && checker.getExportsOfModule(module).find((each) => each.name === symbol.name);
-      if (exported && this.#resolver.follow(exported) === symbol && ts.isStringLiteral(moduleSpecifier)) {
-        return () => memberCode(this.#nameFor(moduleSpecifier.text), exported.name);
-      }
-    }
-    return undefined;
+  /** A way to get the code that reads `symbol` at `site`. The import is added only if the code is asked for. */
+  reach(symbol: ts.Symbol, site: ts.Node): (() => string) | undefined {
+    const access = classAccess(this.#program, symbol, site);
+    return access?.kind === "import" ? () => access.path.reduce(memberCode, this.#nameFor(access.from)) : undefined;
   }
 
   #nameFor(specifier: string): string {
@@ -35,7 +26,7 @@ export class Imports {
     return name;
   }
 
-  edits(): Addition[] {
+  additions(): Addition[] {
     return [...this.#names].map(([from, name]) => ({ kind: "import", name, from }));
   }
 }

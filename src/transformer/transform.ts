@@ -2,7 +2,7 @@ import { type SourceFile, ts } from "ts-morph";
 import { VERSION } from "../runtime/compiled.ts";
 import { liftArguments } from "./calls/lift.ts";
 import { type TaggedCall, taggedCall } from "./calls/recognize.ts";
-import { checkSqlArgument } from "./calls/sql.ts";
+import { checkSqlArguments } from "./calls/sql.ts";
 import { supplyEncoders } from "./calls/supply.ts";
 import { FileContext, RUNTIME, type TransformOptions } from "./context.ts";
 import { describeFailure, errorAt } from "./diagnostics/entry.ts";
@@ -14,7 +14,7 @@ const UNCHANGED: TransformResult = { edits: [], diagnostics: [], consulted: [], 
 
 const STEPS: readonly ((call: TaggedCall, file: FileContext) => void)[] = [
   liftArguments,
-  checkSqlArgument,
+  checkSqlArguments,
   supplyEncoders,
 ];
 
@@ -66,7 +66,7 @@ export function transformFile(sourceFile: SourceFile, options: TransformOptions)
   const encoders = file.encoders.finish();
   const consulted = new Set([...file.resolver.consulted, ...encoders.consulted]);
   consulted.delete(source.fileName);
-  const added = [...file.imports.edits(), ...encoders.edits];
+  const added = [...file.imports.additions(), ...encoders.edits];
   return {
     edits: file.edits.length === 0 ? [] : [...header(source, added), ...file.edits],
     diagnostics: inSourceOrder(file.diagnostics),

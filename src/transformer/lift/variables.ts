@@ -42,7 +42,7 @@ function captureByName(node: ts.Expression, { lifting, resolver }: Scope): Expr 
 }
 
 function captureByImport(symbol: ts.Symbol, { lifting }: Scope): Expr | undefined {
-  const source = lifting.file.imports.reach(symbol);
+  const source = lifting.file.imports.reach(symbol, lifting.argument);
   return source && capture(symbol.name, source);
 }
 

@@ -1,0 +1,79 @@
+import { deepStrictEqual, equal } from "node:assert";
+import { encoderType } from "../../src/runtime/encoder/encoder.ts";
+import { storeFunction } from "../../src/runtime/encoder/store.ts";
+import { bindExpr } from "../../src/runtime/expression/bind.ts";
+import { apply, ROW } from "../../src/runtime/expression/build.ts";
+import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
+import { hasClosure } from "../../src/runtime/expression/traverse.ts";
+
+/** The calls that `query` makes on a Dataset. */
+export function stepsOf(query) {
+  const steps = [];
+  const record = (method) => (fn, encoder) => {
+    steps.push({ method, fn, type: encoder && encoderType(encoder) });
+    return recorder;
+  };
+  const recorder = { filter: record("filter"), map: record("map"), flatMap: record("flatMap") };
+  query(recorder);
+  return steps;
+}
+
+/** What array methods give for the user's own functions, once each result is stored in its column. */
+export function runOnArrays(steps, rows) {
+  return steps.reduce((current, { method, fn, type }) => {
+    if (method === "filter") return current.filter((row) => fn(row));
+    const values = method === "map" ? current.map((row) => fn(row)) : current.flatMap((row) => [...fn(row)]);
+    return values.map((value) => storeFunction(type, "")(value));
+  }, rows);
+}
+
+export function outcomeOf(work) {
+  try {
+    return { value: work() };
+  } catch (error) {
+    return { error: error.name };
+  }
+}
+
+/** The rows on which `query` throws nothing, and the others. */
+export function partitionRows(query, rows) {
+  const steps = stepsOf(query);
+  const fails = rows.map((row) => "error" in outcomeOf(() => runOnArrays(steps, [structuredClone(row)])));
+  return { good: rows.filter((_, index) => !fails[index]), bad: rows.filter((_, index) => fails[index]) };
+}
+
+/** Empties `calls`, and gives what `work` then does and adds to it. */
+function observe(work, calls) {
+  calls.length = 0;
+  return { ...outcomeOf(work), calls: [...calls] };
+}
+
+/**
+ * Checks that each function's tree, before any optimizing, does just what the function does on every row: the same
+ * value or the same kind of error, and the same `calls`. Gives whether a closure is left in any tree.
+ */
+export function compareTrees(query, rows, encoder, calls = []) {
+  let [input, type, usesClosure] = [rows, encoderType(encoder), false];
+  for (const step of stepsOf(query)) {
+    const bound = bindExpr(apply(step.fn, ROW), { row: type });
+    const tree = compileExpr(bound);
+    usesClosure ||= hasClosure(bound);
+    for (const row of input) {
+      const [lifted, closure] = [tree, step.fn].map((run) => observe(() => run(structuredClone(row)), calls));
+      deepStrictEqual(lifted, closure);
+    }
+    input = input.flatMap((row) => outcomeOf(() => runOnArrays([step], [structuredClone(row)])).value ?? []);
+    type = step.type ?? type;
+  }
+  return usesClosure;
+}
+
+/** Checks the whole of clearset against array methods, on rows for which those throw nothing. */
+export async function compareResults(query, rows, createDataset, calls = []) {
+  const expected = observe(() => runOnArrays(stepsOf(query), structuredClone(rows)), calls);
+  equal(expected.error, undefined);
+  calls.length = 0;
+  deepStrictEqual(await query(createDataset(rows)).collect(), expected.value);
+  // How the calls of two closures interleave is unspecified.
+  deepStrictEqual(calls.toSorted(), expected.calls.toSorted());
+}
