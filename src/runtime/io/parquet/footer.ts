@@ -1,0 +1,112 @@
+import { deserializeTCompactProtocol } from "hyparquet/src/thrift.js";
+import { type ByteSource, Damage, ensure, otherFormatHint } from "../columnar/byte-source.ts";
+import { type ParquetField, readSchema } from "./schema.ts";
+
+/**
+ * A struct of parquet.thrift, by field number. The library's own view of the footer is not used, since it decodes
+ * statistics with loss and drops the column orders that say whether they can be trusted.
+ */
+// biome-ignore lint/suspicious/noExplicitAny: each field has its own type, which the code that names it knows
+export type Thrift = Record<`field_${number}`, any>;
+
+export interface Statistics {
+  /** Bounds in the order of the column's type, encoded as plain values. */
+  readonly min?: Uint8Array;
+  readonly max?: Uint8Array;
+  /** Whether `max` may be only the start of the largest value. */
+  readonly maxIsCut: boolean;
+  readonly nullCount?: number;
+  readonly nanCount?: number;
+}
+
+/** One leaf column's pages in one row group. */
+export interface Chunk {
+  readonly codec: number;
+  readonly start: number;
+  readonly size: number;
+  readonly uncompressedSize: number;
+  /** Nulls and empty lists count too. */
+  readonly values: number;
+}
+
+export interface RowGroup {
+  readonly rows: number;
+  chunk(field: ParquetField): Chunk;
+  statistics(field: ParquetField): Statistics | undefined;
+}
+
+export interface Footer {
+  readonly root: ParquetField;
+  readonly rowGroups: readonly RowGroup[];
+}
+
+const TRAILER = 8;
+
+export function readThrift(bytes: Uint8Array): { value: Thrift; length: number } {
+  const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+  return { value: deserializeTCompactProtocol(reader), length: reader.offset };
+}
+
+function footerBytes(source: ByteSource): Uint8Array {
+  const magicAt = (position: number) => (source.size < 12 ? "" : source.read(position, 4).toString("latin1"));
+  const magic = magicAt(source.size - 4);
+  ensure(magic !== "PARE", "it is encrypted, which is not supported");
+  if (magic !== "PAR1") {
+    ensure(magicAt(0) !== "PAR1", "it has no footer, so it is cut short or is still being written");
+    throw new Damage(otherFormatHint(source) ?? "it does not end with PAR1");
+  }
+  const length = source.read(source.size - TRAILER, 4).readUint32LE();
+  return source.read(source.size - TRAILER - length, length);
+}
+
+const count = (value: bigint | undefined) => (value === undefined || value < 0 ? undefined : Number(value));
+
+function readStatistics(raw: Thrift, order: Thrift | undefined, { type, leaf }: ParquetField): Statistics {
+  const counts = { nullCount: count(raw.field_3), nanCount: count(raw.field_9), maxIsCut: raw.field_7 === false };
+  const isBytes = leaf?.physical === "bytes" || leaf?.physical === "fixed";
+  // Writers have compared INT96, and numbers held in bytes, in several wrong ways.
+  if (leaf?.physical === "int96" || (isBytes && type.kind !== "string" && type.kind !== "binary")) return counts;
+  // The deprecated bounds compare everything as signed, and so may new ones that state no order.
+  const isSigned = !isBytes && !(type.kind === "integer" && !type.signed);
+  const isOrdered = order ? order.field_1 !== undefined || order.field_2 !== undefined : isSigned;
+  if (raw.field_5 && raw.field_6) return isOrdered ? { ...counts, max: raw.field_5, min: raw.field_6 } : counts;
+  return isSigned ? { ...counts, max: raw.field_1, min: raw.field_2 } : counts;
+}
+
+function readChunk(raw: Thrift, fileSize: number): Chunk {
+  const [values, uncompressedSize, size, data, dictionary] = [5, 6, 7, 9, 11].map((id) => Number(raw[`field_${id}`]));
+  // Some writers put 0 for a page that does not exist.
+  const start = dictionary > 0 && (dictionary < data || data === 0) ? dictionary : data;
+  ensure(start >= 0 && size >= 0 && start + size <= fileSize, "a column lies outside the file, which is damaged");
+  return { codec: raw.field_4, start, size, uncompressedSize, values };
+}
+
+function readRowGroup(raw: Thrift, orders: Thrift[] | undefined, fileSize: number): RowGroup {
+  const rows = Number(raw.field_3);
+  const columns: Thrift[] = raw.field_1;
+  const fits = (column: Thrift) => !column.field_3 || column.field_3.field_5 >= rows;
+  ensure(rows >= 0 && columns.every(fits), "it is damaged (a row group has more rows than values)");
+  const metadata = ({ leaf, name }: ParquetField): Thrift => {
+    const column = columns[leaf?.index ?? -1];
+    ensure(!column.field_8, `the column ${JSON.stringify(name)} is encrypted, which is not supported`);
+    ensure(!column.field_1?.length, "it only describes other files; read their folder instead");
+    return column.field_3;
+  };
+  return {
+    rows,
+    chunk: (field) => readChunk(metadata(field), fileSize),
+    statistics(field) {
+      const statistics = metadata(field).field_12;
+      return statistics && readStatistics(statistics, orders?.[field.leaf?.index ?? -1], field);
+    },
+  };
+}
+
+export function readFooter(source: ByteSource): Footer {
+  const { value } = readThrift(footerBytes(source));
+  const rowGroups = (value.field_4 as Thrift[]).map((raw) => readRowGroup(raw, value.field_7, source.size));
+  const rows = rowGroups.reduce((sum, group) => sum + group.rows, 0);
+  // Some writers leave the file's own count at 0.
+  ensure(!value.field_3 || Number(value.field_3) === rows, "it is damaged (its row counts disagree)");
+  return { root: readSchema(value.field_2), rowGroups };
+}

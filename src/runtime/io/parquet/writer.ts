@@ -1,0 +1,81 @@
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import type { DataType, Field, ScalarKind } from "../../schema/types.ts";
+import { RowGrouper } from "../columnar/row-groups.ts";
+import type { FormatWriter } from "../format-writer.ts";
+
+type SchemaElement = ConstructorParameters<typeof ParquetWriter>[0]["schema"][number];
+
+const smallInteger = (bitWidth: 8 | 16): Omit<SchemaElement, "name"> => ({
+  type: "INT32",
+  converted_type: `INT_${bitWidth}`,
+  logical_type: { type: "INTEGER", bitWidth, isSigned: true },
+});
+
+const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
+  boolean: { type: "BOOLEAN" },
+  byte: smallInteger(8),
+  short: smallInteger(16),
+  int: { type: "INT32" },
+  bigint: { type: "INT64" },
+  float: { type: "FLOAT" },
+  double: { type: "DOUBLE" },
+  string: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
+  binary: { type: "BYTE_ARRAY" },
+  // Only milliseconds reach as far as a Date does.
+  timestamp: {
+    type: "INT64",
+    converted_type: "TIMESTAMP_MILLIS",
+    logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MILLIS" },
+  },
+};
+
+function group(element: SchemaElement, fields: readonly Field[]): SchemaElement[] {
+  return [{ ...element, num_children: fields.length }, ...fields.flatMap(({ name, type }) => elements(name, type))];
+}
+
+/** The schema of a lowered type, depth first. */
+function elements(name: string, type: DataType): SchemaElement[] {
+  const head: SchemaElement = { name, repetition_type: type.absent ? "OPTIONAL" : "REQUIRED" };
+  const repeated = (kind: "LIST" | "MAP", middle: string, parts: Record<string, DataType>): SchemaElement[] => [
+    { ...head, num_children: 1, converted_type: kind, logical_type: { type: kind } },
+    ...group(
+      { name: middle, repetition_type: "REPEATED" },
+      Object.entries(parts).map(([name, type]) => ({ name, type })),
+    ),
+  ];
+  if (type.kind === "struct") return group(head, type.fields);
+  if (type.kind === "array") return repeated("LIST", "list", { element: type.element });
+  if (type.kind === "map") return repeated("MAP", "key_value", { key: type.key, value: type.value });
+  return [{ ...head, ...LEAVES[type.kind as ScalarKind] }];
+}
+
+function hasNegativeZero(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return Object.is(value, -0);
+  return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
+}
+
+function drain(output: ByteWriter): Uint8Array {
+  const bytes = new Uint8Array(output.getBuffer());
+  output.index = 0;
+  return bytes;
+}
+
+export const writer: FormatWriter = async function* (columns, rows) {
+  const grouper = new RowGrouper(columns);
+  const { fields } = grouper.type;
+  const output = new ByteWriter();
+  const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields) });
+  for await (const values of grouper.groups(rows)) {
+    const columnData = values.map((data, index) => ({
+      name: fields[index].name,
+      data,
+      // The library's dictionaries would turn -0 into 0.
+      encoding: hasNegativeZero(data) ? ("PLAIN" as const) : undefined,
+      offsetIndex: false,
+    }));
+    await parquet.write({ columnData, rowGroupSize: values[0].length });
+    yield drain(output);
+  }
+  await parquet.finish();
+  yield drain(output);
+};
