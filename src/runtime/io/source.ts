@@ -33,6 +33,8 @@ export interface ScanRequest {
   /** As in a `Scan`. */
   readonly filters: readonly Expr[];
   readonly limit?: number;
+  /** The declared columns that come from `key=value` folders. A format never sees them. */
+  readonly partitionColumns?: readonly string[];
 }
 
 /** A piece of a file that one thread reads. Plain data; each format adds its own fields. Cuts never depend on the thread count. */

@@ -1,0 +1,80 @@
+import { randomBytes } from "node:crypto";
+import { rmSync, type Stats } from "node:fs";
+import { type FileHandle, mkdir, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+
+type Pieces = AsyncIterable<Uint8Array | string>;
+
+const unfinished = new Set<string>();
+
+function removeUnfinished(): void {
+  for (const path of unfinished) rmSync(path, { force: true });
+}
+
+/** `process.exit()` runs no `finally`, so the temporary file is also removed on exit. */
+async function withTemporaryFile(folder: string, use: (path: string) => Promise<void>): Promise<void> {
+  // The dot keeps it out of folder reads, ours and Spark's, if the process is killed.
+  const path = join(folder, `.clearset-${randomBytes(8).toString("hex")}.tmp`);
+  if (unfinished.size === 0) process.on("exit", removeUnfinished);
+  unfinished.add(path);
+  try {
+    await use(path);
+  } catch (error) {
+    await rm(path, { force: true }).catch(() => {});
+    throw error;
+  } finally {
+    unfinished.delete(path);
+    if (unfinished.size === 0) process.off("exit", removeUnfinished);
+  }
+}
+
+/** Runs a step of writing `path`. Its error names that path, not the temporary one. */
+function writing<T>(path: string, step: Promise<T>): Promise<T> {
+  return step.catch((cause: NodeJS.ErrnoException) => {
+    const reason = cause.code === "ENOSPC" ? "the disk is full" : cause.message.replace(/, \w+( '.*)?$/, "");
+    throw Object.assign(new Error(`Cannot write ${path}: ${reason}.`, { cause }), { code: cause.code });
+  });
+}
+
+async function copyPieces(path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> {
+  for await (const piece of pieces) {
+    signal?.throwIfAborted();
+    await writing(path, file.writeFile(piece));
+  }
+}
+
+/** The file that a write must replace for links to keep pointing at it. */
+async function linkTarget(path: string, existing: Stats | undefined): Promise<string> {
+  if (existing) return realpath(path);
+  const dangling = await readlink(path).catch(() => undefined);
+  return dangling === undefined ? path : resolve(dirname(path), dangling);
+}
+
+/** Replaces the file at `path` all at once, or not at all. Missing folders are made. */
+export async function writeAtomically(path: string, pieces: Pieces, signal?: AbortSignal): Promise<void> {
+  signal?.throwIfAborted();
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isDirectory() || /[/\\]$/.test(path)) {
+    throw new Error(`Cannot write ${path}: it is a folder. Name a file inside it.`);
+  }
+  if (existing && !existing.isFile()) {
+    // A pipe or a device has no old contents, and a rename would destroy it.
+    const device = await writing(path, open(path, "w"));
+    return copyPieces(path, device, pieces, signal).finally(() => device.close());
+  }
+  const target = await linkTarget(path, existing);
+  await writing(path, mkdir(dirname(target), { recursive: true }));
+  await withTemporaryFile(dirname(target), async (temporary) => {
+    const file = await writing(path, open(temporary, "wx", existing?.mode));
+    try {
+      // Some file systems have no modes.
+      if (existing) await file.chmod(existing.mode).catch(() => {});
+      await copyPieces(path, file, pieces, signal);
+      await writing(path, file.sync());
+    } finally {
+      await file.close();
+    }
+    signal?.throwIfAborted();
+    await writing(path, rename(temporary, target));
+  });
+}

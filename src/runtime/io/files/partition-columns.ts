@@ -1,0 +1,46 @@
+import type { Batch, StructVector, Vector } from "../../engine/vector.ts";
+import type { Expr } from "../../expression/nodes.ts";
+import { pathsRead } from "../../expression/paths.ts";
+import { canThrow } from "../../expression/typing.ts";
+import { structType } from "../../schema/build.ts";
+import type { StructType } from "../../schema/types.ts";
+import { constantVector } from "../columnar/vectors.ts";
+import type { ScanRequest, SplitReader } from "../source.ts";
+
+/** What is left for the format to do, once the columns of `key=value` folders are taken out. */
+export function formatRequest(request: ScanRequest): ScanRequest {
+  const { partitionColumns = [], ...rest } = request;
+  if (partitionColumns.length === 0) return rest;
+  const inFile = (name: string | undefined) => name !== undefined && !partitionColumns.includes(name);
+  const ownFields = (type: StructType) => structType(type.fields.filter((field) => inFile(field.name)));
+  const filters: Expr[] = [];
+  request.filters.forEach((filter, index) => {
+    const keepsItsTurn = filters.length === index || !canThrow(filter, { row: request.type });
+    if (keepsItsTurn && pathsRead(filter).every(([name]) => inFile(name))) filters.push(filter);
+  });
+  const limit = filters.length === request.filters.length ? request.limit : undefined;
+  return { ...rest, columns: ownFields(request.columns), type: ownFields(request.type), filters, limit };
+}
+
+/** `reader`, opened on `inner`, as a reader of the whole `request`. */
+export function addPartitionColumns(reader: SplitReader, inner: ScanRequest, request: ScanRequest): SplitReader {
+  const added = request.type.fields.filter((field) => request.partitionColumns?.includes(field.name));
+  const isDone = (filter: Expr) => inner.filters.includes(filter) && !reader.remainingFilters.includes(filter);
+  return {
+    remainingFilters: request.filters.filter((filter) => !isDone(filter)),
+    read(split, deliver) {
+      let constants: [string, Vector][] = [];
+      let filled = -1;
+      return reader.read(split, ({ length, vector }: Batch) => {
+        if (length > filled) {
+          constants = added.map(({ name, type }) => [name, constantVector(split.partition?.get(name), type, length)]);
+          filled = length;
+        }
+        const children = new Map([...(vector as StructVector).children, ...constants]);
+        return deliver({ length, vector: { kind: "struct", children } });
+      });
+    },
+    code: reader.code?.bind(reader),
+    close: () => reader.close(),
+  };
+}

@@ -1,0 +1,32 @@
+import { pipeline, Readable } from "node:stream";
+import { createGzip } from "node:zlib";
+import type { StructType } from "../../schema/types.ts";
+import type { FileRow, FormatWriter } from "../format-writer.ts";
+import type { FormatName, WriteTarget } from "../source.ts";
+import { writeAtomically } from "./atomic-write.ts";
+import { localPath } from "./find.ts";
+
+const WRITERS: Record<FormatName, () => Promise<{ writer: FormatWriter }>> = {
+  csv: () => import("../csv/index.ts"),
+  json: () => import("../json/index.ts"),
+  parquet: () => import("../parquet/writer.ts"),
+  arrow: () => import("../arrow/writer.ts"),
+};
+
+async function* gzipped(pieces: AsyncIterable<Uint8Array | string>): AsyncIterable<Uint8Array> {
+  // An error reaches the loop through the last stream, so the callback has nothing to do.
+  yield* pipeline(Readable.from(pieces, { objectMode: false }), createGzip({ chunkSize: 1 << 18 }), () => {});
+}
+
+export async function writeFile(
+  { format, path: given, options }: WriteTarget,
+  columns: StructType,
+  rows: AsyncIterable<unknown[]>,
+  signal?: AbortSignal,
+): Promise<void> {
+  const path = localPath(given);
+  const { writer } = await WRITERS[format]();
+  const pieces = writer(columns, rows as AsyncIterable<FileRow[]>, options);
+  const compresses = (format === "csv" || format === "json") && /\.gz$/i.test(path);
+  await writeAtomically(path, compresses ? gzipped(pieces) : pieces, signal);
+}
