@@ -82,4 +82,6 @@ async function buildTypes() {
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
 writeCommonJsTools();
-await Promise.all([buildModules(), buildNodeRuntime(), buildTypes()]);
+for (const step of await Promise.allSettled([buildModules(), buildNodeRuntime(), buildTypes()])) {
+  if (step.status === "rejected") throw step.reason;
+}

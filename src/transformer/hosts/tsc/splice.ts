@@ -35,19 +35,14 @@ export function spliceEdits(
       });
       ts.setTextRange(node, { pos: -1, end: -1 });
       Object.assign(node, { flags: node.flags | ts.NodeFlags.Synthesized });
-      const name = ts.isArrowFunction(node) ? rootName(node.body) : undefined;
-      if (name && Object.hasOwn(references, name.text)) {
-        ts.setOriginalNode(name, identifierAt(references[name.text] as number));
+      // So that CommonJS output turns an imported `limit` into `config_1.limit` here too.
+      if (ts.isIdentifier(node) && Object.hasOwn(references, node.text)) {
+        ts.setOriginalNode(node, identifierAt(references[node.text]));
       }
     };
     const { statements } = ts.createSourceFile("generated.js", text, ts.ScriptTarget.Latest);
     statements.forEach(detach);
     return statements;
-  }
-
-  function rootName(node: TS.Node): TS.Identifier | undefined {
-    if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) return rootName(node.expression);
-    return ts.isIdentifier(node) ? node : undefined;
   }
 
   function parseExpression(text: string, references?: Readonly<Record<string, number>>): TS.Expression {

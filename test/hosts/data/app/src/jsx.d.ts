@@ -1,0 +1,1 @@
+declare namespace JSX { interface IntrinsicElements { b: unknown } }

@@ -1,0 +1,3 @@
+import type { Int } from "clearset";
+
+export interface Address { zip: Int }

@@ -1,0 +1,1 @@
+export { dataset as table, encoderFor as codec } from "clearset";

@@ -1,0 +1,66 @@
+import { expect, test, vi } from "vitest";
+import { ANSWERS, expectApp, printedBy } from "./support/app.ts";
+import { cli, Project } from "./support/project.ts";
+
+test("clearset run and clearset/register load a project, and see an edit to a type", async () => {
+  const app = Project.from("app").edit("src/queries.ts", '"./model/rules.js"', '"@model/rules"');
+  expectApp(await app.clearset("run", "src/main.ts"));
+  expectApp(await app.node("--import", "clearset/register", "src/main.ts"));
+
+  app.edit("src/model/address.ts", "zip: Int", "zip: number");
+  const { answers } = printedBy(await app.node("--import", "clearset/register", "src/main.ts"));
+  expect(answers).toEqual({ ...ANSWERS, fields: ANSWERS.fields.with(2, "address:struct<zip:double>") });
+});
+
+test("a package that is not an ES module runs as CommonJS", async () => {
+  const app = Project.from("app", { "package.json": {} });
+  app.edit("src/main.ts", "void main()", "if (require.main === module) void main()");
+  expectApp(await app.clearset("run", "src/main.ts"));
+  expectApp(await app.node("--import", "clearset/register", "src/main.ts"));
+});
+
+test("a lone script needs no tsconfig and no install, and has the process to itself", async () => {
+  const app = new Project({
+    "limit.cts": "export const limit: number = 3;",
+    "settings.json": { step: 2 },
+    "script.ts": `
+      import { range } from "clearset";
+      import { limit } from "./limit.cjs";
+      import settings from "./settings.json";
+      const wrong: string = 1;
+      const rows = await range(0, limit).map((n) => n * settings.step).collect();
+      process.on("SIGTERM", () => process.exit(7));
+      console.log(JSON.stringify({ rows, args: process.argv.slice(2), here: __dirname }));
+      if (process.argv[2] === "throw") throw new Error("mine");
+      if (process.argv[2] === "wait") setInterval(() => {}, 1000);
+      else process.exitCode = 3;`,
+  });
+  const ran = await app.clearset("run", "script.ts", "--strict", "-p", "a b", "--help");
+  expect(ran).toMatchObject({ status: 3, stderr: "" });
+  expect(JSON.parse(ran.stdout)).toEqual({
+    rows: [0, 2, 4],
+    args: ["--strict", "-p", "a b", "--help"],
+    here: app.root,
+  });
+
+  const thrown = await app.clearset("run", "script.ts", "throw");
+  expect(thrown).toMatchObject({ status: 1, stderr: expect.stringMatching(/Error: mine\n.*script\.ts:9:46/) });
+
+  const waiting = app.start(process.execPath, cli, "run", "script.ts", "wait");
+  await vi.waitFor(() => expect(waiting.printed.stdout).toContain("rows"), { timeout: 60_000 });
+  waiting.child.kill("SIGTERM");
+  expect((await waiting.done).status).toBe(7);
+});
+
+test("a build error stops the run, with its place and no stack", async () => {
+  const app = Project.from("app").edit("src/model/address.ts", "zip: Int", "zip: Int; onMove?: () => void");
+  const { status, stdout, stderr } = await app.clearset("run", "src/main.ts");
+  expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
+  expect(stderr).toMatch(/people\.ts\(9,\d+\): error CS1\d\d: .*address\.onMove/);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test("a missing file is named", async () => {
+  const ran = await new Project().clearset("run", "nope.ts");
+  expect(ran).toMatchObject({ status: 1, stderr: expect.stringMatching(/^clearset: there is no file .*nope\.ts\n$/) });
+});
