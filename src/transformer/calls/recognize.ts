@@ -48,7 +48,8 @@ function mayBeTagged(callee: ts.Expression, resolver: Resolver): boolean {
 export function taggedCall(node: ts.CallExpression, resolver: Resolver): TaggedCall | undefined {
   const { checker } = resolver;
   const callee = unwrap(node.expression);
-  if (!mayBeTagged(callee, resolver)) return undefined;
+  // Type arguments are rare enough to ask about, and are how `read.csv<T>` is known: no declaration spells its name.
+  if (node.typeArguments === undefined && !mayBeTagged(callee, resolver)) return undefined;
   const candidates = resolver.signaturesOf(resolver.typeOf(node.expression));
   if (!candidates.some(({ declaration }) => tagsOf(declaration).length > 0)) return undefined;
   const signature = checker.getResolvedSignature(node);

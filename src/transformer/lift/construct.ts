@@ -8,6 +8,7 @@ import { literalObject } from "./constants.ts";
 import { lower } from "./expressions.ts";
 import { refuse, through } from "./fallback.ts";
 import { andThen, type Flow, hold, next, returning, toExpr } from "./flow.ts";
+import { onlyReads } from "./mutation.ts";
 import { callAt } from "./operators.ts";
 import { bindParameters } from "./patterns.ts";
 import { ownFieldName } from "./properties.ts";
@@ -17,7 +18,9 @@ import { inTurn, lowerStatement } from "./statements.ts";
 
 function newStandard(name: string, node: ts.NewExpression, args: readonly Expr[], scope: Scope): Expr {
   if (name === "Date") return args.length > 0 ? callAt(node, scope, "new Date", args) : refuse("unrepeatable", node);
-  const items = args.length <= 1 ? literalObject(args[0] ?? array([])) : undefined;
+  // One constant serves every row, so it must not get out to code that could change it.
+  const isShareable = scope.outside === "constant" || onlyReads(node, scope.resolver);
+  const items = isShareable && args.length <= 1 ? literalObject(args[0] ?? array([])) : undefined;
   if (name === "Set" && Array.isArray(items)) return { kind: "constant", value: new Set(items) };
   if (name === "Map" && Array.isArray(items) && items.every(Array.isArray)) {
     return { kind: "constant", value: new Map(items as [unknown, unknown][]) };

@@ -85,7 +85,7 @@ function isTest(node: ts.Node): boolean {
 }
 
 /** Whether the value of `use` is only looked at there: not changed, and not handed to code that could change it. */
-function onlyReads(use: ts.Node, resolver: Resolver): boolean {
+export function onlyReads(use: ts.Node, resolver: Resolver): boolean {
   const node = withWrappers(use);
   const { parent } = node;
   if (isWritten(node)) return false;
