@@ -80,16 +80,6 @@ export function userNameOf(program: ts.Program, type: ts.Type): string | undefin
   return undefined;
 }
 
-export function descendants(node: ts.Node): ts.Node[] {
-  const found: ts.Node[] = [];
-  const visit = (child: ts.Node): void => {
-    found.push(child);
-    child.forEachChild(visit);
-  };
-  visit(node);
-  return found;
-}
-
 export function resolveAlias(checker: ts.TypeChecker, symbol: ts.Symbol | undefined): ts.Symbol | undefined {
   return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }

@@ -49,7 +49,7 @@ function exportName(checker: ts.TypeChecker, module: ts.Symbol | undefined, root
     .find((each) => resolveAlias(checker, each) === root && values.getProperty(each.name))?.name;
 }
 
-export function moduleSpecifiers(file: ts.SourceFile): ts.StringLiteralLike[] {
+function moduleSpecifiers(file: ts.SourceFile): ts.StringLiteralLike[] {
   // The checker's own list, which also has `import()` types and calls.
   return [...((file as { imports?: readonly ts.StringLiteralLike[] }).imports ?? [])].filter(
     (specifier) => specifier.pos >= 0,

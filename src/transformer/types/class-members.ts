@@ -1,6 +1,7 @@
 import { ts } from "ts-morph";
 import type { ClassInfo } from "../../runtime/schema/types.ts";
-import { declarationOf, descendants, hasModifier } from "./checker.ts";
+import { descendants } from "../syntax/nodes.ts";
+import { declarationOf, hasModifier } from "./checker.ts";
 import { orderedProperties } from "./field-order.ts";
 
 export interface ClassMembers extends Pick<ClassInfo, "parameters" | "targets"> {
@@ -69,7 +70,7 @@ function accessorFields(properties: readonly ts.Symbol[]): Map<ts.Symbol, ts.Sym
     if (!fields.has(accessor)) claim(accessor, [returnedMember(getterOf(accessor) as ts.GetAccessorDeclaration)]);
   }
   for (const accessor of accessors.filter((each) => hasSetter(each) && !fields.has(each))) {
-    const read = descendants(getterOf(accessor) as ts.Node).flatMap((node) => ownMember(node) ?? []);
+    const read = [...descendants(getterOf(accessor) as ts.Node)].flatMap((node) => ownMember(node) ?? []);
     claim(accessor, [`_${accessor.name}`, ...read.filter((name) => name.startsWith("#"))]);
     // Its state is out of sight: in a declaration file, or in a WeakMap.
     if (read.length === 0 && !fields.has(accessor)) fields.set(accessor, []);

@@ -4,9 +4,9 @@ import { memberCode, Names } from "../../runtime/encoder/emit/syntax.ts";
 import type { ClassInfo, DataType } from "../../runtime/schema/types.ts";
 import { TYPE_DIAGNOSTICS } from "../diagnostics/types.ts";
 import type { Addition, Diagnostic, EncodedType } from "../result.ts";
+import { positionOf } from "../syntax/positions.ts";
 import { userNameOf } from "./checker.ts";
 import type { ClassAccess } from "./class-access.ts";
-import { consultedFiles } from "./consulted.ts";
 import { Derivation, type FileFacts, type TypeProblem } from "./derivation.ts";
 import { derive } from "./derive.ts";
 import { withoutFalseBrands } from "./loose-numbers.ts";
@@ -14,30 +14,12 @@ import { Scope } from "./scope.ts";
 import { describeClass } from "./structs.ts";
 
 function diagnosticOf({ kind, path, reason, declaration }: TypeProblem, at: ts.Node): Diagnostic {
-  const file = at.getSourceFile();
   // In a chain of calls, each call starts where the chain does.
-  const start = (
-    ts.isCallExpression(at) && ts.isPropertyAccessExpression(at.expression) ? at.expression.name : at
-  ).getStart();
-  const { line, character } = file.getLineAndCharacterOfPosition(start);
-  const home = declaration?.getSourceFile();
-  const source =
-    declaration && home
-      ? ` (${posix.basename(home.fileName)}:${home.getLineAndCharacterOfPosition(declaration.getStart()).line + 1})`
-      : "";
+  const anchor = ts.isCallExpression(at) && ts.isPropertyAccessExpression(at.expression) ? at.expression.name : at;
+  const source = declaration && positionOf(declaration);
+  const message = `${path} ${reason}${source ? ` (${posix.basename(source.file)}:${source.line})` : ""}.`;
   const { code, remedy } = TYPE_DIAGNOSTICS[kind];
-  const message = `${path} ${reason}${source}.`;
-  return {
-    file: file.fileName,
-    line: line + 1,
-    column: character + 1,
-    start,
-    end: at.end,
-    code,
-    severity: "error",
-    message,
-    remedy,
-  };
+  return { ...positionOf(anchor), code, severity: "error", message, remedy };
 }
 
 const pathCode = ([first, ...rest]: readonly string[]): string => rest.reduce(memberCode, first);
@@ -53,7 +35,6 @@ export class EncoderTable {
   /** The names of added imports, by specifier. */
   private readonly imports = new Map<string, string>();
   private readonly types = new Map<string, EncodedType>();
-  private wasAsked = false;
 
   /** `runtime` is the name under which the file will import `clearset/internal`. */
   constructor(sourceFile: SourceFile, runtime: string) {
@@ -99,13 +80,14 @@ export class EncoderTable {
     const { program, consulted } = this.facts;
     return {
       edits: text === "" ? [] : [...imports, { kind: "statements", text }],
-      consulted: this.wasAsked ? consultedFiles(program, this.file, consulted) : [],
+      consulted: [...consulted]
+        .filter((file) => !program.isSourceFileDefaultLibrary(file))
+        .map((file) => file.fileName),
       types: [...this.types.values()],
     };
   }
 
   private deriveRow(derivation: Derivation, type: ts.Type, path: string): DataType {
-    this.wasAsked = true;
     const { strict, strictNullChecks = strict ?? true } = this.facts.program.getCompilerOptions();
     if (!strictNullChecks) {
       return derivation.report(

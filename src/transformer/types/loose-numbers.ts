@@ -4,7 +4,8 @@ import { ts } from "ts-morph";
 import { isNumber, orAbsent } from "../../runtime/schema/build.ts";
 import type { DataType, Field, StructType } from "../../runtime/schema/types.ts";
 import { unionType } from "../../runtime/schema/union.ts";
-import { declarationOf, descendants, hasFlag, hasObjectFlag, membersOf, resolveAlias } from "./checker.ts";
+import { descendants, isAssignment, isIncrement } from "../syntax/nodes.ts";
+import { declarationOf, hasFlag, hasObjectFlag, membersOf, resolveAlias } from "./checker.ts";
 import type { Derivation } from "./derivation.ts";
 import { brandOf } from "./scalars.ts";
 
@@ -49,15 +50,8 @@ function isGenericCall(checker: ts.TypeChecker, call: ts.CallExpression | ts.New
 
 function mixesAt(checker: ts.TypeChecker, node: ts.Node): boolean {
   const typeOf = (expression: ts.Node): ts.Type => checker.getTypeAtLocation(expression);
-  if (ts.isBinaryExpression(node)) {
-    const { kind } = node.operatorToken;
-    const assigns = kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
-    return assigns && mixes(checker, declaredType(checker, node.left), typeOf(node));
-  }
-  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
-    const counts = node.operator === ts.SyntaxKind.PlusPlusToken || node.operator === ts.SyntaxKind.MinusMinusToken;
-    return counts && mixes(checker, declaredType(checker, node.operand), checker.getNumberType());
-  }
+  if (isAssignment(node)) return mixes(checker, declaredType(checker, node.left), typeOf(node));
+  if (isIncrement(node)) return mixes(checker, declaredType(checker, node.operand), checker.getNumberType());
   if (!(ts.isCallExpression(node) || ts.isNewExpression(node)) || !isGenericCall(checker, node)) return false;
   return (node.arguments ?? []).some((argument) => {
     const wanted =
