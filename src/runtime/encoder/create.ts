@@ -1,6 +1,7 @@
 import { type Schema, schemaOf } from "../schema/describe.ts";
 import type { DataType } from "../schema/types.ts";
 import { type Codec, inputBytes, readRow, viewFunction } from "./codec.ts";
+import { Container } from "./container/format.ts";
 import { explainFailure } from "./fault.ts";
 import { writePooled } from "./row/pool.ts";
 
@@ -43,6 +44,10 @@ export interface Encoder<T> {
    * @example people.view(bytes).salary
    */
   view(bytes: Uint8Array): View<T>;
+  /** Writes rows with their schema and a checksum, in a format that every later version of clearset reads. */
+  encodeMany(values: Iterable<T>): Uint8Array;
+  /** Refuses data of another schema, and says which field differs. */
+  decodeMany(bytes: Uint8Array): T[];
 }
 
 // Registered, so that a library's copy of clearset and the app's understand each other.
@@ -57,20 +62,24 @@ export function encoderType<T>(encoder: Encoder<T>): DataType {
   throw new TypeError("Expected an encoder: the result of encoderFor<T>(), or one built with Encoders");
 }
 
+function lazy<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
 /** `name` starts the paths in errors. `load` is called when bytes are first needed, which a query may never do. */
 export function createEncoder<T>(name: string, type: DataType, load: () => Codec): Encoder<T> {
-  let loaded: Codec | undefined;
-  let schema: Schema | undefined;
-  let view: ((bytes: Uint8Array) => unknown) | undefined;
-  const codec = (): Codec => {
-    loaded ??= load();
-    return loaded;
-  };
+  const codec = lazy(load);
+  const schema = lazy(() => schemaOf(type));
+  const viewer = lazy(() => viewFunction(codec(), type));
+  const container = lazy(() => new Container(name, type));
 
   const encoder: Encoder<T> = {
     get schema() {
-      schema ??= schemaOf(type);
-      return schema;
+      return schema();
     },
     encode(value) {
       try {
@@ -80,10 +89,9 @@ export function createEncoder<T>(name: string, type: DataType, load: () => Codec
       }
     },
     decode: (bytes) => readRow(codec().read, inputBytes(bytes), 0, bytes.length) as T,
-    view(bytes) {
-      view ??= viewFunction(codec(), type);
-      return view(inputBytes(bytes)) as View<T>;
-    },
+    view: (bytes) => viewer()(inputBytes(bytes)) as View<T>,
+    encodeMany: (values) => container().write(codec().write, values),
+    decodeMany: (bytes) => container().read(codec().read, inputBytes(bytes)) as T[],
   };
   return Object.defineProperty(encoder, TYPE, { value: type });
 }
