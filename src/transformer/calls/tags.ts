@@ -18,54 +18,44 @@ export function tagsOf(declaration: ts.Node | undefined): Tag[] {
     });
 }
 
-interface TaggedNames {
-  /** The names of tagged functions and methods. */
-  readonly callables: Set<string>;
-  /** The names of interfaces and aliases with a tagged call signature. */
-  readonly types: Set<string>;
-  /** The properties and variables in the file, each with the name of its declared type. */
-  readonly typed: [name: string, type: string][];
+interface FileNames {
+  /** Tagged functions and methods, and the types that have a tagged call signature. */
+  readonly tagged: readonly string[];
+  readonly aliases: readonly (readonly [name: string, target: string])[];
 }
 
-const IN_FILE = new WeakMap<ts.SourceFile, TaggedNames>();
+/** `load: dataset`, `make = clearset.dataset` or `desc: Direction`. A false match costs only a question to the checker. */
+const ALIAS = /\b([\w$]+)\??\s*[:=]\s*(?:typeof\s+)?(?:[\w$]+\.)*([\w$]+)(?![\w$]|\s*[(.])/g;
+
+const IN_FILE = new WeakMap<ts.SourceFile, FileNames>();
 const IN_PROGRAM = new WeakMap<ts.Program, ReadonlySet<string>>();
 
-const nameOf = (node: ts.Node): string | undefined => {
-  const { name } = node as ts.NamedDeclaration;
+function nameOf(node: ts.Node | undefined): string | undefined {
+  const name = (node as ts.NamedDeclaration | undefined)?.name;
   return name && (ts.isMemberName(name) || ts.isStringLiteral(name)) ? name.text : undefined;
-};
-
-function taggedNamesIn(file: ts.SourceFile): TaggedNames {
-  const found: TaggedNames = { callables: new Set(), types: new Set(), typed: [] };
-  for (const node of file.text.includes("@clearset ") ? descendants(file) : []) {
-    if (ts.isTypeReferenceNode(node) && ts.isIdentifier(node.typeName) && !ts.isFunctionLike(node.parent)) {
-      found.typed.push([nameOf(node.parent) ?? "", node.typeName.text]);
-    }
-    if (!ts.isFunctionLike(node) || tagsOf(node).length === 0) continue;
-    const owner = ts.findAncestor(node, (ancestor) => nameOf(ancestor) !== undefined);
-    if (owner === undefined) continue;
-    const isType = ts.isInterfaceDeclaration(owner) || ts.isTypeAliasDeclaration(owner);
-    found[isType ? "types" : "callables"].add(nameOf(owner) ?? "");
-  }
-  return found;
 }
 
-/** The names under which the program declares something tagged. Syntax alone gives them, which is cheap. */
+function namesIn(file: ts.SourceFile): FileNames {
+  const hasTags = file.text.includes("@clearset ");
+  const tagged = [...(hasTags ? descendants(file) : [])]
+    .filter((node) => ts.isFunctionLike(node) && tagsOf(node).length > 0)
+    .flatMap((node) => nameOf(ts.findAncestor(node, (ancestor) => nameOf(ancestor) !== undefined)) ?? []);
+  const matches = hasTags || !file.fileName.includes("/node_modules/") ? file.text.matchAll(ALIAS) : [];
+  return { tagged, aliases: Array.from(matches, ([, name, target]) => [name, target] as const) };
+}
+
+/** The names that something tagged may go by. They come from the text alone, which is cheap. */
 export function taggedNames(program: ts.Program): ReadonlySet<string> {
   const known = IN_PROGRAM.get(program);
   if (known) return known;
   const files = program.getSourceFiles().map((file) => {
-    const names = IN_FILE.get(file) ?? taggedNamesIn(file);
+    const names = IN_FILE.get(file) ?? namesIn(file);
     IN_FILE.set(file, names);
     return names;
   });
-  const types = new Set(files.flatMap((file) => [...file.types]));
-  const names = new Set(
-    files.flatMap(({ callables, typed }) => [
-      ...callables,
-      ...typed.filter(([, type]) => types.has(type)).map(([name]) => name),
-    ]),
-  );
+  const tagged = new Set(files.flatMap((file) => file.tagged));
+  const aliases = files.flatMap((file) => file.aliases.filter(([, target]) => tagged.has(target)));
+  const names = new Set([...tagged, ...aliases.map(([name]) => name)]);
   IN_PROGRAM.set(program, names);
   return names;
 }

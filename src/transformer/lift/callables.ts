@@ -61,7 +61,7 @@ function fromInitializer(declaration: ts.Node, initializer: ts.Expression, use: 
 /** Whether `access` always gives the function that `member` declares: no subclass or assignment can replace it. */
 function isFixedMember(access: ts.AccessExpression, member: ts.Symbol, scope: Scope): boolean {
   const declaration = member.valueDeclaration;
-  if (declaration === undefined || isMemberAssigned(member) || isDecorated(declaration)) return false;
+  if (declaration === undefined || isDecorated(declaration)) return false;
   const receiver = unwrap(access.expression);
   const owner = scope.resolver.symbolAt(receiver)?.valueDeclaration;
   if (ts.isObjectLiteralExpression(declaration.parent)) {
@@ -71,6 +71,7 @@ function isFixedMember(access: ts.AccessExpression, member: ts.Symbol, scope: Sc
     return ts.isIdentifier(owner.name) && isNeverMutated(owner.name, scope.resolver);
   }
   if (!ts.isMethodDeclaration(declaration) && !hasModifier(declaration, ts.ModifierFlags.Readonly)) return false;
+  if (isMemberAssigned(member)) return false;
   if (receiver.kind !== ts.SyntaxKind.ThisKeyword) {
     return hasModifier(declaration, ts.ModifierFlags.Static) && owner === declaration.parent;
   }
