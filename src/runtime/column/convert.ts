@@ -31,7 +31,7 @@ function convertScalar(term: Term, to: DataType, place: Place): Expr {
   const from = term.type.kind;
   const stored = (value: Expr): Expr => store(value, to, place.path);
   if (from === to.kind || (isNumber(term.type) && isNumber(to))) return stored(term.value);
-  if (from === "bigint" && isNumber(to)) return stored(call("sql.exactNumber", term.value));
+  if (from === "bigint" && isNumber(to)) return stored(call("sql.exactNumber", term.value, literal(place.path)));
   const isWhole = from === "int" || from === "short" || from === "byte";
   return isWhole && to.kind === "bigint" ? call("BigInt", term.value) : refuse(term, to, place);
 }

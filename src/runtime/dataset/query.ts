@@ -8,6 +8,7 @@ export type PlanSource = Plan | (() => Plan) | { readonly later: () => Promise<P
 export class Query {
   readonly backend: Backend;
   #source: PlanSource;
+  #asked: Promise<Plan> | undefined;
 
   constructor(backend: Backend, source: PlanSource) {
     this.backend = backend;
@@ -18,7 +19,14 @@ export class Query {
   resolve(): Plan | Promise<Plan> {
     const source = this.#source;
     if (typeof source === "function") return this.#keep(source());
-    return "later" in source ? source.later().then((plan) => this.#keep(plan)) : source;
+    if (!("later" in source)) return source;
+    this.#asked ??= source
+      .later()
+      .then((plan) => this.#keep(plan))
+      .finally(() => {
+        this.#asked = undefined;
+      });
+    return this.#asked;
   }
 
   get plan(): Plan {

@@ -23,9 +23,9 @@ export function toBoolean(text: string): boolean {
   return /^(?:f|false|n|no|0)$/i.test(word) ? false : refuse(text, "a boolean");
 }
 
-export function exactNumber(value: bigint): number {
-  const number = Number(value);
-  return BigInt(number) === value ? number : refuse(String(value), "a number exactly", "Declare the field as bigint.");
+export function exactNumber(value: bigint, path: string): number {
+  if (BigInt(Number(value)) === value) return Number(value);
+  throw new RangeError(`${path} holds ${value}, which a number cannot hold exactly. Declare it as a bigint.`);
 }
 
 const KEPT_PATTERNS = 64;
