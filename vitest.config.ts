@@ -1,9 +1,17 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import clearset from "./src/vite.ts";
 
 const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
+/** Files named `*.typed.*` and the examples are compiled as a user's are. The rest run as they are written. */
+function compileTypedFiles() {
+  const plugin = clearset();
+  return { ...plugin, config: undefined, transform: { ...plugin.transform, filter: { id: /\.typed\.|\/examples\// } } };
+}
+
 export default defineConfig({
+  plugins: [compileTypedFiles()],
   resolve: {
     alias: [
       { find: /^clearset$/, replacement: source("index.ts") },
@@ -11,5 +19,10 @@ export default defineConfig({
       { find: /^#platform\/(.*)$/, replacement: source("runtime/platform/node/$1.ts") },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    exclude: ["**/*.{spark,consumer,browser}.test.ts", "test/**/data/**"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });

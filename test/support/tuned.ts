@@ -1,0 +1,13 @@
+import { settings, tuning } from "../../src/runtime/settings.ts";
+
+/** Runs `action` with these settings and tuning knobs, and then puts them back. */
+export async function tuned(changes, action) {
+  const before = [{ ...settings }, { ...tuning }];
+  for (const [name, value] of Object.entries(changes)) (name in tuning ? tuning : settings)[name] = value;
+  try {
+    return await action();
+  } finally {
+    Object.assign(settings, { threads: undefined, memoryLimit: undefined }, before[0]);
+    Object.assign(tuning, before[1]);
+  }
+}
