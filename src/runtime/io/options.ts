@@ -16,7 +16,9 @@ export interface ReadOptions {
   readonly header?: boolean;
   /** CSV: the separator. By default it is detected. */
   readonly delimiter?: string;
-  /** CSV: the quote character, `"` by default. */
+  /** CSV: how many lines come before the header. By default a title is detected. */
+  readonly skipLines?: number;
+  /** CSV: the quote character, `"` by default, or `""` for none. */
   readonly quote?: string;
   /** The text encoding. By default it is detected. */
   readonly encoding?: string;
@@ -24,6 +26,8 @@ export interface ReadOptions {
   readonly dateFormat?: string;
   /** The decimal mark, for numbers such as `1,234` that could be read in two ways. */
   readonly decimal?: "." | ",";
+  /** CSV: false to keep the apostrophe in a cell such as `"'=1+1"`, which `write.csv` adds for spreadsheets. */
+  readonly escapeFormulas?: boolean;
 }
 
 export interface WriteOptions {

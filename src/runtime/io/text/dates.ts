@@ -17,7 +17,7 @@ export interface DateParts {
 const DAY = 86_400_000;
 const LATEST = 8.64e15;
 const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-const MONTH_NAMES = "january february march april may june july august september october november december";
+export const MONTH_NAMES = "january february march april may june july august september october november december";
 
 /** The start of a day. Unlike `Date.UTC`, it refuses 31 February and leaves the years 0 to 99 alone. */
 export function startOfDay(year: number, month: number, day: number): number {
@@ -60,7 +60,7 @@ export function zoneOffset(zone: string): number {
   return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
 }
 
-const ISO = /* @__PURE__ */ new RegExp(
+export const ISO = /* @__PURE__ */ new RegExp(
   `^(\\d{4}|[+-]\\d{6})-(\\d\\d?)-(\\d\\d?)(?:[T ](\\d\\d?):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d+))?)? ?(${ZONE})?)?$`,
   "i",
 );
@@ -119,34 +119,47 @@ function patternLetters(): Readonly<Record<string, Letter | undefined>> {
   };
 }
 
+export interface PatternParts {
+  /** An anchored regular expression, to be matched without regard to case. */
+  readonly source: string;
+  /** The run of letters behind each of its groups. */
+  readonly groups: readonly { readonly letter: string; readonly count: number }[];
+}
+
 /**
- * A reader for one of Spark's datetime patterns, such as `dd-MM-yyyy HH:mm`. Text in single quotes is literal, a part
+ * Takes apart one of Spark's datetime patterns, such as `dd-MM-yyyy HH:mm`. Text in single quotes is literal, a part
  * in square brackets is optional, and `yy` is a year from 2000 to 2099. Throws if the pattern has an unknown letter.
  */
-export function datePattern(pattern: string): (text: string) => number {
+export function patternParts(pattern: string): PatternParts {
   const letters = patternLetters();
-  const readers: ((text: string) => Partial<Draft>)[] = [];
-  const source = pattern.replace(/'((?:[^']|'')+)'|''|([a-zA-Z])\2*|./gs, (token, quoted?: string, name?: string) => {
+  const groups: { letter: string; count: number }[] = [];
+  const source = pattern.replace(/'((?:[^']|'')+)'|''|([a-zA-Z])\2*|./gs, (token, quoted?: string, letter?: string) => {
     if (token === "[") return "(?:";
     if (token === "]") return ")?";
-    if (name === undefined) return (quoted ?? token).replaceAll("''", "'").replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-    const letter = letters[name];
-    if (letter === undefined) {
+    if (letter === undefined) return (quoted ?? token).replaceAll("''", "'").replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+    if (letters[letter] === undefined) {
       throw new Error(
-        `The date pattern ${JSON.stringify(pattern)} has the unknown letter "${name}". Use yyyy for the year, MM for ` +
+        `The date pattern ${JSON.stringify(pattern)} has the unknown letter "${letter}". Use yyyy for the year, MM for ` +
           "the month, dd for the day, HH:mm:ss.SSS for the time, XXX for the zone, and single quotes around other text.",
       );
     }
-    readers.push((text) => letter.read(text, token.length));
-    return `(${letter.source(token.length)})`;
+    groups.push({ letter, count: token.length });
+    return `(${letters[letter].source(token.length)})`;
   });
-  const expression = new RegExp(`^${source}$`, "i");
+  return { source: `^${source}$`, groups };
+}
+
+/** A reader for text in `pattern`, which is as in `patternParts`. */
+export function datePattern(pattern: string): (text: string) => number {
+  const letters = patternLetters();
+  const { source, groups } = patternParts(pattern);
+  const expression = new RegExp(source, "i");
   return (text) => {
     const match = expression.exec(text);
     if (match === null) return Number.NaN;
     const draft: Draft = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, millisecond: 0, offset: 0 };
-    readers.forEach((read, index) => {
-      if (match[index + 1] !== undefined) Object.assign(draft, read(match[index + 1]));
+    groups.forEach(({ letter, count }, index) => {
+      if (match[index + 1] !== undefined) Object.assign(draft, letters[letter]?.read(match[index + 1], count));
     });
     draft.hour = hourOfDay(draft.hour, draft.half);
     return timeOf(draft);

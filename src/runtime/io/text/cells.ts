@@ -1,0 +1,171 @@
+import type { Batch, FixedVector, Vector } from "../../engine/vector.ts";
+import type { DataType, ScalarKind, ScalarType } from "../../schema/types.ts";
+import { tuning } from "../../settings.ts";
+import type { ScanRequest } from "../source.ts";
+import { Charset, decodeLeniently } from "./charset.ts";
+import { Conventions, type Step, type Witness } from "./conventions.ts";
+import type { TextFile } from "./file.ts";
+import { lineAt } from "./lines.ts";
+import { expectation, Mismatch } from "./mismatch.ts";
+import { isPlainInteger } from "./plain-values.ts";
+import { runsOfFile } from "./runs.ts";
+import type { Fault, Layout, Run, Syntax } from "./syntax.ts";
+import type { TextWindow } from "./window.ts";
+
+const FIXED_ARRAYS = {
+  byte: Int8Array,
+  short: Int16Array,
+  int: Int32Array,
+  float: Float32Array,
+  double: Float64Array,
+  bigint: BigInt64Array,
+  boolean: Uint8Array,
+  timestamp: Float64Array,
+};
+
+const MOST_ROWS = 8192;
+const MOST_CELLS = 1 << 18;
+
+/** Other types are delivered as JavaScript values. */
+export function isStoredAsBytes(type: DataType): type is ScalarType & { kind: Exclude<ScalarKind, "binary"> } {
+  return type.kind === "string" || Object.hasOwn(FIXED_ARRAYS, type.kind);
+}
+
+/** For each column to deliver, its place among the declared ones. */
+export function declaredColumns({ columns, type }: ScanRequest): number[] {
+  const places = new Map(columns.fields.map(({ name }, index) => [name, index]));
+  return type.fields.map(({ name }) => places.get(name) as number);
+}
+
+type Arrays =
+  | { readonly kind: "fixed"; readonly values: FixedVector["values"]; readonly nulls?: Uint8Array }
+  | { readonly kind: "bytes"; readonly starts: Int32Array; readonly ends: Int32Array; readonly nulls?: Uint8Array }
+  | { readonly kind: "values"; readonly values: unknown[] };
+
+function arraysFor(type: DataType, rows: number): Arrays {
+  if (!isStoredAsBytes(type)) return { kind: "values", values: [] };
+  const nulls = type.absent ? new Uint8Array(rows) : undefined;
+  if (type.kind === "string") return { kind: "bytes", starts: new Int32Array(rows), ends: new Int32Array(rows), nulls };
+  return { kind: "fixed", values: new FIXED_ARRAYS[type.kind](rows), nulls };
+}
+
+interface Output {
+  readonly name: string;
+  readonly type: DataType;
+  readonly column: number;
+  readonly arrays: Arrays;
+  readonly conventions: Conventions;
+  /** Made on first use: most columns never leave the fast path. */
+  convert?: (cell: string) => unknown;
+}
+
+/** The batch that a generated loop fills from one file, and the careful way to fill it. */
+export class Cells {
+  readonly capacity: number;
+  readonly outputs: readonly Output[];
+  count = 0;
+  run!: Run;
+  bytes!: Buffer;
+  /** Whether all text in the run can be delivered as it is. If not, only that without escapes or higher bytes can. */
+  isAllPlain = true;
+  highestByte = 0xff;
+  /** Why `convert` last failed. */
+  fault!: Fault;
+  #scratchAt = 0;
+  readonly #syntax: Syntax;
+  readonly #charset: Charset;
+
+  /** `newSyntax` serves the scans that settle a column's conventions, which happen in the middle of a run. */
+  constructor(file: TextFile, layout: Layout, request: ScanRequest, syntax: Syntax, newSyntax: () => Syntax) {
+    const { fields } = request.type;
+    const { options } = request;
+    this.#syntax = syntax;
+    this.#charset = new Charset(file);
+    this.capacity = Math.min(tuning.batchRows, MOST_ROWS, Math.ceil(MOST_CELLS / (fields.length + 1)), file.size);
+    this.outputs = declaredColumns(request).map((column, index) => {
+      const texts = (path: readonly Step[]) => columnTexts(file, layout, newSyntax(), column, path);
+      const conventions = new Conventions({ options, hasSemicolons: syntax.hasSemicolons, texts });
+      const { name, type } = fields[index];
+      return { name, type, column, arrays: arraysFor(type, this.capacity), conventions, convert: undefined };
+    });
+  }
+
+  /** Turns to a run, whose text starts at `from`. */
+  begin(run: Run, window: TextWindow, from: number): void {
+    this.run = run;
+    this.bytes = window.arena.bytes;
+    this.#scratchAt = window.arena.scratchAt;
+    const hasText = this.outputs.some(({ type }) => type.kind === "string");
+    const isClean = !hasText || this.#charset.isClean(this.bytes.subarray(from, window.start));
+    this.isAllPlain = isClean && !run.hasEscapes;
+    this.highestByte = isClean ? 0xff : 0x7f;
+  }
+
+  /** Reads one cell of `row` into the batch at `slot`. False if it is bad. */
+  convert(index: number, row: number, slot: number): boolean {
+    const output = this.outputs[index];
+    const [start, end] = this.#syntax.span(this.run, this.bytes, row, output.column);
+    output.convert ??= this.#syntax.converter(output.column, output.type, output.conventions);
+    try {
+      this.#set(index, slot, output.convert(this.#charset.decode(this.bytes, start, end)));
+      return true;
+    } catch (error) {
+      if (!(error instanceof Mismatch)) throw error;
+      const { problem, path } = error;
+      const expected = problem.expected ?? expectation(output.type);
+      this.fault = { ...problem, row, at: start, column: output.name + path, expected };
+      return false;
+    }
+  }
+
+  setAbsent(index: number, slot: number): void {
+    const { arrays } = this.outputs[index];
+    if (arrays.kind === "values" || arrays.nulls === undefined) return;
+    arrays.nulls[slot] = 1;
+    if (arrays.kind === "bytes") arrays.ends[slot] = arrays.starts[slot] = 0;
+  }
+
+  /** The rows so far, which the next ones will overwrite. */
+  take(): Batch {
+    const vectorOf = (arrays: Arrays): Vector => (arrays.kind === "bytes" ? { ...arrays, bytes: this.bytes } : arrays);
+    const children = new Map(this.outputs.map(({ name, arrays }) => [name, vectorOf(arrays)]));
+    const length = this.count;
+    this.count = 0;
+    return { length, vector: { kind: "struct", children } };
+  }
+
+  #set(index: number, slot: number, value: unknown): void {
+    const { arrays } = this.outputs[index];
+    if (arrays.kind === "values") {
+      arrays.values[slot] = value;
+    } else if (value == null) {
+      this.setAbsent(index, slot);
+    } else {
+      if (arrays.nulls) arrays.nulls[slot] = 0;
+      if (arrays.kind === "fixed") {
+        arrays.values[slot] = typeof value === "bigint" ? value : Number(value);
+      } else {
+        arrays.starts[slot] = this.#scratchAt;
+        this.#scratchAt += this.bytes.write(value as string, this.#scratchAt);
+        arrays.ends[slot] = this.#scratchAt;
+      }
+    }
+  }
+}
+
+function* columnTexts(
+  file: TextFile,
+  layout: Layout,
+  syntax: Syntax,
+  column: number,
+  path: readonly Step[],
+): Generator<Witness> {
+  for (const [run, { arena, origin }] of runsOfFile(file, syntax, layout.start)) {
+    for (let row = 0; row < run.count; row++) {
+      const [start, end] = syntax.span(run, arena.bytes, row, column);
+      if (start === end || isPlainInteger(arena.bytes, start, end)) continue;
+      const line = (): number => lineAt(file, origin + start);
+      for (const text of syntax.textsIn(decodeLeniently(arena.bytes, start, end), path)) yield { text, line };
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { isAscii, isUtf8 } from "node:buffer";
+import { openText, type TextFile } from "./file.ts";
+import { lineAt } from "./lines.ts";
+import { Mismatch } from "./mismatch.ts";
+
+const BLOCK_BYTES = 64 << 10;
+const REMEDY = 'Name the file\'s encoding in the encoding option, such as "utf-8", "windows-1252" or "shift_jis".';
+
+/** What É or ß before a curly quote or the like would be in UTF-8: valid, but rare in real text. */
+const ACCIDENTAL_UTF8 = /^[^\u0080-\u023f\u0280-\u07bf\u0800-\uffff]*$/;
+/** Bytes that Windows-1252 leaves unused, and the runs that words in other scripts turn into. */
+const NOT_WESTERN = /[\u0080-\u009f]|[^\0-\x7f\u00a0‘’“”„«»–—…•·]{4}|(?:[ƒ‚ˆ‰‹ŒŽ][^ ]){2}/;
+
+let windows1252: InstanceType<typeof TextDecoder> | undefined;
+
+function decodeWindows1252(bytes: Uint8Array): string {
+  windows1252 ??= new TextDecoder("windows-1252");
+  // Without `stream`, some versions of Node decode it as Latin-1.
+  return windows1252.decode(bytes, { stream: true });
+}
+
+/** For names and messages, where a wrong letter does no harm. */
+export function decodeLeniently(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString("utf8", start, end);
+  const part = text.includes("\ufffd") && bytes.subarray(start, end);
+  return part && !isUtf8(part) ? decodeWindows1252(part) : text;
+}
+
+interface Evidence {
+  readonly isUtf8: boolean;
+  readonly offset?: number;
+}
+
+/** The first bytes beyond ASCII that only one of the two encodings would have. */
+function findEvidence(file: TextFile): Evidence {
+  const source = openText(file, 0);
+  const buffer = Buffer.allocUnsafe(BLOCK_BYTES);
+  try {
+    for (let offset = 0, kept = 0; ; ) {
+      const count = source.read(buffer, kept, BLOCK_BYTES - kept);
+      const block = buffer.subarray(0, kept + count);
+      // A character that the block's end may have cut waits for the next block.
+      const lastLead = block.findLastIndex((byte, at) => byte >= 0xc0 || at < block.length - 3);
+      const whole = count > 0 && block[lastLead] >= 0xc0 ? lastLead : block.length;
+      const runs = isAscii(block) ? [] : block.toString("latin1", 0, whole).matchAll(/[\x80-\xff]+/g);
+      for (const { index, 0: run } of runs) {
+        const bytes = block.subarray(index, index + run.length);
+        const isValid = isUtf8(bytes);
+        if (!isValid || !ACCIDENTAL_UTF8.test(bytes.toString())) return { isUtf8: isValid, offset: offset + index };
+      }
+      if (count === 0) return { isUtf8: true };
+      kept = block.copy(buffer, 0, whole);
+      offset += whole;
+    }
+  } finally {
+    source.close();
+  }
+}
+
+/**
+ * Whether a file is UTF-8 or Windows-1252. Its first letter beyond ASCII decides, however deep it lies and whichever
+ * split asks, and text that disagrees with it is refused.
+ */
+export class Charset {
+  readonly #file: TextFile;
+  #evidence: Evidence | undefined;
+  #line: number | undefined;
+
+  constructor(file: TextFile) {
+    this.#file = file;
+    if (file.isUtf8) this.#evidence = { isUtf8: true };
+  }
+
+  /** Whether every part of `bytes` can be delivered as it is. */
+  isClean(bytes: Uint8Array): boolean {
+    return isAscii(bytes) || (isUtf8(bytes) && this.#settle().isUtf8);
+  }
+
+  decode(bytes: Buffer, start: number, end: number): string {
+    const asUtf8 = bytes.toString("utf8", start, end);
+    const isValid = !asUtf8.includes("\ufffd") || isUtf8(bytes.subarray(start, end));
+    if (isValid && (asUtf8.length === end - start || this.#settle().isUtf8)) return asUtf8;
+    if (this.#settle().isUtf8) throw this.#refusal("UTF-8", asUtf8);
+    if (isValid && !ACCIDENTAL_UTF8.test(asUtf8)) throw this.#refusal("Windows-1252", asUtf8);
+    const text = decodeWindows1252(bytes.subarray(start, end));
+    if (!NOT_WESTERN.test(text)) return text;
+    throw new Mismatch({ expected: "text in UTF-8 or Windows-1252", value: text, remedy: REMEDY });
+  }
+
+  #settle(): Evidence {
+    this.#evidence ??= findEvidence(this.#file);
+    return this.#evidence;
+  }
+
+  #refusal(name: string, value: string): Mismatch {
+    const { offset } = this.#settle();
+    if (offset !== undefined) this.#line ??= lineAt(this.#file, offset);
+    const cause = offset === undefined ? "" : `The file mixes encodings: line ${this.#line} is in ${name}. `;
+    return new Mismatch({ expected: `text in ${name}`, value, remedy: cause + REMEDY });
+  }
+}
