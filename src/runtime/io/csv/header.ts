@@ -1,0 +1,49 @@
+import { NULL_MARKER } from "../text/scalars.ts";
+import type { Sample, SampleRow } from "./sample.ts";
+
+const isNumeric = (text: string): boolean => /^[^\p{L}]*\d[^\p{L}]*$|^\d{4}-\d\d-\d\dT/u.test(text);
+const filled = ({ texts }: SampleRow): number => texts.filter((text) => text !== "").length;
+
+/** The number of fields, less the empty ones at the end. */
+export const extent = ({ texts }: SampleRow): number => texts.findLastIndex((text) => text !== "") + 1;
+
+/** The most common of `sizes`, and of several the largest. */
+export function mostCommon(sizes: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const size of sizes) counts.set(size, (counts.get(size) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+}
+
+/** Whether `row` is all words, and one of them stands above nothing but numbers or dates. */
+function standsOut(row: SampleRow, below: readonly SampleRow[]): boolean {
+  if (row.texts.some(isNumeric)) return false;
+  return row.texts.some((name, index) => {
+    const values = below.map(({ texts }) => texts[index] ?? "").filter((text) => !NULL_MARKER.test(text));
+    return !NULL_MARKER.test(name) && values.length > 0 && values.every(isNumeric);
+  });
+}
+
+/** A lone cell that is unlikely to be the name of a file's only column: it has several words, or delimiters after it. */
+const isTitle = (row: SampleRow): boolean =>
+  extent(row) === 1 && (row.cells.length > 1 || /\S\s+\S/.test(row.texts[0]));
+
+/** The index of the row that names the columns: the first, unless those above a fuller one are clearly no part of the table. */
+export function findHeader({ rows }: Sample): number {
+  const usual = mostCommon(rows.slice(rows.length >> 1).map(extent));
+  const index = rows.findIndex((row) => extent(row) >= usual && !row.texts.slice(1, extent(row)).includes(""));
+  if (index <= 0) return 0;
+  const [above, row, below] = [rows.slice(0, index), rows[index], rows.slice(index + 1)];
+  const names = row.texts.slice(0, extent(row));
+  if (above.some((other) => filled(other) >= filled(row)) || names.every(isNumeric)) return 0;
+  return row.followsBlank || above.every(isTitle) || standsOut(row, below) ? index : 0;
+}
+
+/** From 0 to 1: how well the rows under `header` agree with it. A wrong delimiter makes their widths vary. */
+export function agreement({ rows, faults }: Sample, header: number): number {
+  const width = rows[header].cells.length;
+  const below = rows.slice(header + 1);
+  const agreeing = below.filter((row) => row.cells.length >= width && extent(row) <= width).length;
+  const share = (agreeing + 1) / (below.length + faults.length + 1);
+  // Under a wrong delimiter, the real header looks like a title, or like a lone cell below the title.
+  return share * (header > 0 ? 0.75 : 1) * (below[0]?.cells.length === 1 ? 0.5 : 1);
+}

@@ -1,0 +1,61 @@
+import { decodeLeniently } from "../text/charset.ts";
+import type { TextFile } from "../text/file.ts";
+import { runsOfFile } from "../text/runs.ts";
+import type { Fault } from "../text/syntax.ts";
+import { cellText, type Dialect } from "./dialect.ts";
+import { fieldEnd, RowScanner } from "./rows.ts";
+
+const SAMPLE_BYTES = 64 << 10;
+const SAMPLE_ROWS = 100;
+
+export interface SampleRow {
+  /** As the file spells them, with quotes and spaces. */
+  readonly cells: readonly string[];
+  /** Unquoted and trimmed. */
+  readonly texts: readonly string[];
+  readonly start: number;
+  readonly end: number;
+  readonly followsBlank: boolean;
+}
+
+/** The head of a file, as one dialect would read it. Blank rows are left out. */
+export interface Sample {
+  readonly dialect: Dialect;
+  readonly rows: readonly SampleRow[];
+  /** The records with a bad quote. */
+  readonly faults: readonly { readonly offset: number; readonly fault: Fault }[];
+}
+
+export function sampleOf(file: TextFile, from: number, dialect: Dialect): Sample {
+  const rows: SampleRow[] = [];
+  const faults: { offset: number; fault: Fault }[] = [];
+  let followsBlank = false;
+  for (const [{ count, marks, bases, faults: bad }, { arena, origin }] of runsOfFile(
+    file,
+    new RowScanner(dialect),
+    from,
+  )) {
+    for (let row = 0; row < count; row++) {
+      const cells: string[] = [];
+      for (let mark = bases[row]; mark < bases[row + 1]; mark++) {
+        cells.push(decodeLeniently(arena.bytes, marks[mark] + 1, fieldEnd(arena.bytes, marks, mark + 1)));
+      }
+      const isBlank = cells.every((cell) => cell.trim() === "");
+      const [start, end] = [bases[row], bases[row + 1]].map((mark) => origin + marks[mark] + 1);
+      if (!isBlank)
+        rows.push({
+          cells,
+          texts: cells.map((cell) => cellText(cell, dialect)?.trim() ?? ""),
+          start,
+          end,
+          followsBlank,
+        });
+      followsBlank = isBlank;
+      if (rows.length === SAMPLE_ROWS || (rows.length > 2 && end - from > SAMPLE_BYTES))
+        return { dialect, rows, faults };
+    }
+    for (const fault of bad) faults.push({ offset: origin + fault.at, fault });
+    if (faults.length >= SAMPLE_ROWS) break;
+  }
+  return { dialect, rows, faults };
+}
