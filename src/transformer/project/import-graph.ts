@@ -2,8 +2,8 @@ import { type Project, type SourceFile, ts } from "ts-morph";
 import type { Resolver } from "./resolver.ts";
 
 interface Facts {
-  /** From each specifier to its file. */
-  readonly imports: ReadonlyMap<string, string>;
+  /** Each module name in the file that leads somewhere, with the file to which it leads. */
+  readonly imports: readonly { readonly literal: ts.StringLiteral; readonly target: string }[];
   /** It declares globals, so every file depends on it. */
   readonly ambient: boolean;
   /** It declares a function whose calls are transformed. */
@@ -16,15 +16,14 @@ function factsOf(file: SourceFile, resolver: Resolver): Facts {
   const parse = file.compilerNode;
   const known = factsOfParse.get(parse);
   if (known) return known;
-  const imports = new Map<string, string>();
-  for (const literal of file.getImportStringLiterals()) {
-    const target = resolver.resolve(literal.getLiteralText(), parse.fileName);
-    if (target) imports.set(literal.getLiteralText(), target.resolvedFileName);
-  }
+  const imports = file.getImportStringLiterals().flatMap(({ compilerNode: literal }) => {
+    const target = resolver.resolve(literal.text, parse.fileName)?.resolvedFileName;
+    return target === undefined ? [] : [{ literal, target }];
+  });
   const augments = (statement: ts.Statement) =>
     ts.isModuleDeclaration(statement) && (ts.isStringLiteral(statement.name) || statement.name.text === "global");
-  const ambient = !parse.fileName.endsWith(".json") && (!ts.isExternalModule(parse) || parse.statements.some(augments));
-  const facts = { imports, ambient, tagged: parse.text.includes("@clearset ") };
+  const isScript = !ts.isExternalModule(parse) && !parse.fileName.endsWith(".json");
+  const facts = { imports, ambient: isScript || parse.statements.some(augments), tagged: parse.text.includes("@clearset ") };
   factsOfParse.set(parse, facts);
   return facts;
 }
@@ -35,48 +34,80 @@ function closure(starts: Iterable<string>, next: (file: string) => Iterable<stri
   return reached;
 }
 
-/** Which files can affect the types in which, at one moment. It needs no type checker. */
+/** The names in `import { a, b } from`, or undefined where the whole module is taken. */
+function namesImported({ parent }: ts.StringLiteral): ts.Identifier[] | undefined {
+  const clause = ts.isImportDeclaration(parent) ? parent.importClause : undefined;
+  const bindings = clause?.namedBindings;
+  if (!clause || (bindings && ts.isNamespaceImport(bindings))) return undefined;
+  return [...(clause.name ? [clause.name] : []), ...(bindings?.elements.map(({ name }) => name) ?? [])];
+}
+
+/** Which files can affect the types in which, at one moment. */
 export class ImportGraph {
+  readonly #program: ts.Program;
   readonly #facts = new Map<string, Facts>();
   readonly #importers = new Map<string, string[]>();
   readonly #ambient: string[] = [];
-  readonly #users: ReadonlySet<string>;
+  /** The files not yet known to be out of clearset's reach. */
+  readonly #suspects: Set<string>;
 
   constructor(project: Project, resolver: Resolver) {
-    for (const { fileName } of project.getProgram().compilerObject.getSourceFiles()) {
+    this.#program = project.getProgram().compilerObject;
+    for (const { fileName } of this.#program.getSourceFiles()) {
       const facts = factsOf(project.getSourceFileOrThrow(fileName), resolver);
       this.#facts.set(fileName, facts);
       if (facts.ambient) this.#ambient.push(fileName);
-      for (const target of facts.imports.values()) {
+      for (const { target } of facts.imports) {
         const importers = this.#importers.get(target);
         if (importers) importers.push(fileName);
         else this.#importers.set(target, [fileName]);
       }
     }
-    this.#users = this.dependents(this.files.filter((file) => this.#facts.get(file)?.tagged));
+    this.#suspects = this.dependents(this.files.filter((file) => this.#facts.get(file)?.tagged));
   }
 
   get files(): string[] {
     return [...this.#facts.keys()];
   }
 
-  importsOf(file: string): ReadonlyMap<string, string> {
-    return this.#facts.get(file)?.imports ?? new Map();
+  specifiersOf(file: string): string[] {
+    return this.#importsOf(file).map(({ literal }) => literal.text);
   }
 
-  /** False when no chain of imports leads from the file to clearset, so that it cannot hold a call to transform. */
+  /** False when nothing that the file imports leads to a tagged function, so that it cannot hold a call to one. */
   canUseClearset(file: string): boolean {
-    return this.#users.has(file);
+    const reached = new Set([file, ...this.#ambient].filter((name) => this.#suspects.has(name)));
+    for (const name of reached) {
+      if (this.#facts.get(name)?.tagged) return true;
+      for (const origin of this.#originsOf(name)) if (this.#suspects.has(origin)) reached.add(origin);
+    }
+    for (const name of reached) this.#suspects.delete(name);
+    return false;
   }
 
   /** The file, and every file on which its types may depend. */
   dependencies(file: string): Set<string> {
-    return closure([file, ...this.#ambient], (importer) => this.importsOf(importer).values());
+    return closure([file, ...this.#ambient], (importer) => this.#importsOf(importer).map(({ target }) => target));
   }
 
   /** The files, and every file whose types may depend on them. */
   dependents(files: Iterable<string>): Set<string> {
     const reached = closure(files, (target) => this.#importers.get(target) ?? []);
     return this.#ambient.some((file) => reached.has(file)) ? new Set(this.#facts.keys()) : reached;
+  }
+
+  #importsOf(file: string): Facts["imports"] {
+    return this.#facts.get(file)?.imports ?? [];
+  }
+
+  /** Where what the file imports is declared. One name from an index file does not bring in all the others. */
+  #originsOf(file: string): string[] {
+    const checker = this.#program.getTypeChecker();
+    const declaring = (name: ts.Identifier) => {
+      const alias = checker.getSymbolAtLocation(name);
+      const symbol = alias && alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+      return (symbol?.declarations ?? []).map((declaration) => declaration.getSourceFile().fileName);
+    };
+    return this.#importsOf(file).flatMap(({ literal, target }) => namesImported(literal)?.flatMap(declaring) ?? target);
   }
 }

@@ -63,17 +63,17 @@ export class TypedProject {
     return this.#project.getSourceFileOrThrow(file);
   }
 
-  /** Whether the file as last read, or a text with these imports in its place, could hold a call to transform. */
+  /** Whether the file, holding `text`, could have a call to transform. */
   canUseClearset(file: string, text: string): boolean {
-    const loaded = this.#project.getSourceFile(file);
-    if (loaded?.getFullText() === text || !loaded) {
-      this.open(file, text);
-      return this.graph.canUseClearset(file);
-    }
+    const loaded = this.#project.getSourceFile(file)?.getFullText();
     // Another plugin may rewrite every file, and a new program for each of them would be slow.
-    const known = this.graph.importsOf(file);
-    const isNew = ({ fileName }: ts.FileReference) => !known.has(fileName) && this.resolver.resolve(fileName, file);
-    if (!this.graph.canUseClearset(file) && !ts.preProcessFile(text).importedFiles.some(isNew)) return false;
+    if (loaded !== undefined && loaded !== text && !this.graph.canUseClearset(file)) {
+      const leadsToClearset = ({ fileName }: ts.FileReference) => {
+        const target = this.resolver.resolve(fileName, file)?.resolvedFileName;
+        return target !== undefined && (!this.#project.getSourceFile(target) || this.graph.canUseClearset(target));
+      };
+      if (!ts.preProcessFile(text).importedFiles.some(leadsToClearset)) return false;
+    }
     this.open(file, text);
     return this.graph.canUseClearset(file);
   }

@@ -44,7 +44,7 @@ export async function compileGraph(request: CompileRequest): Promise<CompileResp
 
 function runtimeImports(project: TypedProject, { file, edits }: Compiled): [string, string][] {
   const added = edits.flatMap((edit) => (edit.kind === "import" ? [edit.from] : []));
-  return [...project.graph.importsOf(file).keys(), ...added].flatMap((specifier): [string, string][] => {
+  return [...project.graph.specifiersOf(file), ...added].flatMap((specifier): [string, string][] => {
     const found = project.resolver.resolve(specifier, file);
     if (!found || isOwnSpecifier(specifier) || isInstalled(found.resolvedFileName)) return [];
     const target = found.resolvedFileName.replace(/\.d\.([cm]?)ts$/, ".$1js");
