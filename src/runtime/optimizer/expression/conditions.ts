@@ -29,7 +29,7 @@ export function asCondition(expr: Expr): Expr {
   }
   if (expr.kind !== "call") return expr;
   const [first, second] = expr.args;
-  if (expr.name === "Boolean") return asCondition(first ?? { kind: "literal", value: false });
+  if (expr.name === "Boolean" && expr.args.length === 1) return asCondition(first);
   if (expr.name === "!" && !expr.propagatesNull) return negation(expr, first);
   // SQL's third value, null, is as falsy as false.
   const operator = JAVASCRIPT_LOGIC[expr.name];

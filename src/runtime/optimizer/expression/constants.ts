@@ -35,9 +35,12 @@ export const hoistSearchedList: ExprRule = (expr) => {
   return value.length < list.items.length ? undefined : { ...expr, args: [{ kind: "constant", value }, ...rest] };
 };
 
-/** Takes the branch that a literal chooses. */
+/** Takes the branch that a literal chooses. A null that propagates is such a choice. */
 export const foldBranches: ExprRule = (expr) => {
   if (expr.kind === "conditional" && expr.test.kind === "literal") return expr.test.value ? expr.yes : expr.no;
+  if (expr.kind === "call" && expr.propagatesNull) {
+    return expr.args[0].kind === "literal" && expr.args[0].value == null ? literal(null) : undefined;
+  }
   if (expr.kind !== "logical" || expr.left.kind !== "literal") return undefined;
   return takesRight(expr.operator, expr.left.value) ? expr.right : expr.left;
 };
