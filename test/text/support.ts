@@ -74,7 +74,7 @@ export async function readPath(format, path, columns, { splitBytes, select, filt
 
 function readSplit(format, request, split) {
   const reader = format.open(request);
-  const tests = reader.remainingFilters.map(compileExpr);
+  const tests = reader.remainingFilters.map((filter) => compileExpr(filter));
   const rows = [];
   const outcome = reader.read(split, ({ length, vector }) => {
     for (let index = 0; index < length; index++) {

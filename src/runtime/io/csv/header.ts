@@ -1,6 +1,11 @@
 import { NULL_MARKER } from "../text/scalars.ts";
 import type { Sample, SampleRow } from "./sample.ts";
 
+// How much each oddity is trusted. Short rows are more common than titles, so even a file of them keeps its header.
+const SHORT_ROW = 0.8;
+const AFTER_TITLE = 0.7;
+const ABOVE_LONE_CELL = 0.5;
+
 const isNumeric = (text: string): boolean => /^[^\p{L}]*\d[^\p{L}]*$|^\d{4}-\d\d-\d\dT/u.test(text);
 const filled = ({ texts }: SampleRow): number => texts.filter((text) => text !== "").length;
 
@@ -25,7 +30,7 @@ function standsOut(row: SampleRow, below: readonly SampleRow[]): boolean {
 
 /** A lone cell that is unlikely to be the name of a file's only column: it has several words, or delimiters after it. */
 const isTitle = (row: SampleRow): boolean =>
-  extent(row) === 1 && (row.cells.length > 1 || /\S\s+\S/.test(row.texts[0]));
+  extent(row) === 1 && (row.cells.length > 1 || /^[^\t]+ [^\t]+$/.test(row.texts[0]));
 
 /** The index of the row that names the columns: the first, unless those above a fuller one are clearly no part of the table. */
 export function findHeader({ rows }: Sample): number {
@@ -42,8 +47,12 @@ export function findHeader({ rows }: Sample): number {
 export function agreement({ rows, faults }: Sample, header: number): number {
   const width = rows[header].cells.length;
   const below = rows.slice(header + 1);
-  const agreeing = below.filter((row) => row.cells.length >= width && extent(row) <= width).length;
+  const fit = (row: SampleRow): number => {
+    if (extent(row) > width || row.cells.length === 1) return 0;
+    return row.cells.length < width ? SHORT_ROW : 1;
+  };
+  const agreeing = below.reduce((sum, row) => sum + fit(row), 0);
   const share = (agreeing + 1) / (below.length + faults.length + 1);
   // Under a wrong delimiter, the real header looks like a title, or like a lone cell below the title.
-  return share * (header > 0 ? 0.75 : 1) * (below[0]?.cells.length === 1 ? 0.5 : 1);
+  return share * (header > 0 ? AFTER_TITLE : 1) * (below[0]?.cells.length === 1 ? ABOVE_LONE_CELL : 1);
 }
