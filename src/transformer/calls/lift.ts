@@ -1,12 +1,12 @@
 import { ts } from "ts-morph";
-import { printExpr, printSite } from "../../runtime/expression/print.ts";
+import { printExpr } from "../../runtime/expression/print.ts";
 import { type FileContext, RUNTIME } from "../context.ts";
 import { errorAt } from "../diagnostics/entry.ts";
 import { CALL_ERRORS, FALLBACKS } from "../diagnostics/lambdas.ts";
-import { closureOnly, type Lifted, liftFunction, reasonOf } from "../lift/index.ts";
+import { closureOnly, type Lifted, liftFunction } from "../lift/index.ts";
 import { printTree } from "../lift/print-tree.ts";
-import { contains, isConst, isFunctionLiteral, keyOf, unwrap } from "../syntax/nodes.ts";
-import { positionOf, siteOf } from "../syntax/positions.ts";
+import { isConst, isFunctionLiteral, keyOf, unwrap } from "../syntax/nodes.ts";
+import { positionOf } from "../syntax/positions.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { type Slot, slotsFor, type TaggedCall, taggedCall } from "./recognize.ts";
 import { tagsOf } from "./tags.ts";
@@ -86,18 +86,20 @@ function wrap({ node }: Passed, { tree, settled }: Lifted, file: FileContext): v
   }
 }
 
-function reportFallback({ node }: Passed, { fallback, status }: Lifted, method: string, file: FileContext): void {
+function reportFallback(
+  { node }: Passed,
+  { fallback, status, reason }: Lifted,
+  method: string,
+  file: FileContext,
+): void {
   if (fallback === undefined) return;
   const { code, remedy } = FALLBACKS[fallback.cause];
-  const [cause] = fallback.trail;
-  const place = fallback.trail.find((each) => contains(node, each)) ?? node;
-  const origin = contains(node, cause) ? "" : ` (at ${printSite(siteOf(cause, file.root))})`;
   const what = `${status === "partial" ? "Part of the" : "The"} function given to \`${method}\``;
   file.diagnostics.push({
-    ...positionOf(place),
+    ...positionOf(fallback.placeIn(node)),
     code,
     severity: file.strict ? "error" : "note",
-    message: `${what} runs as a closure: ${reasonOf(fallback)}${origin}`,
+    message: `${what} runs as a closure: ${reason}`,
     remedy: `${remedy} To keep the closure, wrap the function in \`opaque(...)\`.`,
   });
 }

@@ -3,6 +3,7 @@ import { call, conditional, field, literal } from "../../runtime/expression/buil
 import type { Expr } from "../../runtime/expression/nodes.ts";
 import { accessedName, isAccess } from "../syntax/nodes.ts";
 import { lowerCall } from "./calls.ts";
+import { foldProperty } from "./constants.ts";
 import { lower } from "./expressions.ts";
 import { refuse } from "./fallback.ts";
 import { hold, returning, toExpr } from "./flow.ts";
@@ -50,5 +51,7 @@ export function lowerAccess(node: ts.AccessExpression, scope: Scope, remainder =
   if (!isField(property, resolver)) refuse("accessor", node);
   const qualified = lowerQualifiedName(node, name, scope);
   if (qualified) return remainder(qualified);
-  return withReceiver(node, scope, (of) => remainder(lifting.locate(field(of, name.text), name)));
+  return withReceiver(node, scope, (of) =>
+    remainder(foldProperty(of, name.text) ?? lifting.locate(field(of, name.text), name)),
+  );
 }

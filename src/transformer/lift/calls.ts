@@ -24,7 +24,9 @@ const MUTATOR = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|ad
 /** The built-in that `access` names, by the standard interface that declares it. A user's own method has none. */
 function standardMethod(access: ts.AccessExpression, { resolver }: Scope): BuiltinName | undefined {
   const name = accessedName(access);
-  if (name === undefined || resolver.globalName(unwrap(access.expression)) !== undefined) return undefined;
+  const receiver = unwrap(access.expression);
+  const isStatic = resolver.globalName(receiver) !== undefined && !resolver.isPrimitive(resolver.typeOf(receiver));
+  if (name === undefined || isStatic) return undefined;
   const declarations = resolver.symbolAt(name)?.declarations ?? refuse("untyped", access, quote(access.expression));
   if (!declarations.every((declaration) => resolver.isStandard(declaration))) return undefined;
   const owners = new Set(

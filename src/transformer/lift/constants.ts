@@ -1,5 +1,9 @@
 import { ts } from "ts-morph";
-import type { Expr } from "../../runtime/expression/nodes.ts";
+import { literal } from "../../runtime/expression/build.ts";
+import { BUILTINS } from "../../runtime/expression/builtins/index.ts";
+import { compileExpr } from "../../runtime/expression/evaluate.ts";
+import type { Call, Expr } from "../../runtime/expression/nodes.ts";
+import type { Primitive } from "../../runtime/schema/types.ts";
 import { isConst } from "../syntax/nodes.ts";
 import { lower } from "./expressions.ts";
 import { ifLiftable } from "./fallback.ts";
@@ -26,6 +30,24 @@ function valueOfLiterals(expr: Expr): unknown {
 export function literalObject(expr: Expr): object | undefined {
   const value = valueOfLiterals(expr);
   return typeof value === "object" && value !== null ? value : undefined;
+}
+
+/** An operator on literals, worked out. Functions are left, as their results can depend on the machine. */
+export function foldOperator(expr: Call): Expr | undefined {
+  const isOperator = ["infix", "prefix", "template"].includes(BUILTINS[expr.name].form.kind);
+  if (!isOperator || !expr.args.every(({ kind }) => kind === "literal")) return undefined;
+  try {
+    return literal(compileExpr(expr)() as Primitive);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A property of an inlined constant, so that the rest of the constant need not be written out. */
+export function foldProperty(of: Expr, name: string): Expr | undefined {
+  if (of.kind !== "constant" || !Object.hasOwn(of.value, name)) return undefined;
+  const value: unknown = Reflect.get(of.value, name);
+  return typeof value === "object" && value !== null ? { kind: "constant", value } : literal(value as Primitive);
 }
 
 /** The value of a `const`, if it is the same whenever and wherever it is computed, and nothing can change it. */

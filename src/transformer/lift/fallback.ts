@@ -1,6 +1,8 @@
 import type { ts } from "ts-morph";
-import type { FALLBACKS } from "../diagnostics/lambdas.ts";
-import { quote } from "../syntax/positions.ts";
+import { printSite } from "../../runtime/expression/print.ts";
+import { FALLBACKS } from "../diagnostics/lambdas.ts";
+import { contains } from "../syntax/nodes.ts";
+import { quote, siteOf } from "../syntax/positions.ts";
 
 /** Thrown at the first construct that cannot be lifted. It is no `Error`, since it is ordinary and needs no stack. */
 export class Fallback {
@@ -13,6 +15,18 @@ export class Fallback {
     this.cause = cause;
     this.subject = subject;
     this.trail = [node];
+  }
+
+  /** The construct to point at in the text of `argument`. */
+  placeIn(argument: ts.Node): ts.Node {
+    return this.trail.find((node) => contains(argument, node)) ?? argument;
+  }
+
+  reasonFor(argument: ts.Node, root: string): string {
+    const [construct] = this.trail;
+    const reason = FALLBACKS[this.cause].message(this.subject);
+    if (contains(argument, construct)) return reason;
+    return `in ${quote(this.placeIn(argument))}, ${reason} (${printSite(siteOf(construct, root))})`;
   }
 }
 

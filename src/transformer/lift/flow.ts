@@ -6,12 +6,14 @@ import { isCallable, type Scope, withBinding } from "./scope.ts";
 type Exit =
   { readonly kind: "return"; readonly value: Expr } | { readonly kind: "next" | "break"; readonly scope: Scope };
 
-/** Statements, as a tree of decisions whose leaves are the ways out of them. */
+/**
+ * Statements, as a tree of decisions whose leaves are the ways out of them. `repeated` marks a value or a test that was
+ * computed before without an error, and so can go if nothing depends on it.
+ */
 export type Flow =
   | Exit
-  /** `repeated` means that the value was computed before without an error, so it can go if nothing uses it. */
   | { readonly kind: "let"; readonly name: string; readonly value: Expr; readonly body: Flow; readonly repeated?: true }
-  | { readonly kind: "branch"; readonly test: Expr; readonly yes: Flow; readonly no: Flow };
+  | { readonly kind: "branch"; readonly test: Expr; readonly yes: Flow; readonly no: Flow; readonly repeated?: true };
 
 export type Continuation = (scope: Scope) => Flow;
 
@@ -19,14 +21,16 @@ export const next: Continuation = (scope) => ({ kind: "next", scope });
 export const returning = (value: Expr): Flow => ({ kind: "return", value });
 export const branch = (test: Expr, yes: Flow, no: Flow): Flow => ({ kind: "branch", test, yes, no });
 
-function isAtom(value: Expr): boolean {
+/** Whether `value` is free to repeat. A column is, and is then plain to see for the optimizer and for a reader. */
+function isAtom(value: Expr, { lifting }: Scope): boolean {
+  if (value.kind === "field") return value.of.kind === "variable" && lifting.parameters.includes(value.of.name);
   if (value.kind === "constant") return value.value instanceof RegExp;
   return value.kind === "literal" || value.kind === "variable" || value.kind === "capture";
 }
 
 /** Evaluates `value` once, here, and gives `use` a name for it. */
 export function hold(value: Expr, hint: string, scope: Scope, use: (held: Expr) => Flow): Flow {
-  if (isAtom(value)) return use(value);
+  if (isAtom(value, scope)) return use(value);
   const name = scope.lifting.freshName(hint);
   return { kind: "let", name, value, body: use(variable(name)) };
 }
@@ -39,20 +43,21 @@ export function exitsOf(flow: Flow): Exit[] {
 export function mapExits(flow: Flow, replace: (exit: Exit) => Flow): Flow {
   if (flow.kind === "let") return { ...flow, body: mapExits(flow.body, replace) };
   if (flow.kind !== "branch") return replace(flow);
-  return branch(flow.test, mapExits(flow.yes, replace), mapExits(flow.no, replace));
+  return { ...flow, yes: mapExits(flow.yes, replace), no: mapExits(flow.no, replace) };
 }
 
 const isNext = (exit: Exit): boolean => exit.kind === "next";
 const isEarly = (exit: Exit): boolean => exit.kind !== "next";
 export const goesOn = (flow: Flow): boolean => exitsOf(flow).some(isNext);
 
-const returned = (exit: Exit): Expr => (exit.kind === "return" ? exit.value : literal(undefined));
+const NOTHING = literal(undefined);
+const returned = (exit: Exit): Expr => (exit.kind === "return" ? exit.value : NOTHING);
 
 /** The value of `flow`, where each exit gives `valueAt` it. With `repeated`, the whole of it has run before. */
 export function toExpr(flow: Flow, valueAt: (exit: Exit) => Expr = returned, repeated = false): Expr {
   if (flow.kind === "branch") {
     const [yes, no] = [toExpr(flow.yes, valueAt, repeated), toExpr(flow.no, valueAt, repeated)];
-    return repeated && yes === no ? yes : conditional(flow.test, yes, no);
+    return (repeated || flow.repeated) && yes === no ? yes : conditional(flow.test, yes, no);
   }
   if (flow.kind !== "let") return valueAt(flow);
   const { name, value } = flow;
@@ -86,7 +91,7 @@ function restrict(flow: Flow, wanted: (exit: Exit) => boolean): Flow {
   if (flow.kind === "let") return { ...flow, repeated: true, body: restrict(flow.body, wanted) };
   if (flow.kind !== "branch") return flow;
   const sides = [flow.yes, flow.no].filter((side) => exitsOf(side).some(wanted)).map((side) => restrict(side, wanted));
-  return sides.length === 2 ? branch(flow.test, sides[0], sides[1]) : sides[0];
+  return sides.length === 2 ? { ...flow, repeated: true, yes: sides[0], no: sides[1] } : sides[0];
 }
 
 /** Counts a copied expression against the lambda's budget. */

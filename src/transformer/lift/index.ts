@@ -5,7 +5,6 @@ import type { Closure, Expr } from "../../runtime/expression/nodes.ts";
 import { mapChildren } from "../../runtime/expression/traverse.ts";
 import type { FileContext } from "../context.ts";
 import { describeFailure } from "../diagnostics/entry.ts";
-import { FALLBACKS } from "../diagnostics/lambdas.ts";
 import type { LambdaVerdict } from "../result.ts";
 import { type FunctionNode, isFunctionLiteral, unwrap } from "../syntax/nodes.ts";
 import { resolveCallable } from "./callables.ts";
@@ -25,10 +24,6 @@ export interface Lifted {
   readonly fallback?: Fallback;
 }
 
-export function reasonOf({ cause, subject }: Fallback): string {
-  return FALLBACKS[cause].message(subject);
-}
-
 function callableOf(node: ts.Node, scope: Scope): Callable {
   if (ts.isMethodDeclaration(node)) return { kind: "source", node: node as FunctionNode, scope };
   return resolveCallable(ts.isShorthandPropertyAssignment(node) ? node.name : (node as ts.Expression), scope);
@@ -38,6 +33,11 @@ function callableOf(node: ts.Node, scope: Scope): Callable {
 function readable(node: ts.Node | undefined, scope: Scope): Extract<Callable, { kind: "source" }> | undefined {
   const callable = node && ifLiftable(() => callableOf(node, scope));
   return callable?.kind === "source" && !hidesItsReads(callable.node) ? callable : undefined;
+}
+
+function nameParameters(callable: Callable | undefined, offered: number, scope: Scope): readonly string[] {
+  scope.lifting.parameters = parameterNames(callable, offered, scope);
+  return scope.lifting.parameters;
 }
 
 /** A call of the lambda's own function, which `lambda` fills in at run time. */
@@ -57,7 +57,7 @@ export function closureOnly(
 ): Lifted {
   const scope = rootScope(file, node);
   const callable = readable(source, scope);
-  const parameters = parameterNames(callable, offered, scope);
+  const parameters = nameParameters(callable, offered, scope);
   const body = closureOf(parameters, reason, callable && readsOf(callable.node, parameters.length, [], scope));
   return { status: "opaque", tree: { at: scope.lifting.site, parameters, body }, settled: [], reason };
 }
@@ -65,7 +65,7 @@ export function closureOnly(
 function liftWhole(node: ts.Node, offered: number, file: FileContext): Lifted {
   const scope = rootScope(file, node);
   const callable = callableOf(node, scope);
-  const parameters = parameterNames(callable, offered, scope);
+  const parameters = nameParameters(callable, offered, scope);
   const body = inline(callable, parameters.map(variable), node, scope);
   return { status: "lifted", tree: { at: scope.lifting.site, parameters, body }, settled: [] };
 }
@@ -79,7 +79,7 @@ function liftPart(node: ts.Node, offered: number, reason: string, file: FileCont
   const scope = rootScope(file, node, "stable");
   const callable = readable(node, scope);
   if (callable === undefined) return undefined;
-  const parameters = parameterNames(callable, offered, scope);
+  const parameters = nameParameters(callable, offered, scope);
   const hole = closureOf(parameters, reason);
   const splitter = new Splitter(hole);
   const split = ifLiftable(() =>
@@ -96,7 +96,7 @@ function liftPart(node: ts.Node, offered: number, reason: string, file: FileCont
 function liftAsFarAsPossible(node: ts.Node, isVisible: boolean, offered: number, file: FileContext): Lifted {
   const whole = attempt(() => (isVisible ? liftWhole(node, offered, file) : refuse("unknownFunction", node)));
   if (!(whole instanceof Fallback)) return whole;
-  const reason = reasonOf(whole);
+  const reason = whole.reasonFor(node, file.root);
   const part = isVisible ? liftPart(node, offered, reason, file) : undefined;
   return { ...(part ?? closureOnly(node, isVisible ? node : undefined, offered, reason, file)), fallback: whole };
 }
@@ -111,6 +111,6 @@ export function liftFunction(node: ts.Node, isVisible: boolean, offered: number,
       error instanceof RangeError
         ? new Fallback("tooLarge", node, "the function")
         : new Fallback("internal", node, describeFailure(error));
-    return { ...closureOnly(node, undefined, offered, reasonOf(fallback), file), fallback };
+    return { ...closureOnly(node, undefined, offered, fallback.reasonFor(node, file.root), file), fallback };
   }
 }

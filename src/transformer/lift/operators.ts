@@ -4,6 +4,7 @@ import { always } from "../../runtime/expression/builtins/builtin.ts";
 import { BUILTINS, type BuiltinName, isBuiltin } from "../../runtime/expression/builtins/index.ts";
 import type { Expr, Logical } from "../../runtime/expression/nodes.ts";
 import { enclosingFunction, isAssignment, isIncrement, unwrap } from "../syntax/nodes.ts";
+import { foldOperator } from "./constants.ts";
 import { lower } from "./expressions.ts";
 import { refuse } from "./fallback.ts";
 import { hold, returning, toExpr } from "./flow.ts";
@@ -23,6 +24,8 @@ export function isLogical(operator: string): operator is Logical["operator"] {
 /** A call of a built-in, which remembers its place if it could throw. */
 export function callAt(node: ts.Node, scope: Scope, name: BuiltinName, args: readonly Expr[]): Expr {
   const expr = call(name, ...args);
+  const folded = scope.outside === "constant" ? foldOperator(expr) : undefined;
+  if (folded) return folded;
   return BUILTINS[name].safe === always ? expr : scope.lifting.locate(expr, node);
 }
 

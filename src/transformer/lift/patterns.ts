@@ -12,7 +12,7 @@ import { inTurn } from "./statements.ts";
 type Target = ts.ParameterDeclaration | ts.BindingElement;
 
 export const hintFor = (name: ts.BindingName | undefined): string =>
-  name && ts.isIdentifier(name) ? name.text : "value";
+  name && ts.isIdentifier(name) ? name.text : "source";
 
 function bindWithDefault({ name, initializer }: Target, value: Expr, scope: Scope): Flow {
   if (initializer === undefined) return bindPattern(name, value, scope);

@@ -21,6 +21,8 @@ export class Lifting {
   /** The argument that is wrapped. Generated code sees the variables that are visible here. */
   readonly argument: ts.Node;
   readonly site: Site;
+  /** The lambda's own parameters, once they are named. */
+  parameters: readonly string[] = [];
   readonly #names = new Set<string>();
   #steps = 0;
 

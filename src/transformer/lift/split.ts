@@ -62,7 +62,11 @@ export class Splitter {
     const no = yes ? undefined : ifLiftable(() => lowerStatements(otherwise, scope));
     if (yes === undefined && no === undefined) return undefined;
     this.#settle(node.expression, yes ? "false" : "true");
-    return choose(test, yes ?? this.#statements([node.thenStatement], scope), no ?? this.#statements(otherwise, scope));
+    return choose(
+      test,
+      yes ?? this.#statements([node.thenStatement, ...rest], scope),
+      no ?? this.#statements(otherwise, scope),
+    );
   }
 
   #expression(expression: ts.Expression, scope: Scope): Expr {
