@@ -12,6 +12,7 @@ import {
 import { isWide } from "../columnar/numbers.ts";
 import type { RecordBatch } from "./record-batch.ts";
 import type { ArrowField, Layout } from "./schema.ts";
+import { viewedBytes } from "./views.ts";
 
 /** Some rows of one batch's arrays. */
 export interface Slice {
@@ -27,8 +28,6 @@ type NumberType = ArrayType<NumberColumn["values"]>;
 const SIGNED: Record<number, NumberType> = { 1: Int8Array, 2: Int16Array, 4: Int32Array, 8: BigInt64Array };
 const UNSIGNED: Record<number, NumberType> = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: BigUint64Array };
 const BAD_OFFSETS = "it is damaged (its offsets are out of order)";
-const VIEW_WORDS = 4;
-const LONGEST_INLINE = 12;
 
 function values(layout: Layout, which: number, { batch, from, to, arena }: Slice, width = layout.width): Uint8Array {
   return batch.part(layout, which, from * width, to * width, arena);
@@ -74,35 +73,6 @@ function ranges(layout: Layout, slice: Slice) {
   return { starts: offsets.subarray(0, length), ends: offsets.subarray(1), covered: { ...slice, from, to } };
 }
 
-/** Gathers the bytes that views point to, from wherever they are, end to end. */
-function viewedBytes({ layout }: ArrowField, slice: Slice, nulls: Uint8Array | undefined): Column {
-  const { batch, arena } = slice;
-  const length = slice.to - slice.from;
-  const inline = values(layout, 1, slice, VIEW_WORDS * 4);
-  const views = viewAs(Int32Array, inline);
-  const buffers: Uint8Array[] = [];
-  const offsets = arena.take(Int32Array, length + 1).fill(0, 0, 1);
-  for (let row = 0, at = 0; row < length; row++, at += VIEW_WORDS) {
-    const size = nulls?.[row] ? 0 : views[at];
-    offsets[row + 1] = offsets[row] + size;
-    ensure(size >= 0 && offsets[row + 1] >= 0, BAD_OFFSETS);
-    if (size <= LONGEST_INLINE) continue;
-    const buffer = views[at + 2];
-    buffers[buffer] ??= batch.whole(layout, 2 + buffer);
-    ensure(buffer >= 0 && views[at + 3] >= 0 && views[at + 3] + size <= buffers[buffer].length, BAD_OFFSETS);
-  }
-  const bytes = arena.take(Uint8Array, offsets[length]);
-  for (let row = 0, at = 0; row < length; row++, at += VIEW_WORDS) {
-    const [start, end] = [offsets[row], offsets[row + 1]];
-    const isInline = end - start <= LONGEST_INLINE;
-    const source = isInline ? inline : buffers[views[at + 2]];
-    const from = isInline ? at * 4 + 4 : views[at + 3];
-    if (end - start > 64) bytes.set(source.subarray(from, from + end - start), start);
-    else for (let index = 0; index < end - start; index++) bytes[start + index] = source[from + index];
-  }
-  return { kind: "bytes", length, bytes, starts: offsets.subarray(0, length), ends: offsets.subarray(1) };
-}
-
 function listViews({ layout, children }: ArrowField, slice: Slice): Column {
   const [offsets, sizes] = [offsetsIn(layout, 1, slice), offsetsIn(layout, 2, slice)];
   const { length } = offsets;
@@ -129,7 +99,8 @@ const READERS: Partial<Record<Layout["kind"], ArrayReader>> = {
     const { starts, ends, covered } = ranges(layout, slice);
     return { kind: "bytes", length: lengthOf(slice), starts, ends, bytes: values(layout, 2, covered, 1) };
   },
-  views: viewedBytes,
+  views: ({ layout }, slice, nulls) =>
+    viewedBytes(values(layout, 1, slice), nulls, (index) => slice.batch.whole(layout, 2 + index), slice.arena),
   struct: ({ children }, slice) => ({
     kind: "struct",
     length: lengthOf(slice),

@@ -96,8 +96,8 @@ const SHAPES: Record<number, ((details: FlatTable) => Shape) | undefined> = {
   20: () => shape("bytes", { kind: "string" }, 8),
   21: () => shape("list", { kind: "list" }, 8),
   [RUNS]: () => shape("runs", { kind: "null" }),
-  23: () => shape("views", { kind: "binary" }),
-  24: () => shape("views", { kind: "string" }),
+  23: () => shape("views", { kind: "binary" }, 16),
+  24: () => shape("views", { kind: "string" }, 16),
   25: () => shape("listViews", { kind: "list" }, 4),
   26: () => shape("listViews", { kind: "list" }, 8),
 };

@@ -1,4 +1,4 @@
-import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import zlib from "node:zlib";
 import { ZSTDDecoder } from "zstddec";
 import { ensure } from "./byte-source.ts";
 import { endOf, type Kernels, type Scratch } from "./scratch.ts";
@@ -39,6 +39,13 @@ function library(bestRatio: number, inflate: (input: Uint8Array, size: number) =
 }
 
 const inOnePiece = (size: number) => ({ maxOutputLength: size, chunkSize: Math.max(size + 1, 64) });
+
+/** Node has its own from 22.15 on, which is faster, but may stop after the first of several frames. */
+function unzstd(input: Uint8Array, size: number): Uint8Array {
+  const native = Reflect.get(zlib, "zstdDecompressSync") as typeof zlib.gunzipSync | undefined;
+  const bytes = native?.(input, inOnePiece(size));
+  return bytes?.length === size ? bytes : zstd.decode(input, size);
+}
 
 function snappy(input: Uint8Array, output: Uint8Array, kernels: Kernels): number {
   const body = input.byteOffset + input.findIndex((byte) => byte < 128) + 1;
@@ -83,9 +90,9 @@ const DECOMPRESSORS: Record<Codec, Decompressor> = {
   lz4: { bestRatio: 256, run: lz4Block },
   lz4Hadoop: { bestRatio: 256, run: lz4Hadoop },
   lz4Frame: { bestRatio: 256, run: lz4Frame },
-  gzip: library(1032, (input, size) => gunzipSync(input, inOnePiece(size))),
-  brotli: library(2 ** 21, (input, size) => brotliDecompressSync(input, inOnePiece(size))),
-  zstd: library(2 ** 15, (input, size) => zstd.decode(input, size)),
+  gzip: library(1032, (input, size) => zlib.gunzipSync(input, inOnePiece(size))),
+  brotli: library(2 ** 21, (input, size) => zlib.brotliDecompressSync(input, inOnePiece(size))),
+  zstd: library(2 ** 15, unzstd),
 };
 
 export function checkSizes(codec: Codec | undefined, compressed: number, size: number): void {

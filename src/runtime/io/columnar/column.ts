@@ -14,7 +14,7 @@ export interface NumberColumn extends Rows {
   readonly values: NumberArray | BigInt64Array | BigUint64Array;
 }
 
-/** Rows come in order, and the gaps between them are ASCII, so that one pass over `bytes` can check all their text. */
+/** Where the gaps between rows are ASCII, one pass over `bytes` can check all their text. */
 export interface BytesColumn extends Rows {
   readonly kind: "bytes";
   readonly bytes: Uint8Array;

@@ -128,9 +128,7 @@ function spread(dense: PageColumn, nulls: Uint8Array, arena: Arena): PageColumn 
     const words = move(viewAs(Int32Array, dense.values), dense.values.BYTES_PER_ELEMENT / 4);
     return { ...dense, ...rows, values: viewAs(dense.values.constructor as ArrayType<never>, words) };
   }
-  const [starts, ends] = [move(dense.starts), move(dense.ends)];
-  for (let row = 1; row < nulls.length; row++) if (nulls[row]) starts[row] = ends[row] = ends[row - 1];
-  return { ...dense, ...rows, starts, ends };
+  return { ...dense, ...rows, starts: move(dense.starts), ends: move(dense.ends) };
 }
 
 export function readPage(header: PageHeader, context: PageContext, dictionary: Column | undefined, arena: Arena): Page {
