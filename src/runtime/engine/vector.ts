@@ -11,12 +11,17 @@ export interface FixedVector extends WithNulls {
   readonly values: Int8Array | Uint8Array | Int16Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
 }
 
-/** Strings as valid UTF-8, or binary values: row `i` is `bytes[starts[i]..ends[i]]`. There may be gaps between rows. */
+/**
+ * Row `i` is `bytes[starts[i]..ends[i]]`, and there may be gaps between rows. Strings are valid UTF-8, binary values
+ * are themselves, and arrays, maps, unions and recursive types are in the row format.
+ */
 export interface BytesVector extends WithNulls {
   readonly kind: "bytes";
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  /** Set by the engine on a dictionary's entries that it owns, so that a copy on another thread is known as the same. */
+  readonly id?: string;
 }
 
 /** Strings that repeat: row `i` is entry `codes[i]`. Batches may share one `entries`, which then never changes. */
@@ -44,9 +49,15 @@ export interface Batch {
   /** The number of rows. The vector's arrays may be longer. */
   readonly length: number;
   readonly vector: Vector;
+  /** The WebAssembly memory that holds the vector, if one does. */
+  readonly memory?: object;
+  /** Which partition the rows belong to; the first by default. */
+  readonly partition?: number;
 }
 
 export interface Table {
   readonly type: DataType;
   readonly batches: readonly Batch[];
+  /** How many partitions it has, empty ones included; one by default. */
+  readonly partitions?: number;
 }

@@ -1,0 +1,177 @@
+import { field, ROW } from "../../expression/build.ts";
+import { DOUBLE, structType } from "../../schema/build.ts";
+import type { StructType } from "../../schema/types.ts";
+import { resized } from "../columns/arrays.ts";
+import { OBJECT_BYTES, structOf, vectorSize } from "../columns/vectors.ts";
+import type { GroupsSink } from "../fragment.ts";
+import { type KeyTable, keyTableSize } from "../keys/key-table.ts";
+import type { Batch, StructVector, Vector } from "../vector.ts";
+import { rulesOf, type Slot, slotsOf, stateName } from "./accumulators.ts";
+import type { Code } from "./code.ts";
+import { evaluate } from "./expressions.ts";
+import { keyId } from "./keys.ts";
+import type { Scope } from "./scope.ts";
+import type { Sink } from "./sinks.ts";
+import { absence, held, partsOf, read, type Value } from "./values.ts";
+import { writeRow } from "./write.ts";
+
+const isNumeric = (slot: Slot): boolean => slot.type === DOUBLE;
+
+/** The type of what a group takes from its first row. */
+function firstType({ key, carried }: GroupsSink): StructType {
+  return structType([
+    ...(key ? [{ name: "key", type: key.type }] : []),
+    ...carried.map(({ name, type }) => ({ name, type })),
+  ]);
+}
+
+/** The type of the rows that the sink gives. */
+export function groupType(spec: GroupsSink): StructType {
+  const states = spec.accumulators.flatMap(slotsOf).map(({ type }, index) => ({ name: stateName(index), type }));
+  return structType([...firstType(spec).fields, ...states]);
+}
+
+/** A hash aggregate: the groups so far, and the code that adds a row to them. */
+export class Groups implements Sink {
+  size = 0;
+  /** The numeric slots, group by group. */
+  numbers = new Float64Array(0);
+  /** Once this is set, rows with new keys go here, decoded. */
+  overflow: unknown[] | undefined;
+  private readonly spec: GroupsSink;
+  private readonly slots: readonly Slot[];
+  private readonly stride: number;
+  /** By slot, the values of those that are not numeric. */
+  private readonly objects: unknown[][];
+  private readonly keys: KeyTable = [];
+  /** The keys and carried values of the groups from `taken` on. */
+  private readonly firsts: Batch[] = [];
+  private taken = 0;
+  private measured = { batches: 0, bytes: 0 };
+
+  constructor(spec: GroupsSink) {
+    this.spec = spec;
+    this.slots = spec.accumulators.flatMap(slotsOf);
+    this.stride = this.slots.filter(isNumeric).length;
+    this.objects = this.slots.map(() => []);
+  }
+
+  get byteSize(): number {
+    const { measured, firsts } = this;
+    for (const { vector, length } of firsts.slice(measured.batches)) measured.bytes += vectorSize(vector, length);
+    measured.batches = firsts.length;
+    const objects = (this.slots.length - this.stride) * this.size * OBJECT_BYTES * 2;
+    return keyTableSize(this.keys) + this.numbers.byteLength + measured.bytes + objects;
+  }
+
+  /** Makes room for one more group. */
+  add(): Float64Array {
+    const needed = ++this.size * this.stride;
+    if (needed > this.numbers.length) this.numbers = resized(this.numbers, needed * 2);
+    return this.numbers;
+  }
+
+  reset(): void {
+    this.numbers.fill(0, 0, this.size * this.stride);
+    for (const index of this.keys) index.clear();
+    for (const values of this.objects) values.length = 0;
+    this.firsts.length = this.size = this.taken = 0;
+  }
+
+  /** The groups that have appeared since the last call, with their states as they are now. */
+  take(): Batch[] {
+    if (!this.spec.key && this.size > this.taken) this.firsts.push({ length: 1, vector: structOf([]) });
+    this.measured = { batches: 0, bytes: 0 };
+    return this.firsts.splice(0).map(({ length, vector }) => {
+      const from = this.taken;
+      this.taken += length;
+      let numeric = 0;
+      const states = this.slots.map((slot, index): [string, Vector] => [
+        stateName(index),
+        isNumeric(slot)
+          ? { kind: "fixed", values: everyNth(this.numbers, from * this.stride + numeric++, this.stride, length) }
+          : { kind: "values", values: this.objects[index].slice(from, from + length) },
+      ]);
+      return { length, vector: structOf([...(vector as StructVector).children, ...states]) };
+    });
+  }
+
+  write(scope: Scope): void {
+    const { code } = scope;
+    const { key, carried, accumulators, merges } = this.spec;
+    const keyValue = key && evaluate(key.value, scope, key.type);
+    const firsts = carried.map(({ name, value, type }) => [name, evaluate(value, scope, type)] as const);
+    const inputs = merges
+      ? this.slots.map((_, index) => evaluate(field(ROW, stateName(index)), scope))
+      : accumulators.map(({ input }) => (input ? evaluate(input.value, scope, input.type) : held("1", DOUBLE)));
+    if (!key || !keyValue) {
+      this.writeUpdates(scope, this.writeOnlyGroup(code), inputs);
+      return;
+    }
+    const [self, numbers] = [code.value(this, "groups"), code.name("numbers")];
+    code.prologue.push(`let ${numbers} = ${self}.numbers;`);
+    const group = code.constant(keyId(code, keyValue, key.type, this.keys, this.overflow ? "find" : "add"), "group");
+    const state = this.stateOf(code, group, (offset) => `${numbers}[${group} * ${this.stride} + ${offset}]`);
+    if (this.overflow) {
+      code.line(`if (${group} < 0) ${self}.overflow.push(${read(code, scope.row, true)});`);
+      code.block("else", () => this.writeUpdates(scope, state, inputs));
+      return;
+    }
+    code.block(`if (${group} === ${self}.size)`, () => {
+      writeRow(code, partsOf([["key", keyValue], ...firsts]), firstType(this.spec), this.firsts);
+      code.line([`${numbers} = ${self}.add();`, ...this.initializers(state)].join(" "));
+    });
+    this.writeUpdates(scope, state, inputs);
+  }
+
+  private stateOf(code: Code, group: string, numberAt: (offset: number) => string): string[] {
+    let offset = 0;
+    return this.slots.map((slot, index) =>
+      isNumeric(slot) ? numberAt(offset++) : `${code.value(this.objects[index], "states")}[${group}]`,
+    );
+  }
+
+  private initializers(state: readonly string[]): string[] {
+    return this.slots.flatMap(({ initial }, index) => (initial === "0" ? [] : `${state[index]} = ${initial};`));
+  }
+
+  /** With no key, the numbers stay in variables while the loop runs. */
+  private writeOnlyGroup(code: Code): string[] {
+    const self = code.value(this, "groups");
+    const stored = this.stateOf(code, "0", (offset) => `${self}.numbers[${offset}]`);
+    code.prologue.push(`if (${self}.size === 0) { ${[`${self}.add();`, ...this.initializers(stored)].join(" ")} }`);
+    return stored.map((place, index) => {
+      if (!isNumeric(this.slots[index])) return place;
+      const name = code.name("total");
+      code.prologue.push(`let ${name} = ${place};`);
+      code.epilogue.push(`${place} = ${name};`);
+      return name;
+    });
+  }
+
+  private writeUpdates(scope: Scope, state: readonly string[], inputs: readonly Value[]): void {
+    const { code } = scope;
+    let end = 0;
+    for (const [index, accumulator] of this.spec.accumulators.entries()) {
+      const rules = rulesOf(accumulator);
+      const start = end;
+      end += slotsOf(accumulator).length;
+      const own = state.slice(start, end);
+      if (this.spec.merges) {
+        code.line(rules.merge(own, inputs.slice(start, end), scope, accumulator));
+        continue;
+      }
+      const update = (): void => code.line(rules.update(own, inputs[index], scope, accumulator));
+      const absent = !rules.seesAbsent && absence(code, inputs[index]);
+      if (absent) code.block(`if (!(${absent}))`, update);
+      else update();
+    }
+  }
+}
+
+function everyNth(numbers: Float64Array, start: number, stride: number, length: number): Float64Array {
+  if (stride === 1) return numbers.slice(start, start + length);
+  const picked = new Float64Array(length);
+  for (let i = 0; i < length; i++) picked[i] = numbers[start + i * stride];
+  return picked;
+}

@@ -1,0 +1,87 @@
+import { present, tupleType } from "../../schema/build.ts";
+import type { DataType, StructType } from "../../schema/types.ts";
+import type { KeyPart, Probe } from "../fragment.ts";
+import type { KeyTable } from "../keys/key-table.ts";
+import { emit, evaluate } from "./expressions.ts";
+import { keyId } from "./keys.ts";
+import { Scope } from "./scope.ts";
+import { absence, anyOf, type Column, numberOf, type Parts, partsOf, type Value, valueAt } from "./values.ts";
+
+/** The code of the id of the row's key, which is -1 where the key matches nothing. */
+export function joinKeyId(scope: Scope, keys: readonly KeyPart[], table: KeyTable, method: "add" | "find"): string {
+  const { code } = scope;
+  const values = keys.map((key) => evaluate(key.value, scope, key.type));
+  const matchesNothing = keys.flatMap(({ type, nullsMatch, nanMatches }, index) => {
+    const absent = absence(code, values[index]);
+    const canBeNaN = !nanMatches && (type.kind === "double" || type.kind === "float");
+    const isNotANumber = canBeNaN
+      ? `${absent ? `!(${absent}) && ` : ""}Number.isNaN(${numberOf(code, values[index])})`
+      : undefined;
+    return [nullsMatch ? undefined : absent, isNotANumber];
+  });
+  const type = tupleType(keys.map((key) => (key.nullsMatch ? key.type : present(key.type))));
+  const id = keyId(code, partsOf(values.map((value, index) => [`${index}`, value])), type, table, method);
+  const test = anyOf(...matchesNothing);
+  return test ? `(${test} ? -1 : ${id})` : id;
+}
+
+function pairOf(left: Value, right: Value, type?: DataType): Parts {
+  const pair = partsOf([
+    ["0", left],
+    ["1", right],
+  ]);
+  return { ...pair, type: (type as StructType | undefined) ?? { ...pair.type, tuple: true } };
+}
+
+/** A side that an outer join can leave out decodes as `null`, whatever it decoded as before. */
+function asSide(value: Value, type: DataType, missing: string | undefined, scope: Scope): Value {
+  if (value.type === type && missing === undefined) return value;
+  if (value.kind === "held") return { ...value, type, code: `(${value.code} ?? null)` };
+  const absent = anyOf(missing, absence(scope.code, value));
+  return { ...value, type, missing: absent } as Column | Parts;
+}
+
+/** Writes the loop over the right rows that match the scope's row. */
+export function writeProbe(probe: Probe, scope: Scope, next: (scope: Scope) => void): void {
+  const { code, row: left } = scope;
+  const { table, joinType, condition } = probe;
+  const rows = code.value(table.rows.vector, "right");
+  const rightAt = (index: string): Value => valueAt(code, table.rows.vector, table.type, rows, index);
+  const match = code.name("match");
+  const following = table.nexts ? `${code.value(table.nexts, "nexts")}[${match}]` : "-1";
+
+  // With no right rows, JavaScript would never have computed the key.
+  let first = "-1";
+  if (table.firsts.length > 0) {
+    const id = code.constant(joinKeyId(scope, probe.keys, table.keys, "find"), "id");
+    first = `${id} < 0 ? -1 : ${code.value(table.firsts, "firsts")}[${id}]`;
+  }
+  code.line(`let ${match} = ${first};`);
+
+  /** Moves on to the next row that meets the condition. */
+  const skipMismatches = (): void => {
+    if (condition.kind === "literal" && condition.value) return;
+    code.block(`for (; ${match} >= 0; ${match} = ${following})`, () => {
+      code.line(`if (${emit(condition, new Scope(code, pairOf(left, rightAt(match))))}) break;`);
+    });
+  };
+  if (joinType === "semi" || joinType === "anti") {
+    skipMismatches();
+    code.block(`if (${match} ${joinType === "semi" ? ">=" : "<"} 0)`, () => next(scope));
+    return;
+  }
+
+  const keepsUnmatched = joinType === "left" || joinType === "full";
+  const [leftType, rightType] = (probe.type as StructType).fields.map((field) => field.type);
+  const isFirst = code.name("isFirst");
+  const isLast = table.nexts ? `${match} < 0` : "true";
+  code.block(`for (let ${isFirst} = true; ; ${isFirst} = false)`, () => {
+    skipMismatches();
+    code.line(`if (${match} < 0${keepsUnmatched ? ` && !${isFirst}` : ""}) break;`);
+    if (table.matched) code.line(`if (${match} >= 0) ${code.value(table.matched, "matched")}[${match}] = 1;`);
+    const right = asSide(rightAt(match), rightType, keepsUnmatched ? `${match} < 0` : undefined, scope);
+    next(new Scope(code, pairOf(asSide(left, leftType, undefined, scope), right, probe.type)));
+    code.line(`if (${isLast}) break;`);
+    if (table.nexts) code.line(`${match} = ${following};`);
+  });
+}

@@ -1,0 +1,46 @@
+import type { DataType } from "../../schema/types.ts";
+import type { FixedVector } from "../vector.ts";
+
+export type FixedArray = FixedVector["values"];
+export type TypedArray = FixedArray | Uint16Array | Uint32Array;
+
+export interface ArrayClass<T extends TypedArray = TypedArray> {
+  new (length: number): T;
+  new (buffer: ArrayBufferLike, offset: number, length: number): T;
+}
+
+const FIXED_ARRAYS: Partial<Record<DataType["kind"], ArrayClass<FixedArray>>> = {
+  boolean: Uint8Array,
+  byte: Int8Array,
+  short: Int16Array,
+  int: Int32Array,
+  float: Float32Array,
+  double: Float64Array,
+  timestamp: Float64Array,
+  bigint: BigInt64Array,
+  void: Uint8Array,
+};
+
+/** The array that holds values of `type`, if they have a fixed width. */
+export function fixedArrayOf(type: DataType): ArrayClass<FixedArray> | undefined {
+  return FIXED_ARRAYS[type.kind];
+}
+
+export function classOf<T extends TypedArray>(array: T): ArrayClass<T> {
+  return array.constructor as ArrayClass<T>;
+}
+
+/** A longer copy. */
+export function resized<T extends TypedArray>(array: T, length: number): T {
+  const copy = new (classOf(array))(length);
+  copy.set(array as never);
+  return copy;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function isShared(array: ArrayBufferView): boolean {
+  return typeof SharedArrayBuffer === "function" && array.buffer instanceof SharedArrayBuffer;
+}

@@ -1,0 +1,129 @@
+import { loadSpilling, shared } from "#platform/memory";
+import { threadCount } from "#platform/threads";
+import { array, field, literal, ROW } from "../../expression/build.ts";
+import type { Join } from "../../plan/nodes.ts";
+import { rowType } from "../../plan/row-type.ts";
+import { INT } from "../../schema/build.ts";
+import { tuning } from "../../settings.ts";
+import { Program } from "../codegen/program.ts";
+import { concatBatches } from "../columns/concat.ts";
+import { vectorSize } from "../columns/vectors.ts";
+import type { Execution } from "../execution.ts";
+import type { JoinTable, KeyPart, Step } from "../fragment.ts";
+import type { KeyTable } from "../keys/key-table.ts";
+import { andThen, type Chunk, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
+import { columnsOf } from "../schedule/run.ts";
+import type { SpilledJoin } from "../spill/join.ts";
+import type { Batch, FixedVector } from "../vector.ts";
+import type { Context } from "./operator.ts";
+
+/** What a right row takes in the hash table. */
+const INDEX_BYTES = 32;
+
+export const keysOf = ({ keys }: Join, side: "left" | "right"): KeyPart[] =>
+  keys.map(({ type, nullsMatch, nanMatches, [side]: value }) => ({ type, nullsMatch, nanMatches, value }));
+
+export const keepsRight = ({ joinType }: Join): boolean => joinType === "right" || joinType === "full";
+
+/** Unmatched right rows come last, in morsels of their own. */
+export const unmatchedMorsel = (position: number): number => -1 - Math.floor(position / tuning.batchRows);
+
+/** Links the rows of each key, in order. */
+function chain(ids: Int32Array): Pick<JoinTable, "firsts" | "nexts"> {
+  let highest = -1;
+  for (let row = 0; row < ids.length; row++) highest = Math.max(highest, ids[row]);
+  const [firsts, nexts] = [new Int32Array(highest + 1).fill(-1), new Int32Array(ids.length)];
+  let repeats = false;
+  for (let row = ids.length - 1; row >= 0; row--) {
+    const id = ids[row];
+    if (id < 0) continue;
+    nexts[row] = firsts[id];
+    repeats ||= firsts[id] >= 0;
+    firsts[id] = row;
+  }
+  return { firsts, nexts: repeats ? nexts : undefined };
+}
+
+function index(plan: Join, rows: Batch): Pick<JoinTable, "keys" | "firsts" | "nexts"> {
+  const keys: KeyTable = [];
+  const steps: Step[] = [
+    { kind: "identify", keys: keysOf(plan, "right"), table: keys },
+    { kind: "project", value: field(ROW, "id"), type: INT },
+  ];
+  const program = new Program({ type: rowType(plan.right), steps, sink: { kind: "columns", type: INT } });
+  program.run(rows);
+  const { values } = concatBatches(program.sink.take(), INT).vector as FixedVector;
+  return { keys, ...chain(values as Int32Array) };
+}
+
+/** JavaScript computes a right key only for a pair, so its error waits for a left row. */
+function failOnFirstRow(error: unknown): Step {
+  const fn = (): never => {
+    throw error;
+  };
+  return { kind: "filter", condition: { kind: "closure", fn, args: [], reason: "a key failed" } };
+}
+
+async function* withUnmatched(
+  matches: Pipeline,
+  plan: Join,
+  table: JoinTable,
+  execution: Execution,
+): AsyncGenerator<Chunk> {
+  yield* columnsOf(matches, execution);
+  const unmatched = new Int32Array(table.rows.length).map((_, row) => row).filter((row) => !table.matched?.[row]);
+  async function* rights(): AsyncGenerator<Chunk> {
+    for (let from = 0; from < unmatched.length; from += tuning.batchRows) {
+      const order = unmatched.subarray(from, from + tuning.batchRows);
+      yield { ...table.rows, order, length: order.length, morsel: unmatchedMorsel(from) };
+    }
+  }
+  const pair: Step = { kind: "project", value: array([literal(null), ROW]), type: rowType(plan) };
+  yield* columnsOf(andThen(pipelineOver(rights(), table.type), pair), execution);
+}
+
+function hashJoin(plan: Join, left: Pipeline, rights: readonly Batch[], execution: Execution): Pipeline {
+  const type = rowType(plan.right);
+  const rows = concatBatches(rights, type);
+  let table: JoinTable = { type, rows, keys: [], firsts: new Int32Array(execution.listing ? 1 : 0) };
+  let input = left;
+  try {
+    if (rows.length > 0) table = { ...table, ...index(plan, rows) };
+  } catch (error) {
+    input = andThen(left, failOnFirstRow(error));
+  }
+  const { feed } = left;
+  if (keepsRight(plan)) table = { ...table, matched: new Uint8Array(rows.length) };
+  else if (threadCount() > 1 && (feed.kind === "memory" ? feed.isLarge : feed.kind !== "chunks")) {
+    const { keys, firsts, nexts } = table;
+    table = { type, ...shared({ rows, keys, firsts, nexts }) };
+  }
+  const { joinType, condition } = plan;
+  const matches = andThen(input, {
+    kind: "probe",
+    joinType,
+    keys: keysOf(plan, "left"),
+    condition,
+    table,
+    type: rowType(plan),
+  });
+  return keepsRight(plan) ? pipelineOver(withUnmatched(matches, plan, table, execution), rowType(plan)) : matches;
+}
+
+/** Holds the right side in a hash table, and probes it in the left side's loop. `depth` counts spills on the way here. */
+export async function join(plan: Join, context: Context, depth = 0): Promise<Pipeline> {
+  const { execution, open } = context;
+  const held: Batch[] = [];
+  let [bytes, spilled]: [number, SpilledJoin | undefined] = [0, undefined];
+  for await (const chunk of columnsOf(await open(plan.right), execution)) {
+    held.push(chunk);
+    // The chunks are copied into one batch, and so are held twice.
+    bytes += vectorSize(chunk.vector, chunk.length) * 2 + chunk.length * INDEX_BYTES;
+    if (!spilled && bytes > execution.budget && held.length > 1 && plan.keys.length > 0) {
+      spilled = (await loadSpilling()).spillJoin(plan, context, depth);
+    }
+    if (spilled) for (const batch of held.splice(0)) spilled.addRight(batch);
+  }
+  if (spilled) return pipelineOver(spilled.rows(), rowType(plan));
+  return hashJoin(plan, await open(plan.left), held, execution);
+}

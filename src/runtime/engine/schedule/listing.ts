@@ -1,0 +1,44 @@
+import { openReader, openScan } from "#platform/files";
+import { Program } from "../codegen/program.ts";
+import { emptyVector } from "../columns/vectors.ts";
+import type { Fragment, Input } from "../fragment.ts";
+import type { Feed, FileFeed } from "./pipeline.ts";
+import { withoutLoop } from "./serial.ts";
+import { FragmentRunner, inputsOf } from "./task.ts";
+
+const blankInput = ({ type }: Fragment): Input => ({ length: 0, vector: emptyVector(type) });
+
+/** Reads one batch, since the reader's loop and ours both depend on the file. */
+async function fileLoops(feed: FileFeed, fragment: Fragment): Promise<string[]> {
+  const scan = await openScan(feed.scan);
+  try {
+    const runner = new FragmentRunner(fragment, await openReader(scan.request));
+    try {
+      let source: string | undefined;
+      for await (const split of scan.splits()) {
+        runner.reader?.read(split, (batch) => {
+          source = runner.program.source(batch);
+          return false;
+        });
+        break;
+      }
+      return [runner.reader?.code?.() ?? "", source ?? runner.program.source(blankInput(fragment))];
+    } finally {
+      runner.close();
+    }
+  } finally {
+    scan.close();
+  }
+}
+
+/** The source of the loops that would run `fragment`. Loops further up list themselves as their chunks are asked for. */
+export async function listLoops(feed: Exclude<Feed, { kind: "union" }>, fragment: Fragment): Promise<string[]> {
+  if (feed.kind === "files") return fileLoops(feed, fragment);
+  let input = blankInput(fragment);
+  if (feed.kind === "chunks") for await (input of feed.chunks);
+  else {
+    const [task] = feed.tasks;
+    if (task) [input] = inputsOf(task, fragment.type);
+  }
+  return withoutLoop(input.vector, fragment) ? [] : [new Program(fragment).source(input)];
+}

@@ -1,0 +1,73 @@
+import { openReader, openScan } from "#platform/files";
+import { shareTasks, threadCount } from "#platform/threads";
+import type { FileScan, Split } from "../../io/source.ts";
+import { tuning } from "../../settings.ts";
+import type { Execution } from "../execution.ts";
+import type { Fragment } from "../fragment.ts";
+import type { Chunk, FileFeed, MemoryFeed } from "./pipeline.ts";
+import { type FragmentJob, FragmentRunner, type Runner, type Task, type TaskResult } from "./task.ts";
+
+type Tasks = Iterable<Task> | AsyncIterable<Task>;
+
+async function* resultsOf(
+  job: FragmentJob,
+  tasks: Tasks,
+  runner: Runner,
+  isLarge: boolean,
+  execution: Execution,
+): AsyncGenerator<readonly [Task, TaskResult]> {
+  if (isLarge && threadCount() > 1) yield* shareTasks(job, tasks, runner, execution);
+  else for await (const task of tasks) yield [task, runner.run(task)];
+}
+
+function* deliver({ batches, failure }: TaskResult, morsel: number, partition?: number): Generator<Chunk> {
+  for (const batch of batches) yield { ...batch, morsel, partition };
+  if (failure) throw failure.error;
+}
+
+export async function* runOverMemory(
+  feed: MemoryFeed,
+  fragment: Fragment,
+  execution: Execution,
+): AsyncGenerator<Chunk> {
+  const job: FragmentJob = { kind: "fragment", fragment };
+  let morsel = 0;
+  for await (const [task, result] of resultsOf(
+    job,
+    feed.tasks,
+    new FragmentRunner(fragment),
+    feed.isLarge,
+    execution,
+  )) {
+    yield* deliver(result, morsel++, "inputs" in task ? task.inputs[0].partition : undefined);
+    await execution.breathe();
+  }
+}
+
+async function* splitTasks(scan: FileScan): AsyncGenerator<Task> {
+  for await (const split of scan.splits()) yield { split };
+}
+
+export async function* runOverFiles(feed: FileFeed, fragment: Fragment, execution: Execution): AsyncGenerator<Chunk> {
+  const scan = await openScan(feed.scan);
+  let runner: Runner | undefined;
+  try {
+    const job: FragmentJob = { kind: "fragment", fragment, request: scan.request };
+    runner = new FragmentRunner(fragment, await openReader(scan.request));
+    const isLarge = scan.totalBytes > tuning.splitBytes * 2;
+    let [morsel, seamEnd]: [number, number | undefined] = [0, undefined];
+    for await (const [task, guessed] of resultsOf(job, splitTasks(scan), runner, isLarge, execution)) {
+      if (!("split" in task)) continue;
+      const start = guessed.outcome?.seam?.start;
+      const split: Split = start === undefined || start === seamEnd ? task.split : { ...task.split, resumeAt: seamEnd };
+      const result: TaskResult = split === task.split ? guessed : runner.run({ split });
+      seamEnd = result.outcome?.seam?.end;
+      scan.finished(split, result.outcome ?? {});
+      yield* deliver(result, morsel++);
+      await execution.breathe();
+    }
+  } finally {
+    runner?.close();
+    scan.close();
+  }
+}

@@ -1,0 +1,47 @@
+import { DOUBLE } from "../../schema/build.ts";
+import { slotsOf } from "../codegen/accumulators.ts";
+import type { Job } from "./messages.ts";
+
+const NOT_PORTABLE = Symbol("not portable");
+
+/** Whether a copy on another thread would behave the same. A record with no prototype would gain one. */
+function clonesExactly(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return typeof value !== "function" && typeof value !== "symbol";
+  if (value instanceof Date || value instanceof RegExp || ArrayBuffer.isView(value)) return true;
+  if (value instanceof Set || value instanceof Map || Array.isArray(value)) return [...value].every(clonesExactly);
+  return Object.getPrototypeOf(value) === Object.prototype && Object.values(value).every(clonesExactly);
+}
+
+/**
+ * `job` as plain data, unless it cannot be. Lifted code never runs a class's own code, so classes are simply left out,
+ * except where a group's state could be an instance. A recursive type keeps a job on the calling thread.
+ */
+export function portable(job: Job): Job | undefined {
+  const sink = job.kind === "fragment" ? job.fragment.sink : undefined;
+  const slots = sink?.kind === "groups" ? sink.accumulators.flatMap(slotsOf) : [];
+  const returnsObjects = slots.some(({ type }) => type !== DOUBLE);
+  const copies = new Map<object, unknown>();
+
+  const copy = (value: unknown): unknown => {
+    if (typeof value === "function") throw NOT_PORTABLE;
+    if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || value instanceof Map) return value;
+    if (!copies.has(value)) copies.set(value, Array.isArray(value) ? value.map(copy) : copyNode(value));
+    return copies.get(value);
+  };
+  const copyNode = (node: { kind?: string; value?: unknown; class?: unknown }): unknown => {
+    if (node.kind === "constant" ? !clonesExactly(node.value) : node.class && returnsObjects) throw NOT_PORTABLE;
+    if (node.kind === "constant") return node;
+    // An aggregator's merge and finish run on the calling thread.
+    const unused = node.kind === "aggregator" ? ["merge", "finish"] : ["class"];
+    return Object.fromEntries(
+      Object.entries(node).flatMap(([key, item]) => (unused.includes(key) ? [] : [[key, copy(item)]])),
+    );
+  };
+
+  try {
+    return copy(job) as Job;
+  } catch (error) {
+    if (error === NOT_PORTABLE) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,94 @@
+import { classOf, isShared, type TypedArray } from "../columns/arrays.ts";
+import type { Batch } from "../vector.ts";
+
+const PAGE_BYTES = 1 << 16;
+const ALIGNMENT = 64;
+
+/** Each WebAssembly memory reserves gigabytes of addresses, so small tables do without. */
+const LEAST_WASM_BYTES = 1 << 20;
+
+/** A table's WebAssembly memory starts with room for each thread's work. Pages that none touches cost nothing. */
+export const MOST_THREADS = 64;
+export const THREAD_BYTES = 4 * PAGE_BYTES;
+
+interface WasmMemories {
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => { buffer: SharedArrayBuffer };
+}
+
+/** Rebuilds plain data with other views. Objects lose their classes, as they would on their way to another thread. */
+function mapViews<T>(value: T, replace: (view: ArrayBufferView) => ArrayBufferView): T {
+  if (ArrayBuffer.isView(value)) return replace(value) as T;
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => mapViews(item, replace)) as T;
+  const entries = (value instanceof Map ? [...value] : Object.entries(value)).map(
+    ([key, item]) => [key, mapViews(item, replace)] as const,
+  );
+  return (value instanceof Map ? new Map(entries) : Object.fromEntries(entries)) as T;
+}
+
+/** Copies the views in `value` that `moves` picks into one allocation. Views that overlap go on overlapping. */
+function moved<T>(
+  value: T,
+  moves: (view: ArrayBufferView) => boolean,
+  allocate: (bytes: number) => [SharedArrayBuffer, start: number],
+): T {
+  const spans = new Map<ArrayBufferLike, { from: number; to: number; at: number }>();
+  mapViews(value, (view) => {
+    const { from, to } = spans.get(view.buffer) ?? { from: view.byteOffset, to: 0 };
+    const span = { from: Math.min(from, view.byteOffset), to: Math.max(to, view.byteOffset + view.byteLength), at: 0 };
+    if (moves(view)) spans.set(view.buffer, { ...span, from: span.from - (span.from % 8) });
+    return view;
+  });
+  let size = 0;
+  for (const span of spans.values()) {
+    span.at = size;
+    size += Math.ceil((span.to - span.from) / ALIGNMENT) * ALIGNMENT;
+  }
+  const [buffer, start] = allocate(size);
+  for (const [source, { from, to, at }] of spans)
+    new Uint8Array(buffer, start + at, to - from).set(new Uint8Array(source, from, to - from));
+  return mapViews(value, (view) => {
+    const span = spans.get(view.buffer);
+    if (span === undefined) return view;
+    const offset = start + span.at + view.byteOffset - span.from;
+    if (view instanceof DataView) return new DataView(buffer, offset, view.byteLength);
+    return new (classOf(view as TypedArray))(buffer, offset, (view as TypedArray).length);
+  });
+}
+
+/** Plain data whose arrays all threads can see. Those that are shared already stay where they are. */
+export function shared<T>(value: T): T {
+  return moved(
+    value,
+    (view) => !isShared(view),
+    (bytes) => [new SharedArrayBuffer(bytes), 0],
+  );
+}
+
+export const sharedIntegers = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(length * 4));
+
+function wasmMemory(bytes: number): { buffer: SharedArrayBuffer } | undefined {
+  // SIMD loops read a little past the last row.
+  const pages = Math.ceil((MOST_THREADS * THREAD_BYTES + bytes) / PAGE_BYTES) + 1;
+  try {
+    const { Memory } = (globalThis as unknown as { WebAssembly: WasmMemories }).WebAssembly;
+    return new Memory({ initial: pages, maximum: pages, shared: true });
+  } catch {
+    // Addresses can run out, and WebAssembly can be turned off. The table then works without SIMD.
+    return undefined;
+  }
+}
+
+/** A copy of a table's rows that all threads can see, and if it is large, SIMD loops too. */
+export function sharedSegment(batch: Batch): Batch {
+  let memory: ReturnType<typeof wasmMemory>;
+  const vector = moved(
+    batch.vector,
+    () => true,
+    (bytes) => {
+      memory = bytes >= LEAST_WASM_BYTES ? wasmMemory(bytes) : undefined;
+      return memory ? [memory.buffer, MOST_THREADS * THREAD_BYTES] : [new SharedArrayBuffer(bytes), 0];
+    },
+  );
+  return { ...batch, vector, memory };
+}

@@ -1,0 +1,64 @@
+// The entry of a worker thread. It is bundled into source text, so that no bundler has to know of it.
+import { type MessagePort, workerData } from "node:worker_threads";
+import { openReader } from "../../io/files/open-reader.ts";
+import { tuning } from "../../settings.ts";
+import { isShared } from "../columns/arrays.ts";
+import { FragmentRunner, type Runner, type TaskResult } from "../schedule/task.ts";
+import { Sorter } from "../sort/sorter.ts";
+import type { Vector } from "../vector.ts";
+import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
+
+const { port } = workerData as { port: MessagePort };
+
+/** A job's runner is made when this thread first claims one of its tasks. */
+const jobs = new Map<number, { job: Job; runner?: Runner<unknown> }>();
+
+/** The buffers that only this result uses. A dictionary can serve the next result too. */
+function ownBuffers(vector: Vector): ArrayBuffer[] {
+  const views = Object.values(vector).filter((part) => ArrayBuffer.isView(part) && !isShared(part));
+  const inner = vector.kind === "struct" ? [...vector.children.values()].flatMap(ownBuffers) : [];
+  return [...views.map((view) => view.buffer), ...inner];
+}
+
+function report(message: Report, result?: TaskResult): void {
+  port.postMessage(message, [...new Set(result?.batches.flatMap((batch) => ownBuffers(batch.vector)))]);
+}
+
+async function runnerFor(job: Job): Promise<Runner<unknown>> {
+  if (job.kind === "sort") return new Sorter(job);
+  return new FragmentRunner(job.fragment, job.request && (await openReader(job.request)));
+}
+
+async function work(id: number, wave: Wave): Promise<void> {
+  const state = jobs.get(id);
+  for (let position = claim(wave); state && position !== undefined; position = claim(wave)) {
+    const task = wave.first + position;
+    try {
+      state.runner ??= await runnerFor(state.job);
+      const result = state.runner.run(wave.tasks[position]);
+      report({ kind: "done", id, task, result: result.failure ? undefined : result }, result);
+    } catch (error) {
+      // A sort works in place, so a part that failed halfway cannot be done again.
+      if (state.job.kind === "sort") throw error;
+      report({ kind: "done", id, task });
+    }
+  }
+}
+
+async function obey(order: Order): Promise<void> {
+  const { id } = order;
+  if (order.kind === "start") {
+    Object.assign(tuning, order.tuning);
+    jobs.set(id, { job: order.job });
+  } else if (order.kind === "wave") await work(id, order.wave);
+  else {
+    jobs.get(id)?.runner?.close();
+    jobs.delete(id);
+    if (order.confirm) report({ kind: "ended", id });
+  }
+}
+
+let queue = Promise.resolve();
+port.on("message", (order: Order) => {
+  queue = queue.then(() => obey(order));
+});

@@ -1,0 +1,16 @@
+import type * as Node from "../node/threads.ts";
+
+export const threadCount: typeof Node.threadCount = () => 1;
+
+export const shareTasks: typeof Node.shareTasks = async function* (_job, tasks, runner) {
+  for await (const task of tasks) yield [task, runner.run(task)];
+};
+
+/** A message, unlike a timer, is not delayed in a hidden tab. */
+export const nextTurn: typeof Node.nextTurn = () =>
+  new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.addEventListener("message", () => resolve(port1.close()));
+    port1.start();
+    port2.postMessage(0);
+  });
