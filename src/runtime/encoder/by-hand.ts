@@ -55,12 +55,9 @@ function union<Variants extends readonly object[]>(
   return encoderOf(unionType(tag, structs));
 }
 
-function hasOnlyGetter(object: object | null, name: string): boolean {
-  if (object === null) return false;
-  const descriptor = Object.getOwnPropertyDescriptor(object, name);
-  return descriptor
-    ? descriptor.get !== undefined && !descriptor.set
-    : hasOnlyGetter(Object.getPrototypeOf(object), name);
+function descriptorOf(object: object | null, name: string): PropertyDescriptor | undefined {
+  if (object === null || object === Object.prototype) return undefined;
+  return Object.getOwnPropertyDescriptor(object, name) ?? descriptorOf(Object.getPrototypeOf(object), name);
 }
 
 function instance<T extends object>(
@@ -75,16 +72,18 @@ function instance<T extends object>(
   const unknown = parameters?.find((name) => !names.includes(name));
   if (unknown !== undefined)
     throw new TypeError(`The constructor's argument ${JSON.stringify(unknown)} is not among the fields`);
-  const readOnly = names.filter((name) => hasOnlyGetter(type.prototype, name));
-  const lost = readOnly.find((name) => !parameters?.includes(name as keyof T & string));
-  if (lost !== undefined)
+  const accessors = names.filter((name) => descriptorOf(type.prototype, name)?.get);
+  const targets = accessors.map((name) => {
+    if (descriptorOf(type.prototype, name)?.set) return [name, name] as const;
+    if (parameters?.includes(name as keyof T & string)) return [name, null] as const;
     throw new TypeError(
-      `${type.name}.${lost} has no setter. Leave it out, or list it as an argument of the constructor`,
+      `${type.name}.${name} has no setter. Leave it out, or list it as an argument of the constructor`,
     );
-  const targets = readOnly.length > 0 ? readOnly.map((name) => [name, null] as const) : undefined;
+  });
+  const details = { parameters, targets: targets.length > 0 ? targets : undefined };
   return encoderOf({
     ...structType(fields),
-    class: classInfo(type.name, () => type as unknown as Constructor, { parameters, targets }),
+    class: classInfo(type.name, () => type as unknown as Constructor, details),
   });
 }
 

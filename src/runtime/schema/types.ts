@@ -37,7 +37,7 @@ export interface ClassInfo {
   readonly create: (...args: unknown[]) => object;
   /** Set where only the constructor can make an instance, as with `#private` members: the fields that `create` takes. */
   readonly parameters?: readonly (string | null)[];
-  /** Fields that are assigned to another property, behind their getter; or to none, since the constructor took them. */
+  /** For each field that is an accessor, the property to assign: itself, the one behind it, or none if `create` took it. */
   readonly targets?: readonly (readonly [field: string, property: string | null])[];
 }
 

@@ -18,6 +18,23 @@ export function hasModifier(declaration: ts.Declaration | undefined, flags: ts.M
   return declaration !== undefined && (ts.getCombinedModifierFlags(declaration) & flags) !== 0;
 }
 
+export function isMethod(property: ts.Symbol): boolean {
+  return property.declarations?.some((each) => ts.isMethodDeclaration(each) || ts.isMethodSignature(each)) ?? false;
+}
+
+export const isMethodic = (type: ts.Type): boolean => type.getProperties().some(isMethod);
+
+/** Declared as `#name`, which not even generated code can reach. */
+export function isSecret(property: ts.Symbol): boolean {
+  const declaration = declarationOf(property);
+  const name = declaration && ts.getNameOfDeclaration(declaration);
+  return name !== undefined && ts.isPrivateIdentifier(name);
+}
+
+export function isPublic(property: ts.Symbol): boolean {
+  return !isSecret(property) && !hasModifier(declarationOf(property), ts.ModifierFlags.NonPublicAccessibilityModifier);
+}
+
 /** An `any` that stands for a name that was not found. */
 export function isUnresolved(type: ts.Type): boolean {
   return hasFlag(type, ts.TypeFlags.Any) && (type as { intrinsicName?: string }).intrinsicName !== "any";

@@ -75,13 +75,15 @@ function* candidateModules(
 ): Iterable<[string, ts.Symbol | undefined]> {
   const checker = program.getTypeChecker();
   for (const specifier of moduleSpecifiers(file)) yield [specifier.text, checker.getSymbolAtLocation(specifier)];
-  if (!program.isSourceFileFromExternalLibrary(home)) {
+  const isPackaged = (each: ts.SourceFile): boolean =>
+    program.isSourceFileFromExternalLibrary(each) || each.fileName.includes("/node_modules/");
+  if (!isPackaged(home)) {
     yield [relativeSpecifier(file, home), checker.getSymbolAtLocation(home)];
     return;
   }
   // A package's class comes from the package, under a name by which the project imports it elsewhere.
   for (const other of program.getSourceFiles()) {
-    if (other.isDeclarationFile || program.isSourceFileFromExternalLibrary(other)) continue;
+    if (other.isDeclarationFile || isPackaged(other)) continue;
     for (const specifier of moduleSpecifiers(other)) {
       if (!specifier.text.startsWith(".")) yield [specifier.text, checker.getSymbolAtLocation(specifier)];
     }

@@ -9,6 +9,8 @@ import {
   hasFlag,
   hasObjectFlag,
   hasOpenKeys,
+  isMethodic,
+  isPublic,
   isThisType,
   isUnresolved,
   mappedSource,
@@ -19,7 +21,7 @@ import type { Derivation, Place } from "./derivation.ts";
 import { orderedMembers } from "./field-order.ts";
 import { mergeTypes, NEVER } from "./merge.ts";
 import { scalarOf } from "./scalars.ts";
-import { isMethodic, structOf } from "./structs.ts";
+import { structOf } from "./structs.ts";
 
 const { TypeFlags } = ts;
 const EMPTY = TypeFlags.Null | TypeFlags.Undefined | TypeFlags.Void;
@@ -113,17 +115,21 @@ function extendsArray({ checker }: Derivation, type: ts.Type): boolean {
 function underlying(derivation: Derivation, type: ts.Type): ts.Type {
   const { checker, facts } = derivation;
   const source = mappedSource(type);
-  if (
-    source &&
-    isMethodic(source) &&
-    source.getProperties().filter((each) => type.getProperty(each.name)).length === type.getProperties().length &&
-    isMethodic(type)
-  ) {
-    return underlying(derivation, source);
-  }
+  if (source && isMethodic(source) && haveSamePublicKeys(type, source)) return underlying(derivation, source);
   const isCore = (part: ts.Type): boolean =>
     checker.isTupleType(part) || BUILTINS.has(builtinName(facts.program, part));
   return (type.isIntersection() && type.types.find(isCore)) || type;
+}
+
+function haveSamePublicKeys(a: ts.Type, b: ts.Type): boolean {
+  const keysOf = (type: ts.Type): string =>
+    type
+      .getProperties()
+      .filter(isPublic)
+      .map(({ name, flags }) => `${name} ${flags & ts.SymbolFlags.Optional}`)
+      .sort()
+      .join();
+  return keysOf(a) === keysOf(b);
 }
 
 function recordOf(derivation: Derivation, type: ts.Type, place: Place): DataType | undefined {

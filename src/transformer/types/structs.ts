@@ -2,18 +2,22 @@ import { ts } from "ts-morph";
 import { orAbsent } from "../../runtime/schema/build.ts";
 import { pathTo } from "../../runtime/schema/path.ts";
 import type { ClassInfo, DataType, Field } from "../../runtime/schema/types.ts";
-import { basesOf, declarationOf, hasModifier, isUnresolved, mappedSource, partsOf, userNameOf } from "./checker.ts";
+import {
+  basesOf,
+  declarationOf,
+  hasModifier,
+  isMethod,
+  isUnresolved,
+  mappedSource,
+  partsOf,
+  userNameOf,
+} from "./checker.ts";
 import { classAccess } from "./class-access.ts";
 import { type ClassMembers, classMembers } from "./class-members.ts";
 import type { Derivation, Place } from "./derivation.ts";
 import { orderedProperties } from "./field-order.ts";
 
 type Derive = (derivation: Derivation, type: ts.Type, place: Place) => DataType;
-
-const isMethod = (property: ts.Symbol): boolean =>
-  property.declarations?.some((each) => ts.isMethodDeclaration(each) || ts.isMethodSignature(each)) ?? false;
-
-export const isMethodic = (type: ts.Type): boolean => type.getProperties().some(isMethod);
 
 const isClass = (type: ts.Type): boolean => ((type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class) !== 0;
 
@@ -53,6 +57,14 @@ function fieldOf(derivation: Derivation, property: ts.Symbol, owner: Place, deri
   const { name } = property;
   const declaration = declarationOf(property) ?? owner.declaration;
   derivation.consult(property);
+  // As in `Partial<SomeClass>`: a value is valid without it.
+  if (
+    isMethod(property) &&
+    property.flags & ts.SymbolFlags.Optional &&
+    declaration &&
+    ts.isClassLike(declaration.parent)
+  )
+    return [];
   const key = symbolKey(derivation, property);
   if (key) {
     if (!key.isPhantom)
@@ -124,11 +136,10 @@ export function structOf(derivation: Derivation, type: ts.Type, place: Place, de
 
   const classPart = partsOf(type).find(isClass);
   const described = classPart && describeClass(derivation, classPart, place);
-  const isStored = (property: ts.Symbol): boolean =>
-    described === undefined ||
-    !classPart?.getProperties().some((each) => each.name === property.name) ||
-    described.members.stored.some((each) => each.name === property.name);
-  const properties = orderedProperties(checker, type).filter(isStored);
+  const ofClass = new Set(classPart?.getProperties().map(({ name }) => name));
+  const properties = orderedProperties(checker, type).filter(
+    ({ name }) => !ofClass.has(name) || described?.members.stored.has(name),
+  );
   const fields = properties.flatMap((property) => fieldOf(derivation, property, place, derive));
   const name = userNameOf(facts.program, type);
   if (name) facts.names.set(fields, name);
