@@ -1,16 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { Client, type ClientReadableStream, credentials, Metadata } from "@grpc/grpc-js";
+import type { ConnectOptions } from "../public.ts";
 import type { Address } from "./address.ts";
 import { SparkError, sparkError } from "./errors.ts";
 import { decode, type ExecuteResponse, encode, type Message, type Responses } from "./messages.ts";
-
-export interface ConnectOptions {
-  /** Milliseconds for which the server may be silent or unreachable, 30,000 by default. A query itself has no limit. */
-  readonly timeout?: number;
-  /** Certificates to trust for TLS, as PEM text, in place of Node's. */
-  readonly ca?: string;
-}
 
 const SERVICE = "/spark.connect.SparkConnectService/";
 const unchanged = (bytes: Buffer): Buffer => bytes;

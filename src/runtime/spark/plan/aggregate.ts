@@ -1,0 +1,180 @@
+import type { Expr } from "../../expression/nodes.ts";
+import type { Aggregate, AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
+import { fold, foldFromFirst } from "../expression/builtins/arrays.ts";
+import { conform, store } from "../expression/store.ts";
+import { translate } from "../expression/translate.ts";
+import { choose, convert, isAbsent, present } from "../values/choice.ts";
+import { hasSlots, isAbsence, type Shape, someVariant } from "../values/shape.ts";
+import { lambda, type Sql, when } from "../values/sql.ts";
+import {
+  bind,
+  list,
+  NULL,
+  number,
+  object,
+  partsOf,
+  struct,
+  tuple,
+  typed,
+  UNDEFINED,
+  type Value,
+} from "../values/value.ts";
+import { type Frame, project } from "./frame.ts";
+import { firstIn, type Grouping, group, type Summary } from "./group.ts";
+import { groupingKey, sortingKey } from "./keys.ts";
+
+/** A fold holds no more than 2 ** this many rows of a group at a time, unless other aggregates are beside it. */
+const CHUNK_BITS = 16;
+
+export const typedValue = ({ value, type }: Typed, row: Value): Value => conform(translate(value, { row }), type);
+
+/** SQL that is null for an absent value, as Spark's aggregates need in order to skip it. */
+function orNull(value: Value, change?: (present: Value) => Value): Value {
+  const shape = value.shape.filter((variant) => !isAbsence(variant));
+  if (!hasSlots(value.shape) && !change) return { shape, sql: value.sql };
+  return bind(value, (bound) => {
+    const kept = convert(present(bound), shape);
+    const changed = change?.(kept) ?? kept;
+    return { shape: changed.shape, sql: when(isAbsent(bound), "NULL", changed.sql) };
+  });
+}
+
+const nullable = (shape: Shape, sql: Sql): Value => choose([[`isnull(${sql})`, NULL]], { shape, sql });
+
+/** A group's values, in input order. */
+function collected(value: Value, grouping: Grouping, skipsNull = false): Value {
+  const column = grouping.input(value.sql);
+  const pair = when(skipsNull ? `isnull(${column})` : "false", "NULL", struct([grouping.position(), column]));
+  return list(
+    value.shape,
+    `transform(${grouping.output(`sort_array(collect_list(${pair}))`)}, ${lambda((each) => `${each}._1`)})`,
+  );
+}
+
+function numeric(name: string): (input: Value, grouping: Grouping) => Value {
+  return (input, { input: column, output }) =>
+    nullable([{ kind: "number" }], output(`${name}(${column(`double(${orNull(input).sql})`)})`));
+}
+
+function extreme(name: string): (input: Value, grouping: Grouping) => Value {
+  return (input, { input: column, output }) => {
+    const { shape, sql } = orNull(input);
+    const isOwnKey =
+      !hasSlots(shape) && !someVariant(shape, ({ kind }) => !["number", "date", "bigint", "boolean"].includes(kind));
+    if (isOwnKey) return nullable(shape, output(`${name}(${column(sql)})`));
+    return nullable(shape, output(`${name}_by(${column(sql)}, ${column(orNull(input, sortingKey).sql)})`));
+  };
+}
+
+const BUILT_IN = {
+  sum: (input: Value, grouping: Grouping): Value => {
+    if (!input.shape.some(({ kind }) => kind === "bigint")) return numeric("sum")(input, grouping);
+    const total = grouping.output(`sum(${grouping.input(`CAST(${input.sql} AS DECIMAL(38, 0))`)})`);
+    return nullable([{ kind: "bigint", wide: true }], total);
+  },
+  avg: numeric("avg"),
+  stddev: numeric("stddev_samp"),
+  min: extreme("min"),
+  max: extreme("max"),
+  countDistinct: (input: Value, { input: column, output }: Grouping): Value =>
+    number(`double(${output(`count(DISTINCT ${column(orNull(input, groupingKey).sql)})`)})`),
+  collectList: (input: Value, grouping: Grouping): Value => collected(orNull(input), grouping, true),
+};
+
+/** An aggregate in two stages: some rows to a partial result, and those results to the final one. */
+interface Stages {
+  readonly partial: Summary;
+  readonly final: (partial: Value) => Summary;
+}
+
+const applying =
+  (expr: Expr) =>
+  (left: Value, right: Value = UNDEFINED): Value =>
+    translate(expr, {
+      row: UNDEFINED,
+      variables: new Map([
+        ["left", left],
+        ["right", right],
+      ]),
+    });
+
+function reduced(items: Value, step: (left: Value, right: Value) => Value, ifEmpty: Value): Value {
+  return bind(items, (bound) => choose([[`(size(${bound.sql}) = 0)`, ifEmpty]], foldFromFirst(bound, step)));
+}
+
+function stagesOf(aggregate: AggregateFunction, row: Value): Stages | undefined {
+  if (aggregate.kind === "count") {
+    return {
+      partial: ({ output }) => number(`double(${output("count(1)")})`),
+      final:
+        (counts) =>
+        ({ input, output }) =>
+          number(`coalesce(${output(`sum(${input(counts.sql)})`)}, 0D)`),
+    };
+  }
+  if (aggregate.kind === "reduce") {
+    const combine = (left: Value, right: Value): Value =>
+      conform(applying(aggregate.combine)(left, right), aggregate.input.type);
+    return {
+      partial: (grouping) =>
+        bind(collected(typedValue(aggregate.input, row), grouping), (items) => foldFromFirst(items, combine)),
+      final: (partials) => (grouping) => reduced(collected(partials, grouping), combine, NULL),
+    };
+  }
+  if (aggregate.kind !== "aggregator") return undefined;
+  const zero = translate(aggregate.zero, { row: UNDEFINED });
+  return {
+    partial: (grouping) =>
+      fold(collected(typedValue(aggregate.input, row), grouping), zero, applying(aggregate.reduce)),
+    final: (buffers) => (grouping) =>
+      bind(reduced(collected(buffers, grouping), applying(aggregate.merge), zero), applying(aggregate.finish)),
+  };
+}
+
+/** The aggregate in one stage. */
+function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summary {
+  if (aggregate.kind === "count") return (stagesOf(aggregate, row) as Stages).partial;
+  const input = typedValue(aggregate.input, row);
+  if (aggregate.kind === "reduce") return (stagesOf(aggregate, row) as Stages).final(input);
+  if (aggregate.kind !== "aggregator") return (grouping) => BUILT_IN[aggregate.kind](input, grouping);
+  return (grouping) => bind((stagesOf(aggregate, row) as Stages).partial(grouping), applying(aggregate.finish));
+}
+
+function inChunks(frame: Frame, key: Value, hasKey: boolean, stages: readonly Stages[]): Frame {
+  const chunk = typed({ kind: "bigint" }, `shiftright(monotonically_increasing_id(), ${CHUNK_BITS})`);
+  // The partial results are merged in order, whether or not the rows' order is one that we promise.
+  const partials = group({ ...frame, ordered: true }, tuple([key, chunk]), [
+    firstIn(key, key, true),
+    ...stages.map(({ partial }) => partial),
+  ]);
+  const [kept, ...results] = partsOf(partials.row);
+  const finals = stages.map(({ final }, index) => final(results[index]));
+  return group({ ...partials, ordered: frame.ordered }, hasKey ? kept : undefined, [
+    firstIn(kept, kept, true),
+    ...finals,
+  ]);
+}
+
+export function aggregate({ keys, aggregates }: Aggregate, input: Frame): Frame {
+  const frame = project(input, tuple([input.row, tuple(keys.map((key) => typedValue(key, input.row)))]));
+  const [row, key] = partsOf(frame.row);
+  const stages = aggregates.flatMap((column) => stagesOf(column.function, row) ?? []);
+  const foldsOnly =
+    stages.length === aggregates.length && aggregates.some((column) => column.function.kind !== "count");
+  const grouped = foldsOnly
+    ? inChunks(frame, key, keys.length > 0, stages)
+    : group(frame, keys.length > 0 ? key : undefined, [
+        firstIn(key, key, frame.ordered),
+        ...aggregates.map((column) => summaryOf(column, row)),
+      ]);
+
+  const [kept, ...results] = partsOf(grouped.row);
+  const columns = aggregates.map(({ name, type, function: { kind } }, index) => {
+    const canOverflow = kind === "sum" && type.kind === "bigint";
+    return { name, value: canOverflow ? store(results[index], type, name) : conform(results[index], type) };
+  });
+  return project(
+    grouped,
+    object([...keys.map(({ name }, index) => ({ name, value: partsOf(kept)[index] })), ...columns]),
+  );
+}

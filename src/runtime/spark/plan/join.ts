@@ -1,0 +1,103 @@
+import type { Join, JoinKey, JoinType } from "../../plan/nodes.ts";
+import { orAbsent } from "../../schema/build.ts";
+import type { Relation } from "../client/messages.ts";
+import { conform } from "../expression/store.ts";
+import { translate, translateTest } from "../expression/translate.ts";
+import { choose, convert, isAbsent } from "../values/choice.ts";
+import { refuse } from "../values/failure.ts";
+import { hasSlots, unite } from "../values/shape.ts";
+import { and, canFail, freshName, not, type Sql, when } from "../values/sql.ts";
+import { NULL, tuple, type Value } from "../values/value.ts";
+import { Columns, expression, type Frame, project, sorted, where } from "./frame.ts";
+import { groupingKey } from "./keys.ts";
+
+const JOIN_TYPES: Record<JoinType, string> = {
+  inner: "JOIN_TYPE_INNER",
+  left: "JOIN_TYPE_LEFT_OUTER",
+  right: "JOIN_TYPE_RIGHT_OUTER",
+  full: "JOIN_TYPE_FULL_OUTER",
+  semi: "JOIN_TYPE_LEFT_SEMI",
+  anti: "JOIN_TYPE_LEFT_ANTI",
+};
+
+interface Side {
+  readonly frame: Frame;
+  /** What `columns` are computed from. */
+  input: Relation;
+  readonly columns: Columns;
+  readonly row: Value;
+  /** A column that is null only where this side is missing. */
+  readonly mark: Sql;
+}
+
+function sideOf(frame: Frame): Side {
+  const columns = new Columns();
+  return { frame, input: frame.relation, columns, row: columns.keep(frame.row), mark: columns.add("true", "present") };
+}
+
+const hasRows = ({ relation }: Frame, name: string): Relation => {
+  const first = { limit: { input: new Columns().of(relation), limit: 1 } };
+  return { project: { input: first, expressions: [expression(`true AS ${name}`)] } };
+};
+
+/** A key that can fail is computed only if the other side has a row, as it would be in a loop over the pairs. */
+function guardedKey(key: Sql, side: Side, other: Side): Sql {
+  if (!canFail(key)) return key;
+  const name = freshName("any");
+  const joinCondition = expression("true");
+  side.input = {
+    join: { left: side.input, right: hasRows(other.frame, name), joinType: JOIN_TYPES.left, joinCondition },
+  };
+  return when(`isnull(${name})`, "NULL", key);
+}
+
+function keyTest(key: JoinKey, sides: readonly Side[]): Sql {
+  const values = [key.left, key.right].map((expr, index) =>
+    groupingKey(conform(translate(expr, { row: sides[index].frame.row }), orAbsent(key.type, "both"))),
+  );
+  const shape = unite(values.map((value) => value.shape));
+  const [left, right] = values.map((value, index) =>
+    sides[index].columns.add(guardedKey(convert(value, shape).sql, sides[index], sides[1 - index]), "key"),
+  );
+  if (key.nullsMatch) return and(`(${left} <=> ${right})`, key.nanMatches ? "true" : isNotNaN(shape, left));
+  const isPresent = hasSlots(shape) ? not(isAbsent({ shape, sql: left })) : "true";
+  return and(`(${left} = ${right})`, isPresent, key.nanMatches ? "true" : isNotNaN(shape, left));
+}
+
+function isNotNaN(shape: Value["shape"], sql: Sql): Sql {
+  return shape.some((variant) => variant.kind === "number" && !variant.whole) ? not(`isnan(${sql})`) : "true";
+}
+
+export function join(plan: Join, leftFrame: Frame, rightFrame: Frame): Frame {
+  const [left, right] = [sideOf(leftFrame), sideOf(rightFrame)];
+  const keys = plan.keys.map((key) => keyTest(key, [left, right]));
+  const condition = translateTest(plan.condition, { row: tuple([left.row, right.row]) });
+  const isInner = plan.joinType === "inner";
+  if (!isInner && condition.includes("reflect(")) {
+    refuse(
+      `the condition of this ${plan.joinType} join`,
+      "Spark allows no Java call there, which sin, cos, tan and a number's text need",
+    );
+  }
+  const isLate = isInner && (canFail(condition) || condition.includes("reflect("));
+  const leftOnly = plan.joinType === "semi" || plan.joinType === "anti";
+  const position = leftOnly && leftFrame.ordered ? left.columns.position() : undefined;
+
+  // A join's condition must be deterministic. One that reads both sides is not moved into either.
+  const bothSides = `left(concat(${left.mark}, ${right.mark}), 0)`;
+  const joined = {
+    join: {
+      left: left.columns.of(left.input),
+      right: right.columns.of(right.input),
+      joinType: JOIN_TYPES[plan.joinType],
+      joinCondition: expression(`(${and(...keys)} AND ${isLate ? "true" : condition})`, bothSides),
+    },
+  };
+  if (leftOnly)
+    return { relation: position ? sorted(joined, [[position]]) : joined, row: left.row, ordered: leftFrame.ordered };
+
+  const orMissing = ({ row, mark }: Side, keptBy: JoinType): Value =>
+    isInner || plan.joinType === keptBy ? row : choose([[`isnull(${mark})`, NULL]], row);
+  const row = tuple([orMissing(left, "left"), orMissing(right, "right")]);
+  return project({ relation: where(joined, isLate ? condition : "true"), row, ordered: false }, row);
+}

@@ -1,0 +1,96 @@
+import type { ReadOptions } from "../../io/options.ts";
+import type { ScalarType } from "../../schema/types.ts";
+import { WHOLE_LIMITS } from "../expression/shape-of.ts";
+import { DECIMAL_NUMBER, textToBoolean } from "../values/number-text.ts";
+import { exactDouble, isFiniteNumber } from "../values/numbers.ts";
+import { matches, type Sql, share, when } from "../values/sql.ts";
+import { clipTime, isoText, parseByPattern, parseIso } from "../values/time.ts";
+import { isWholeDecimal, type Stored } from "./stored.ts";
+
+export interface Spelling extends Pick<ReadOptions, "dateFormat" | "decimal"> {
+  /** Beside semicolons, `1.234` may well be a thousand and more. */
+  readonly pointsMayGroup?: boolean;
+}
+
+const INTEGERS: readonly Stored["kind"][] = ["byte", "short", "integer", "long"];
+
+const only = (test: Sql, sql: Sql): Sql => when(test, sql, "NULL");
+
+function textToDouble(given: Sql, { decimal, pointsMayGroup }: Spelling): Sql {
+  const swapped = decimal === "," ? `translate(${given}, ',.', '.,')` : given;
+  return share(swapped, (text) => {
+    const doubt = pointsMayGroup && !decimal ? "(?![+-]?[1-9][0-9]{0,2}[.][0-9]{3}$)" : "";
+    const number = only(matches(text, `(?i)^${doubt}(${DECIMAL_NUMBER}|[+-]?inf|nan)$`), `try_cast(${text} AS DOUBLE)`);
+    // A long integer must be one that a double holds, or prints as.
+    const whole = `try_cast(${text} AS DECIMAL(38, 0))`;
+    const printed = only(`(try_cast(double(${whole}) AS DECIMAL(38, 0)) = ${whole})`, `double(${whole})`);
+    return when(
+      `(length(${text}) > 15 AND ${matches(text, "^[+-]?[0-9]+$")})`,
+      `coalesce(${exactDouble(whole)}, ${printed})`,
+      number,
+    );
+  });
+}
+
+function toTime(sql: Sql, { kind }: Stored, { dateFormat }: Spelling): Sql | undefined {
+  if (kind === "string")
+    return dateFormat ? `coalesce(${parseByPattern(sql, dateFormat)}, ${parseIso(sql)})` : parseIso(sql);
+  if (kind === "date") return `nanvl(${clipTime(`(unix_date(${sql}) * 86400000D)`)}, NULL)`;
+  return kind.startsWith("timestamp")
+    ? `nanvl(${clipTime(`double(unix_millis(timestamp(${sql})))`)}, NULL)`
+    : undefined;
+}
+
+function toDouble(sql: Sql, stored: Stored, spelling: Spelling): Sql | undefined {
+  const { kind } = stored;
+  if (kind === "string") return textToDouble(sql, spelling);
+  if (kind === "long" || isWholeDecimal(stored)) return exactDouble(sql);
+  // Multiplying hides the column from Parquet's filters, whose statistics overlook NaN and tell -0 from 0.
+  if (kind === "double" || kind === "float") return `(${sql} * 1D)`;
+  return kind === "decimal" || INTEGERS.includes(kind) ? `double(${sql})` : toTime(sql, stored, spelling);
+}
+
+function toNumber(sql: Sql, stored: Stored, { kind }: ScalarType, spelling: Spelling): Sql | undefined {
+  const limit = WHOLE_LIMITS[kind];
+  if (limit && INTEGERS.includes(stored.kind)) {
+    const fits = INTEGERS.indexOf(stored.kind) <= ["byte", "short", "int"].indexOf(kind);
+    return only(fits ? "true" : `(${sql} BETWEEN -${limit}L AND ${limit - 1}L)`, `double(${sql})`);
+  }
+  const double = toDouble(sql, stored, spelling);
+  if (double === undefined || kind === "double") return double;
+  return share(double, (x) =>
+    limit
+      ? only(`(${x} = rint(${x}) AND ${x} >= -${limit}D AND ${x} < ${limit}D)`, `(${x} + 0D)`)
+      : only(`(${isFiniteNumber(`float(${x})`)} = ${isFiniteNumber(x)})`, `double(float(${x}))`),
+  );
+}
+
+function toBigint(sql: Sql, stored: Stored): Sql | undefined {
+  const { kind } = stored;
+  if (INTEGERS.includes(kind)) return `bigint(${sql})`;
+  if (kind === "string") return `try_cast(regexp_replace(${sql}, '[.]0*$', '') AS BIGINT)`;
+  const isFraction = kind === "double" || kind === "float" || kind === "decimal";
+  return isFraction
+    ? only(`(${sql} % 1 = 0 AND ${sql} < 9223372036854775808BD)`, `try_cast(${sql} AS BIGINT)`)
+    : undefined;
+}
+
+function toText(sql: Sql, { kind, collated }: Stored): Sql | undefined {
+  if (kind === "string") return collated ? `CAST(binary(${sql}) AS STRING)` : sql;
+  if (kind === "binary") return `try_validate_utf8(string(${sql}))`;
+  if (kind.startsWith("timestamp")) return isoText(`unix_millis(timestamp(${sql}))`);
+  return kind === "date" || kind === "decimal" ? `string(${sql})` : undefined;
+}
+
+/** SQL that reads a column as `type`, and is null where it cannot. There is none if it never can. */
+export function loadScalar(column: Sql, stored: Stored, type: ScalarType, spelling: Spelling): Sql | undefined {
+  const isText = stored.kind === "string";
+  const sql = isText && type.kind !== "string" ? `trim(${column})` : column;
+  if (type.kind === "string") return toText(sql, stored);
+  if (type.kind === "bigint") return toBigint(sql, stored);
+  if (type.kind === "timestamp") return toTime(sql, stored, spelling);
+  if (type.kind === "boolean") return isText ? textToBoolean(sql) : stored.kind === "boolean" ? sql : undefined;
+  if (type.kind === "binary")
+    return isText ? `try_to_binary(${sql}, 'base64')` : stored.kind === "binary" ? sql : undefined;
+  return toNumber(sql, stored, type, spelling);
+}

@@ -1,0 +1,64 @@
+import type { Plan, Scan } from "../../plan/nodes.ts";
+import type { StructType } from "../../schema/types.ts";
+import type { Connection } from "../client/connection.ts";
+import { conform } from "../expression/store.ts";
+import { type Frame, project } from "../plan/frame.ts";
+import { translatePlan } from "../plan/translate.ts";
+import { number, UNDEFINED } from "../values/value.ts";
+import { checkRead, filesTable } from "./files.ts";
+import { scanFrame, type Table } from "./table.ts";
+
+/** What a "remote" source of ours holds. */
+export type Remote =
+  /** Rows that are already in the form that plans work on. */
+  | { readonly frame: Frame }
+  | {
+      readonly columns: StructType;
+      readonly ordered: boolean;
+      readonly open: (signal?: AbortSignal) => Promise<Table>;
+    };
+
+export interface Translated {
+  readonly frame: Frame;
+  /** Binds each scan to its table or files. Until then the frame's relation is incomplete. */
+  readonly openScans: (signal: AbortSignal | undefined) => Promise<void>;
+}
+
+export function translateWithScans(connection: Connection, plan: Plan): Translated {
+  const pending: Translated["openScans"][] = [];
+
+  function later(scan: Scan, { columns, ordered, open }: Exclude<Remote, { frame: Frame }>): Frame {
+    const { frame, fill } = scanFrame(scan, columns, ordered);
+    pending.push(async (signal) => fill(await open(signal)));
+    return frame;
+  }
+
+  function openScan(scan: Scan): Frame {
+    const { source } = scan;
+    if (source.kind === "range") {
+      const relation = { range: { start: source.start, end: source.end, step: 1 } };
+      return project({ relation, row: UNDEFINED, ordered: false }, number("double(id)"));
+    }
+    if (source.kind === "files") {
+      checkRead(source.format, source.options);
+      return later(scan, {
+        columns: source.columns,
+        ordered: false,
+        open: (signal) => filesTable(connection, source, signal),
+      });
+    }
+    if (source.kind !== "remote")
+      throw new Error("These rows are on this machine. Send them with spark.dataset(rows).");
+    const remote = source.relation as Remote;
+    return "frame" in remote ? project(remote.frame, conform(remote.frame.row, scan.type)) : later(scan, remote);
+  }
+
+  return {
+    frame: translatePlan(plan, openScan),
+    openScans: async (signal) => void (await Promise.all(pending.map((open) => open(signal)))),
+  };
+}
+
+export function remoteScan(name: string, remote: Remote, type: Scan["type"]): Plan {
+  return { kind: "scan", source: { kind: "remote", name, relation: remote }, type, filters: [] };
+}
