@@ -5,13 +5,16 @@
 import { execFile } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, posix, relative, sep } from "node:path";
 import { promisify } from "node:util";
 import { build } from "esbuild";
 import { root } from "./npm.mjs";
 
 const RUNTIME = ["index", "internal", "spark"].filter((name) => existsSync(join(root, `src/${name}.ts`)));
 const PLUGINS = ["esbuild", "vite", "rollup", "webpack", "tsc"];
+// To import CommonJS, Node first scans all its text for the names that it exports. These small files list them instead.
+const BULKY = { "ts-morph": "ts-morph.cjs", "@ts-morph/common": "ts-morph-common.cjs" };
+const require = createRequire(import.meta.url);
 const common = { absWorkingDir: root, format: "esm", target: "node20.19", logLevel: "warning" };
 
 function write(path, text) {
@@ -24,9 +27,12 @@ async function buildModules() {
   const keepApart = {
     name: "keep-apart",
     setup(bundler) {
-      bundler.onResolve({ filter: /./ }, ({ path, kind }) =>
-        kind === "entry-point" ? undefined : { path: path.replace(/^(\..*)\.ts$/, "$1.js"), external: true },
-      );
+      bundler.onResolve({ filter: /./ }, ({ path, kind, resolveDir }) => {
+        if (kind === "entry-point") return undefined;
+        const toSource = posix.normalize(relative(resolveDir, join(root, "src")).replaceAll(sep, "/"));
+        const built = path in BULKY ? `./${toSource}/${BULKY[path]}` : path.replace(/^(\..*)\.ts$/, "$1.js");
+        return { path: built, external: true };
+      });
     },
   };
   const entryPoints = files.map((name) => join("src", name));
@@ -50,6 +56,10 @@ async function buildNodeRuntime() {
 }
 
 function writeCommonJsTools() {
+  for (const [name, file] of Object.entries(BULKY)) {
+    const names = Object.keys(require(name)).map((key) => `exports.${key} = all.${key};\n`);
+    write(file, `const all = require("${name}");\n${names.join("")}`);
+  }
   write("register.cjs", 'require("./register.js");\n');
   for (const name of PLUGINS) {
     const load = `const plugin = require("./${name}.js").default;`;
@@ -58,7 +68,7 @@ function writeCommonJsTools() {
 }
 
 async function buildTypes() {
-  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const tsc = require.resolve("typescript/bin/tsc");
   const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
   await promisify(execFile)(process.execPath, [tsc, ...flags], { cwd: root }).catch(({ stdout }) => {
     throw new Error(`The declarations did not build:\n${stdout}`);

@@ -51,10 +51,7 @@ export class Compiler {
 
   projectOf(file: string): TypedProject {
     this.#configs ??= new ConfigFinder(this.#options.tsconfig);
-    return this.projectFor(this.#configs.configFor(file));
-  }
-
-  projectFor(config: Config): TypedProject {
+    const config = this.#configs.configFor(file);
     const key = config.path ?? config.root;
     let project = this.#projects.get(key);
     if (!project) {

@@ -23,7 +23,11 @@ function factsOf(file: SourceFile, resolver: Resolver): Facts {
   const augments = (statement: ts.Statement) =>
     ts.isModuleDeclaration(statement) && (ts.isStringLiteral(statement.name) || statement.name.text === "global");
   const isScript = !ts.isExternalModule(parse) && !parse.fileName.endsWith(".json");
-  const facts = { imports, ambient: isScript || parse.statements.some(augments), tagged: parse.text.includes("@clearset ") };
+  const facts = {
+    imports,
+    ambient: isScript || parse.statements.some(augments),
+    tagged: parse.text.includes("@clearset "),
+  };
   factsOfParse.set(parse, facts);
   return facts;
 }

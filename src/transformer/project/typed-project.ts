@@ -1,5 +1,6 @@
 import { Project, type SourceFile, ts } from "ts-morph";
 import type { Config } from "./config.ts";
+import { LIBRARY_FOLDER, ReadingFileSystem } from "./file-system.ts";
 import { ImportGraph } from "./import-graph.ts";
 import { isDeclaration, isInstalled, readText } from "./paths.ts";
 import { Resolver, readingOptions } from "./resolver.ts";
@@ -28,6 +29,8 @@ export class TypedProject {
     this.#onChange = onChange;
     this.#project = new Project({
       compilerOptions: readingOptions(config),
+      fileSystem: new ReadingFileSystem(),
+      libFolderPath: LIBRARY_FOLDER,
       resolutionHost: () => ({
         resolveModuleNames: (names, importer) => names.map((name) => this.resolver.resolve(name, importer)),
       }),
@@ -42,11 +45,6 @@ export class TypedProject {
 
   get program(): ts.Program {
     return this.#project.getProgram().compilerObject;
-  }
-
-  /** A file of TypeScript's standard library. */
-  library(path: string): ts.SourceFile | undefined {
-    return this.#project.addSourceFileAtPathIfExists(path)?.compilerNode;
   }
 
   /** The file, holding `text` whatever the disk holds. */

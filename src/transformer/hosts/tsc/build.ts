@@ -4,6 +4,7 @@ import { ts } from "ts-morph";
 import type TS from "typescript";
 import { Compiler } from "../../project/compiler.ts";
 import { type Config, readConfig, referencedPaths } from "../../project/config.ts";
+import { LIBRARY_FOLDER, libraryText } from "../../project/file-system.ts";
 import type { Diagnostic, LambdaVerdict } from "../../result.ts";
 import { defaultOptions } from "./defaults.ts";
 import { compileProgram, transformerFor } from "./program.ts";
@@ -25,7 +26,7 @@ export function buildOrder(path: string, met = new Set<string>()): Config[] {
 
 export function buildProject(config: Config, { strict, emit }: { strict?: boolean; emit: boolean }): BuildOutcome {
   const compiler = new Compiler({ tsconfig: config.path, strict });
-  const program = createProgram(config, compiler, emit);
+  const program = createProgram(config, emit);
   const syntaxErrors = [...program.getConfigFileParsingDiagnostics(), ...program.getSyntacticDiagnostics()];
   if (syntaxErrors.length > 0) return { typeErrors: syntaxErrors, diagnostics: [], lambdas: [] };
 
@@ -52,25 +53,21 @@ const writeOutput: ts.WriteFileCallback = (path, text, bom) => {
   if (!path.endsWith(".tsbuildinfo")) ts.sys.writeFile(path, text, bom);
 };
 
-function createProgram(config: Config, compiler: Compiler, emit: boolean): ts.Program {
+function createProgram(config: Config, emit: boolean): ts.Program {
   const { parsed } = config;
   const options = { ...defaultOptions(config), ...parsed.options, skipDefaultLibCheck: true };
   if (!emit) options.noEmit = true;
   // The source of the tsconfig, which places errors in it, is not enumerable.
   Object.defineProperty(options, "configFile", { value: parsed.options.configFile });
 
-  // The standard library is not on disk: ts-morph carries it.
-  const libraries = "/node_modules/typescript/lib";
-  const disk = ts.createCompilerHost(options);
-  const host = {
-    ...disk,
-    getDefaultLibLocation: () => libraries,
-    getDefaultLibFileName: () => `${libraries}/${ts.getDefaultLibFileName(options)}`,
-    getSourceFile: (name: string, language: ts.ScriptTarget | ts.CreateSourceFileOptions) =>
-      name.startsWith(`${libraries}/`) ? compiler.projectFor(config).library(name) : disk.getSourceFile(name, language),
+  const host = Object.assign(ts.createCompilerHost(options), {
+    readFile: (path: string) => libraryText(path) ?? ts.sys.readFile(path),
+    getDefaultLibLocation: () => LIBRARY_FOLDER,
+    getDefaultLibFileName: () => `${LIBRARY_FOLDER}/${ts.getDefaultLibFileName(options)}`,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
     // As in an editor, a check needs no referenced project to have been built.
     useSourceOfProjectReferenceRedirect: () => !emit,
-  };
+  });
   return ts.createProgram({
     rootNames: parsed.fileNames,
     options,
