@@ -38,6 +38,13 @@ export function viewFunction({ view, read, fixedSize }: Codec, type: DataType): 
   if (view === undefined) return (bytes) => readRow(read, bytes, 0, bytes.length);
   const ofClass = type.kind === "struct" && !type.absent ? type.class : undefined;
   const prototype = Object.create(ofClass?.prototype() ?? Object.prototype, Object.getOwnPropertyDescriptors(view));
+  function allFields(this: Record<string, unknown>): object {
+    return Object.fromEntries(Object.keys(view as object).map((name) => [name, this[name]]));
+  }
+  // The fields are inherited, so JSON and the console would otherwise show none.
+  for (const hook of ["toJSON", Symbol.for("nodejs.util.inspect.custom")]) {
+    if (!(hook in prototype)) Object.defineProperty(prototype, hook, { value: allFields });
+  }
   return (bytes) => {
     const made: Viewing = Object.create(prototype);
     made[SOURCE] = new RowReader(bytes, 0, bytes.length);

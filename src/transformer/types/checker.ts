@@ -35,6 +35,12 @@ export function isPublic(property: ts.Symbol): boolean {
   return !isSecret(property) && !hasModifier(declarationOf(property), ts.ModifierFlags.NonPublicAccessibilityModifier);
 }
 
+/** Whether TypeScript inferred the type from an object literal, or from the `...rest` of a pattern. */
+export function isOfObjectLiteral(type: ts.Type): boolean {
+  const declaration = declarationOf(type.getSymbol());
+  return declaration !== undefined && (ts.isObjectLiteralExpression(declaration) || ts.isBindingElement(declaration));
+}
+
 /** An `any` that stands for a name that was not found. */
 export function isUnresolved(type: ts.Type): boolean {
   return hasFlag(type, ts.TypeFlags.Any) && (type as { intrinsicName?: string }).intrinsicName !== "any";

@@ -7,9 +7,9 @@ import {
   builtinName,
   declarationOf,
   hasFlag,
-  hasObjectFlag,
   hasOpenKeys,
   isMethodic,
+  isOfObjectLiteral,
   isPublic,
   isThisType,
   isUnresolved,
@@ -46,7 +46,7 @@ function merged(
 
 function unionOf(derivation: Derivation, type: ts.UnionType, place: Place): DataType {
   const members = type.types.filter((member) => !hasFlag(member, EMPTY));
-  const inferred = members.every((member) => hasObjectFlag(member, ts.ObjectFlags.ObjectLiteral));
+  const inferred = members.flatMap(partsOf).some(isOfObjectLiteral);
   // A variant is spelled out even inside itself; it is then the union that recurs.
   const memberOf = (member: ts.Type): DataType => {
     const derived = derive(derivation, member, place);

@@ -41,24 +41,20 @@ function partPairs(checker: ts.TypeChecker, target: ts.Type, source: ts.Type): P
   });
 }
 
-function isGenericCall(checker: ts.TypeChecker, call: ts.CallExpression | ts.NewExpression): boolean {
-  const declaration = checker.getResolvedSignature(call)?.declaration;
-  const isGeneric = (node: ts.Node | undefined): boolean =>
-    (node as ts.InterfaceDeclaration | undefined)?.typeParameters !== undefined;
-  return !call.typeArguments && (isGeneric(declaration) || isGeneric(declaration?.parent));
+/** Whether a generic function, or a method of a generic type, is given another number where it inferred a brand. */
+function mixesInCall(checker: ts.TypeChecker, call: ts.CallExpression | ts.NewExpression): boolean {
+  const signature = checker.getResolvedSignature(call);
+  const owners = [signature?.declaration, signature?.declaration?.parent] as (ts.InterfaceDeclaration | undefined)[];
+  if (signature === undefined || call.typeArguments || !owners.some((owner) => owner?.typeParameters)) return false;
+  return (call.arguments ?? []).some((argument, index) =>
+    mixes(checker, signature.getTypeParameterAtPosition(index), checker.getTypeAtLocation(argument)),
+  );
 }
 
 function mixesAt(checker: ts.TypeChecker, node: ts.Node): boolean {
-  const typeOf = (expression: ts.Node): ts.Type => checker.getTypeAtLocation(expression);
-  if (isAssignment(node)) return mixes(checker, declaredType(checker, node.left), typeOf(node));
+  if (isAssignment(node)) return mixes(checker, declaredType(checker, node.left), checker.getTypeAtLocation(node));
   if (isIncrement(node)) return mixes(checker, declaredType(checker, node.operand), checker.getNumberType());
-  if (!(ts.isCallExpression(node) || ts.isNewExpression(node)) || !isGenericCall(checker, node)) return false;
-  return (node.arguments ?? []).some((argument) => {
-    const wanted =
-      checker.getContextualType(ts.isSpreadElement(argument) ? argument.expression : argument) ??
-      checker.getContextualType(argument);
-    return wanted !== undefined && mixes(checker, wanted, typeOf(argument));
-  });
+  return (ts.isCallExpression(node) || ts.isNewExpression(node)) && mixesInCall(checker, node);
 }
 
 function declaredType(checker: ts.TypeChecker, target: ts.Expression): ts.Type {
@@ -66,24 +62,23 @@ function declaredType(checker: ts.TypeChecker, target: ts.Expression): ts.Type {
   return symbol ? checker.getTypeOfSymbol(symbol) : checker.getTypeAtLocation(target);
 }
 
-/** The code of the function that `node` names, if its result type is inferred from that code. */
-function inferredFunction(checker: ts.TypeChecker, node: ts.Node): ts.Node | undefined {
+/** The code from which the type of the variable or function that `node` names is inferred, if it is. */
+function inferredFrom(checker: ts.TypeChecker, node: ts.Node): ts.Node | undefined {
   if (!ts.isIdentifier(node)) return undefined;
   const declaration = declarationOf(resolveAlias(checker, checker.getSymbolAtLocation(node)));
-  const fn =
-    declaration && ts.isVariableDeclaration(declaration) && !declaration.type ? declaration.initializer : declaration;
-  return fn && ts.isFunctionLike(fn) && !fn.type ? fn : undefined;
+  if (declaration && ts.isVariableDeclaration(declaration))
+    return declaration.type ? undefined : declaration.initializer;
+  return declaration && ts.isFunctionLike(declaration) ? declaration : undefined;
 }
 
-/** Whether the arguments of `call`, or the functions that they use, let other numbers into a brand. */
+/** Whether the arguments of `call`, or what they use, let other numbers into a brand. */
 function mixesNumbers(checker: ts.TypeChecker, call: ts.CallExpression): boolean {
-  const pending = new Set<ts.Node>(
-    call.arguments.filter((argument) => !(ts.isFunctionLike(argument) && argument.type)),
-  );
+  const pending = new Set<ts.Node>(call.arguments);
   for (const root of pending) {
+    if (ts.isFunctionLike(root) && root.type) continue;
     for (const node of descendants(root)) {
       if (mixesAt(checker, node)) return true;
-      const used = inferredFunction(checker, node);
+      const used = inferredFrom(checker, node);
       if (used) pending.add(used);
     }
   }

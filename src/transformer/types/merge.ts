@@ -150,7 +150,7 @@ function mergeShapes(types: readonly DataType[], inferred: boolean): DataType | 
 
 /**
  * One stored type for a value of any of `types`, if that loses nothing. Objects with different keys and no tag merge
- * only if `inferred`, that is, if they are the types of object literals.
+ * only if `inferred`, that is, if they come from object literals.
  */
 export function mergeTypes(types: readonly DataType[], inferred: boolean): DataType | undefined {
   const possible = types.filter((type) => type !== NEVER);
