@@ -3,7 +3,7 @@ import { toTimestamp as parseTimestamp } from "../expression/builtins/sql-casts.
 import { isNumber, orAbsent } from "../schema/build.ts";
 import type { ScalarKind } from "../schema/types.ts";
 import { unknownName } from "./suggest.ts";
-import { constantTerm, describe, expect, invoke, isNull, literalOf, NULL, nameOf, type Term } from "./term.ts";
+import { constantTerm, describe, expect, invoke, isNull, isWhole, literalOf, NULL, nameOf, type Term } from "./term.ts";
 
 /** What each name that `cast` takes gives. */
 export interface CastTypes {
@@ -49,8 +49,6 @@ export function toTimestamp(term: Term, pattern?: Term): Term {
   return typeof text === "string" ? constantTerm(parseTimestamp(text)) : invoke("sql.toTimestamp", term);
 }
 
-const isFractional = ({ type }: Term): boolean => type.kind === "double" || type.kind === "float";
-
 /** Adding 0 turns the -0 that `Math.trunc` can give into 0. */
 const truncated = (term: Term): Term => invoke("+", invoke("Math.trunc", term), constantTerm(0));
 
@@ -62,7 +60,7 @@ function toDouble(term: Term): Term | undefined {
 
 function toWhole(term: Term): Term | undefined {
   const number = toDouble(term);
-  return number && (isFractional(term) || term.type.kind === "string") ? truncated(number) : number;
+  return number && !isWhole(number.type) ? truncated(number) : number;
 }
 
 function toFloat(term: Term): Term | undefined {

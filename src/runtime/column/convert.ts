@@ -1,14 +1,14 @@
 import { call, conditional, literal, logical, store, variable } from "../expression/build.ts";
 import type { Expr } from "../expression/nodes.ts";
 import { findColumns, mayBeMissing } from "../io/match-columns.ts";
-import { isNumber, orAbsent, present, resolved } from "../schema/build.ts";
+import { isNumber, isScalar, orAbsent, present, resolved } from "../schema/build.ts";
 import { columnName, columnsOf, storedFields } from "../schema/columns.ts";
 import { sameType } from "../schema/compare.ts";
 import { typeName } from "../schema/describe.ts";
 import type { DataType, StructType, UnionType } from "../schema/types.ts";
-import { unionLayout } from "../schema/union.ts";
+import { tagValues, unionLayout } from "../schema/union.ts";
 import { columnsIn, type NamedTerm, tagTest } from "./resolve.ts";
-import { emptyValue, isAbsent, isNull, nameOf, type Term } from "./term.ts";
+import { emptyValue, isAbsent, isNull, isWhole, nameOf, type Term } from "./term.ts";
 
 /** Where a conversion is, and what it has found wrong so far. */
 interface Place {
@@ -32,8 +32,7 @@ function convertScalar(term: Term, to: DataType, place: Place): Expr {
   const stored = (value: Expr): Expr => store(value, to, place.path);
   if (from === to.kind || (isNumber(term.type) && isNumber(to))) return stored(term.value);
   if (from === "bigint" && isNumber(to)) return stored(call("sql.exactNumber", term.value, literal(place.path)));
-  const isWhole = from === "int" || from === "short" || from === "byte";
-  return isWhole && to.kind === "bigint" ? call("BigInt", term.value) : refuse(term, to, place);
+  return isWhole(term.type) && to.kind === "bigint" ? call("BigInt", term.value) : refuse(term, to, place);
 }
 
 function matched(columns: readonly NamedTerm[], names: readonly string[]): (NamedTerm | undefined)[] {
@@ -55,12 +54,17 @@ function bindStruct(columns: readonly (NamedTerm | undefined)[], to: StructType,
 
 /** A tag that selects no variant fails the check of the last one. */
 function bindUnion(columns: readonly (NamedTerm | undefined)[], to: UnionType, place: Place): Expr {
-  const built = unionLayout(to).slots.map((slots, index) => {
-    const own = slots.map((slot) => columns[slot]);
-    return bindStruct(own, to.variants[index], place);
+  const [tag] = columns;
+  const known = tag && isScalar(tag.type) ? tag.type.values : undefined;
+  const possible = to.variants.filter((variant) => tagValues(variant, to.tag).some((value) => known?.includes(value)));
+  const variants = possible.length > 0 ? possible : to.variants;
+  const built = variants.map((variant) => {
+    const own = unionLayout(to).slots[to.variants.indexOf(variant)].map((slot) => columns[slot]);
+    return bindStruct(own, variant, place);
   });
-  const tag = columns[0]?.value ?? literal(null);
-  return built.reduceRight((no, yes, index) => conditional(tagTest(tag, to, [to.variants[index]]), yes, no));
+  return built.reduceRight((no, yes, i) =>
+    conditional(tagTest(tag?.value ?? literal(null), to, [variants[i]]), yes, no),
+  );
 }
 
 function bindFields(columns: readonly NamedTerm[], to: StructType | UnionType, place: Place): Expr {

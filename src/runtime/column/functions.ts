@@ -59,31 +59,24 @@ export function expr<V = Unchecked>(text: string): Column<NoInfer<V>, never> {
 
 type Result<O> = Present<ValueOf<O>> | Nulls<ValueOf<O>>;
 type Either<V, O> = NeedsOf<O> | Alike<V, ValueOf<O>>;
-type Branch<V> = [Exclude<V, Absent>] extends [never]
-  ? Scalar | Absent | Expression
-  : [Extract<V, Scalar>] extends [never]
-    ? Scalar | Absent | Expression
-    : Operand<Extract<V, Scalar>>;
+type Branch<V> = [Extract<V, Scalar>] extends [never] ? Scalar | Absent | Expression : Operand<Extract<V, Scalar>>;
 
 /** A choice that may go on. Until `otherwise` ends it, it is null where no condition holds. */
-export class When<V, N> extends Column<V | null, N> {
-  readonly #cases: readonly unknown[];
+export type When<V, N> = Column<V | null, N> & MoreCases<V, N>;
 
-  constructor(cases: readonly unknown[]) {
-    super((row) => choice.choose(...[...cases, null].map((operand) => termOf(operand, row))));
-    this.#cases = cases;
-  }
-
+export interface MoreCases<V, N> {
   when<C extends ColumnOf<boolean>, O extends Branch<V>>(
     condition: C,
     value: O,
-  ): When<V | Result<O>, N | Asks<C, boolean> | Either<V, O>> {
-    return new When([...this.#cases, condition, value]);
-  }
+  ): When<V | Result<O>, N | Asks<C, boolean> | Either<V, O>>;
+  otherwise<O extends Branch<V>>(value: O): Column<V | Result<O>, N | Either<V, O>>;
+}
 
-  otherwise<O extends Branch<V>>(value: O): Column<V | Result<O>, N | Either<V, O>> {
-    return derive(choice.choose, ...this.#cases, value);
-  }
+function choiceOf(...cases: unknown[]): When<Unchecked, Unchecked> {
+  return Object.assign(derive(choice.choose, ...cases, null), {
+    when: (condition: unknown, value: unknown) => choiceOf(...cases, condition, value),
+    otherwise: (value: unknown) => derive(choice.choose, ...cases, value),
+  });
 }
 
 /** @example when(col("usage").gt(750), 0.15).when(col("usage").gt(0), 0.5).otherwise(0) */
@@ -91,7 +84,7 @@ export function when<C extends ColumnOf<boolean>, O extends Scalar | Absent | Ex
   condition: C,
   value: O,
 ): When<Result<O>, Asks<C, boolean> | NeedsOf<O>> {
-  return new When([condition, value]);
+  return choiceOf(condition, value);
 }
 
 type Last<Items> = Items extends readonly [...unknown[], infer Item] ? Item : null;

@@ -43,6 +43,7 @@ const SORTS = {
   "a boolean": (type: DataType) => type.kind === "boolean",
 };
 
+export const isWhole = ({ kind }: DataType): boolean => kind === "int" || kind === "short" || kind === "byte";
 export const isNumeric = (term: Term): boolean => SORTS["a number"](term.type);
 
 /** Gives `term` back, or throws if `user`, a function or an operator, cannot take it. */

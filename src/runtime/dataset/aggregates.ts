@@ -49,26 +49,21 @@ interface Results<Value> {
   list: ListOf<Value>;
 }
 
+/** A lambda on a DataFrame gives `any`, which has no encoder, so where only numbers will do it is taken for one. */
+type Input<V, Kind> = unknown extends Kind ? V : 0 extends 1 & V ? number | Absent : V;
+
 /** An aggregate of a lambda's results, of a column or of a column's name. It skips nulls. */
 export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
   /**
    * @clearset lift value
    * @clearset supply encoder
    */
-  <T, V extends Kind | Absent>(value: (row: T) => V, encoder?: Encoder<V>): Aggregate<T, Results<V>[Result]>;
+  <T, V extends Kind | Absent>(
+    value: (row: T) => V,
+    encoder?: Encoder<Input<V, Kind>>,
+  ): Aggregate<T, Results<V>[Result]>;
   <Name extends string>(name: Name): Aggregate<unknown, Results<Field<Name>>[Result], Has<Name, Kind | Absent>>;
   <C extends ColumnOf<Kind>>(column: C): Aggregate<unknown, Results<ValueOf<C>>[Result], Asks<C, Kind>>;
-}
-
-declare const untyped: unique symbol;
-
-export interface NumericAggregate<Result extends keyof Results<unknown>> extends AggregateOf<Numeric, Result> {
-  /**
-   * Only `any` fits, so a lambda on a DataFrame needs no encoder.
-   *
-   * @clearset lift value
-   */
-  <T>(value: (row: T) => typeof untyped): Aggregate<T, Results<number>[Result]>;
 }
 
 type Kind = Exclude<AggregateFunction["kind"], "count" | "reduce" | "aggregator">;
@@ -97,7 +92,7 @@ function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefi
   if (typeof source !== "function") {
     throw new TypeError(`${kind} takes a lambda, a column or a column's name, but got ${typeof source}.`);
   }
-  const type = RULES[kind].numbers && !encoder ? orNull(DOUBLE, true) : suppliedType(encoder, `${kind}(lambda)`);
+  const type = RULES[kind].numbers && !encoder ? orAbsent(DOUBLE, "both") : suppliedType(encoder, `${kind}(lambda)`);
   return (row) => ({ ...stored(type, source as UserFunction, row.value), name: "the lambda's result" });
 }
 
@@ -123,11 +118,11 @@ export function count(...unexpected: unknown[]): Aggregate<unknown, number> {
 }
 
 /** @example orders.groupByKey((o) => o.customer).agg({ total: sum((o) => o.price * o.quantity) }) */
-export const sum: NumericAggregate<"total"> = /* @__PURE__ */ builtIn("sum");
+export const sum: AggregateOf<Numeric, "total"> = /* @__PURE__ */ builtIn("sum");
 /** @example listings.groupBy("zip").agg({ price: avg("price") }) */
-export const avg: NumericAggregate<"mean"> = /* @__PURE__ */ builtIn("avg");
+export const avg: AggregateOf<Numeric, "mean"> = /* @__PURE__ */ builtIn("avg");
 /** The standard deviation of a sample: null for fewer than two values. */
-export const stddev: NumericAggregate<"spread"> = /* @__PURE__ */ builtIn("stddev");
+export const stddev: AggregateOf<Numeric, "spread"> = /* @__PURE__ */ builtIn("stddev");
 /** The first value in the order of `asc`. */
 export const min: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("min");
 /** The last value in the order of `asc`. */

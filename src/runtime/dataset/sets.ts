@@ -1,9 +1,10 @@
+import { isWhole } from "../column/term.ts";
 import { literal, ROW } from "../expression/build.ts";
 import { commonType } from "../expression/common-type.ts";
 import { listNames } from "../io/match-columns.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
-import { orAbsent } from "../schema/build.ts";
+import { BIGINT, DOUBLE, isNumber, orAbsent } from "../schema/build.ts";
 import { sameType } from "../schema/compare.ts";
 import { typeName } from "../schema/describe.ts";
 import type { DataType, StructType } from "../schema/types.ts";
@@ -24,15 +25,18 @@ function sharedStruct(a: StructType, b: StructType, path: string, refuse: Refuse
   return { ...a, fields: [...fields, ...unmatched.filter(({ name }) => !find(a, name))] };
 }
 
+const variantCount = (type: DataType): number =>
+  type.kind === "union" ? type.variants.length : Number(type.kind === "struct");
+
 function sharedShape(a: DataType, b: DataType, path: string, refuse: Refuse): DataType {
   if (a.kind === "struct" && b.kind === "struct") return sharedStruct(a, b, path, refuse);
   if (a.kind === "array" && b.kind === "array")
     return { ...a, element: sharedType(a.element, b.element, `${path}[]`, refuse) };
-  if (a.kind === "union" && (b.kind === "union" || b.kind === "struct")) return a;
-  if (a.kind === "struct" && b.kind === "union") return b;
+  // A union holds its own variants, and a smaller union of them.
+  if (variantCount(a) > 0 && variantCount(b) > 0) return variantCount(b) > variantCount(a) ? b : a;
   if (a.kind === "reference" || b.kind === "reference") return a;
-  const kinds = [a.kind, b.kind];
-  if (kinds.includes("bigint") && kinds.includes("int")) return { kind: "bigint" };
+  const number = [a, b].find(isNumber);
+  if (number && (a.kind === "bigint" || b.kind === "bigint")) return isWhole(number) ? BIGINT : DOUBLE;
   return commonType([a, b]) ?? refuse(path, `one side has ${typeName(a)} and the other ${typeName(b)}`);
 }
 
