@@ -40,7 +40,7 @@ function toFixed({ sql: x }: Value, count?: Value): Value {
   );
   const units = `try_cast(${exactInteger(floor(`least(abs(${x}), 1e21D)`))} AS DECIMAL(22, 0))`;
   const total = `CAST(${units} + CAST(${fraction} AS DECIMAL(16, 0)) * 1e-${digits}BD AS DECIMAL(38, ${digits}))`;
-  const text = `concat(if(${x} < 0D, '-', ''), format_string('%.${digits}f', ${total}))`;
+  const text = `concat(if(${x} < 0D, '-', ''), string(${total}))`;
   return string(when(`(abs(${x}) < 1e21D)`, text, numberToText(x)));
 }
 
