@@ -2,15 +2,13 @@
 //   dist/**        one module for each in src, which bundlers can shake and the tools run from;
 //   dist/node/     the runtime in a few shared chunks, which Node loads several times as fast;
 //   dist/types/    one set of declarations, as CommonJS so that both kinds of module can import it.
-import { execFile } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, posix, relative, sep } from "node:path";
-import { promisify } from "node:util";
 import { build } from "esbuild";
 import { root } from "./npm.mjs";
 
-const RUNTIME = ["index", "internal", "spark"].filter((name) => existsSync(join(root, `src/${name}.ts`)));
+const RUNTIME = ["index", "internal", "spark"];
 const PLUGINS = ["esbuild", "vite", "rollup", "webpack", "tsc"];
 // To import CommonJS, Node first scans all its text for the names that it exports. These small files list them instead.
 const BULKY = { "ts-morph": "ts-morph.cjs", "@ts-morph/common": "ts-morph-common.cjs" };
@@ -67,22 +65,30 @@ function writeCommonJsTools() {
   }
 }
 
-async function buildTypes() {
-  const tsc = require.resolve("typescript/bin/tsc");
-  const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--outDir", "dist/types"];
-  await promisify(execFile)(process.execPath, [tsc, ...flags], { cwd: root }).catch(({ stdout }) => {
-    throw new Error(`The declarations did not build:\n${stdout}`);
-  });
+function buildTypes() {
+  const ts = require("typescript");
+  const { options } = ts.getParsedCommandLineOfConfigFile(join(root, "tsconfig.json"), {}, ts.sys);
+  const declarations = {
+    declaration: true,
+    emitDeclarationOnly: true,
+    noCheck: true,
+    outDir: join(root, "dist/types"),
+  };
+  const entries = [...RUNTIME, "transformer/project/options"].map((name) => join(root, `src/${name}.ts`));
+  const { diagnostics } = ts.createProgram(entries, { ...options, ...declarations }).emit();
+  if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
   write("types/package.json", '{ "type": "commonjs" }\n');
-  for (const name of [...RUNTIME, "register"]) {
-    for (const ending of ["d.ts", "d.cts"]) write(`${name}.${ending}`, `export * from "./types/${name}.js";\n`);
+  for (const ending of ["d.ts", "d.cts"]) {
+    for (const name of RUNTIME) write(`${name}.${ending}`, `export * from "./types/${name}.js";\n`);
+    write(`register.${ending}`, "export {};\n");
   }
   for (const name of PLUGINS) {
     // The build tools' own types are ES modules or CommonJS, as their users' are, so each kind gets a copy.
-    const text = readFileSync(join(root, `dist/types/transformer/hosts/${name}.d.ts`), "utf8");
-    const moved = text.replaceAll('"../project/', '"./types/transformer/project/');
+    const source = readFileSync(join(root, `src/transformer/hosts/${name}.ts`), "utf8");
+    const { outputText } = ts.transpileDeclaration(source, {});
+    const moved = outputText.replace("../project/options.ts", "./types/transformer/project/options.js");
     write(`${name}.d.ts`, moved);
-    const declared = moved.replace("export type { Options };\n", "").replace("export default", "declare");
+    const declared = moved.replace("export type { Options };\n", "").replace(/^export default/m, "declare");
     write(
       `${name}.d.cts`,
       `${declared}declare namespace clearset {\n  export { clearset as default, Options };\n}\nexport = clearset;\n`,
@@ -92,6 +98,5 @@ async function buildTypes() {
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
 writeCommonJsTools();
-for (const step of await Promise.allSettled([buildModules(), buildNodeRuntime(), buildTypes()])) {
-  if (step.status === "rejected") throw step.reason;
-}
+await Promise.all([buildModules(), buildNodeRuntime()]);
+buildTypes();

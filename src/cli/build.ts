@@ -1,8 +1,8 @@
 import { relative } from "node:path";
 import { ts } from "ts-morph";
 import { describeWithPlace, summarize } from "../transformer/hosts/report.ts";
-import { buildOrder, buildProject } from "../transformer/hosts/tsc/build.ts";
-import { configPath } from "../transformer/project/config.ts";
+import { buildProject } from "../transformer/hosts/tsc/build.ts";
+import { configPath, readConfig, withReferences } from "../transformer/project/config.ts";
 import { canonicalPath, filesAbove } from "../transformer/project/paths.ts";
 
 interface BuildOptions {
@@ -25,7 +25,7 @@ export function build({ project, strict, emit }: BuildOptions): number {
   }
   const lambdas = [];
   let status = 0;
-  for (const config of buildOrder(path)) {
+  for (const config of withReferences(readConfig(path))) {
     const outcome = buildProject(config, { strict, emit });
     process.stdout.write(ts.formatDiagnostics(outcome.typeErrors, formatHost));
     const shown = outcome.diagnostics.filter(({ severity }) => severity === "error" || !emit);

@@ -40,8 +40,17 @@ export function configFaults({ parsed }: Config): ts.Diagnostic[] {
     .filter((fault) => !NO_INPUTS.has(fault.code) && !unknownOption(fault));
 }
 
-export function referencedPaths({ parsed }: Config): string[] {
+function referencedPaths({ parsed }: Config): string[] {
   return (parsed.projectReferences ?? []).map((reference) => canonicalPath(ts.resolveProjectReferencePath(reference)));
+}
+
+/** A config, after all those that it refers to. */
+export function withReferences(config: Config, read = readConfig, met = new Set([config.path])): Config[] {
+  const earlier = referencedPaths(config).flatMap((path) => {
+    if (met.has(path) || !existsSync(path)) return [];
+    return withReferences(read(path), read, met.add(path));
+  });
+  return [...earlier, config];
 }
 
 function defaultConfig(root: string): Config {
@@ -63,23 +72,19 @@ export class ConfigFinder {
     const starts = this.#chosen === undefined ? filesAbove(file, "tsconfig.json") : [this.#chosen];
     let nearest: Config | undefined;
     for (const start of starts) {
-      const family = this.#withReferences(start);
+      const first = this.#readOnce(start);
+      if (first.includes.has(file)) return first;
+      const family = [first, ...withReferences(first, this.#readOnce)];
       const owner = family.find((config) => config.includes.has(file));
       if (owner) return owner;
-      nearest ??= family.find((config) => config.includes.size > 0) ?? family[0];
+      nearest ??= family.find((config) => config.includes.size > 0) ?? first;
     }
     return nearest ?? defaultConfig(posix.dirname(filesAbove(file, "package.json")[0] ?? file));
   }
 
-  #withReferences(start: string): Config[] {
-    const paths = new Set([start]);
-    const family: Config[] = [];
-    for (const path of paths) {
-      const config = this.#read.get(path) ?? readConfig(path);
-      this.#read.set(path, config);
-      family.push(config);
-      for (const reference of referencedPaths(config)) if (existsSync(reference)) paths.add(reference);
-    }
-    return family;
-  }
+  readonly #readOnce = (path: string): Config => {
+    const config = this.#read.get(path) ?? readConfig(path);
+    this.#read.set(path, config);
+    return config;
+  };
 }

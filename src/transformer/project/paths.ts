@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
-import { posix, resolve } from "node:path";
+import { basename, dirname, posix, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** One spelling for each of the ways that build tools write a Windows path. Other paths are left as they are. */
@@ -13,7 +13,12 @@ export function uniformSpelling(path: string): string {
 /** The name by which the compiler knows a file: absolute, with forward slashes and no symbolic links. */
 export function canonicalPath(path: string): string {
   const absolute = resolve(uniformSpelling(path));
-  return uniformSpelling(existsSync(absolute) ? realpathSync.native(absolute) : absolute);
+  try {
+    return uniformSpelling(realpathSync.native(absolute));
+  } catch {
+    const folder = dirname(absolute);
+    return folder === absolute ? uniformSpelling(folder) : posix.join(canonicalPath(folder), basename(absolute));
+  }
 }
 
 /** The folder of this package. */

@@ -1,7 +1,8 @@
 import { isBuiltin } from "node:module";
+import { extname } from "node:path";
 import { ts } from "ts-morph";
-import type { Config } from "./config.ts";
-import { isInstalled, isOwnSpecifier, packageRoot } from "./paths.ts";
+import { type Config, withReferences } from "./config.ts";
+import { canonicalPath, isDeclaration, isInstalled, isOwnSpecifier, packageRoot } from "./paths.ts";
 
 /**
  * The options under which the transform reads a project. Modules resolve as a bundler's do, which accepts what the
@@ -21,12 +22,26 @@ export function readingOptions({ parsed: { options }, root }: Config): ts.Compil
   };
 }
 
+/** From each declaration file that the referenced projects would build, to its source. */
+function sourcesOfOutputs(config: Config): Map<string, string> {
+  const others = withReferences(config).filter((other) => other !== config);
+  const pairs = others.flatMap(({ parsed }) =>
+    parsed.fileNames.flatMap((source) => {
+      const outputs = isDeclaration(source) ? [] : ts.getOutputFileNames(parsed, source, false);
+      return outputs.filter(isDeclaration).map((output) => [output, source] as const);
+    }),
+  );
+  return new Map(pairs);
+}
+
 export class Resolver {
+  readonly #unbuilt: ReadonlyMap<string, string>;
   readonly #options: ts.CompilerOptions;
   readonly #cache: ts.ModuleResolutionCache;
   readonly #failed = new Map<string, readonly [specifier: string, importer: string]>();
 
   constructor(config: Config) {
+    this.#unbuilt = sourcesOfOutputs(config);
     this.#options = readingOptions(config);
     this.#cache = ts.createModuleResolutionCache(config.root, (name) => name, this.#options);
   }
@@ -49,6 +64,19 @@ export class Resolver {
       ts.resolveModuleName(specifier, file, this.#options, ts.sys, cache, undefined, mode).resolvedModule;
     // A script may be run from a folder where clearset is not installed.
     if (isOwnSpecifier(specifier)) return from(importer) ?? from(`${packageRoot}/package.json`);
-    return from(importer) ?? from(importer, ts.ModuleKind.CommonJS);
+    return from(importer) ?? from(importer, ts.ModuleKind.CommonJS) ?? this.#sourceOfUnbuilt(specifier, importer);
+  }
+
+  /** As in an editor, a referenced project that has not been built is read from its source. */
+  #sourceOfUnbuilt(specifier: string, importer: string): ts.ResolvedModuleFull | undefined {
+    if (this.#unbuilt.size === 0 || isInstalled(importer)) return undefined;
+    const sourceOf = (path: string) => this.#unbuilt.get(canonicalPath(path));
+    const asIfBuilt = {
+      readFile: ts.sys.readFile,
+      fileExists: (path: string) => ts.sys.fileExists(path) || !!sourceOf(path),
+    };
+    const output = ts.resolveModuleName(specifier, importer, this.#options, asIfBuilt).resolvedModule;
+    const source = output && sourceOf(output.resolvedFileName);
+    return source ? { resolvedFileName: source, extension: extname(source) } : undefined;
   }
 }

@@ -1,9 +1,8 @@
 // What `clearset build` and `clearset check` do. It uses ts-morph's TypeScript, whichever the project has.
-import { existsSync } from "node:fs";
 import { ts } from "ts-morph";
 import type TS from "typescript";
 import { Compiler } from "../../project/compiler.ts";
-import { type Config, readConfig, referencedPaths } from "../../project/config.ts";
+import type { Config } from "../../project/config.ts";
 import { LIBRARY_FOLDER, libraryText } from "../../project/file-system.ts";
 import type { Diagnostic, LambdaVerdict } from "../../result.ts";
 import { defaultOptions } from "./defaults.ts";
@@ -14,14 +13,6 @@ export interface BuildOutcome {
   readonly typeErrors: readonly ts.Diagnostic[];
   readonly diagnostics: readonly Diagnostic[];
   readonly lambdas: readonly LambdaVerdict[];
-}
-
-/** A config, after those that it refers to. */
-export function buildOrder(path: string, met = new Set<string>()): Config[] {
-  if (met.has(path) || !existsSync(path)) return [];
-  met.add(path);
-  const config = readConfig(path);
-  return [...referencedPaths(config).flatMap((reference) => buildOrder(reference, met)), config];
 }
 
 export function buildProject(config: Config, { strict, emit }: { strict?: boolean; emit: boolean }): BuildOutcome {
