@@ -60,7 +60,8 @@ function statOf(path: string): Stats | undefined {
   try {
     return statSync(path);
   } catch (error) {
-    if (["ENOENT", "ENOTDIR", "ELOOP"].includes((error as NodeJS.ErrnoException).code ?? "")) return undefined;
+    if (["ENOENT", "ENOTDIR", "ELOOP", "EINVAL"].includes((error as NodeJS.ErrnoException).code ?? ""))
+      return undefined;
     throw error;
   }
 }
@@ -95,8 +96,17 @@ function dataFiles(format: FormatName): Choice {
   };
 }
 
-function globFiles(base: string, glob: string, format: FormatName): FoundFile[] {
-  const matches = picomatch(glob, { dot: true });
+/** A path's folder and the glob below it, if it has one. A folder that exists is no glob, whatever its name. */
+function splitGlob(path: string): { base: string; glob: string } | undefined {
+  const names = path.replaceAll(sep, "/").replace(/\/+$/, "").split("/");
+  const pathOf = (count: number) => (count === 0 ? "." : `${names.slice(0, count).join("/")}/`);
+  const first = names.findIndex((name, index) => /[*?[{]/.test(name) && !statOf(pathOf(index + 1)));
+  return first < 0 ? undefined : { base: pathOf(first), glob: names.slice(first).join("/") };
+}
+
+function globFiles({ base, glob }: { base: string; glob: string }, format: FormatName): FoundFile[] {
+  // To picomatch these would be parts of a regular expression, but people have them in names.
+  const matches = picomatch(glob.replace(/[()|+]/g, "[$&]"), { dot: true, posix: true, nonegate: true });
   const depth = glob.includes("**") ? Infinity : glob.split("/").length;
   const namesHidden = /(^|[/{,])[._]/.test(glob);
   const namesExtension = !glob.endsWith("*");
@@ -122,11 +132,11 @@ function filesAt(path: string, format: FormatName): FoundFile[] {
   }
   if (stats) throw new Error(`${path} is a pipe or a device, which cannot be read in parts. Save it to a file first.`);
 
-  const { isGlob, base, glob } = picomatch.scan(path.replaceAll(sep, "/"), { unescape: true, nonegate: true });
-  const files = isGlob ? globFiles(base || ".", glob.replace(/\/$/, ""), format) : [];
+  const pattern = splitGlob(path);
+  const files = pattern ? globFiles(pattern, format) : [];
   if (files.length > 0) return withoutEmpty(files);
   const looked = resolve(path) === path ? "" : ` (looked in ${process.cwd()})`;
-  const problem = isGlob ? `No file matches ${path}` : `No such file or folder: ${path}`;
+  const problem = pattern ? `No file matches ${path}` : `No such file or folder: ${path}`;
   throw Object.assign(new Error(`${problem}${looked}.`), { code: "ENOENT", path });
 }
 

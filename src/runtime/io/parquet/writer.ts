@@ -5,16 +5,11 @@ import type { FormatWriter } from "../format-writer.ts";
 
 type SchemaElement = ConstructorParameters<typeof ParquetWriter>[0]["schema"][number];
 
-const smallInteger = (bitWidth: 8 | 16): Omit<SchemaElement, "name"> => ({
-  type: "INT32",
-  converted_type: `INT_${bitWidth}`,
-  logical_type: { type: "INTEGER", bitWidth, isSigned: true },
-});
-
 const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   boolean: { type: "BOOLEAN" },
-  byte: smallInteger(8),
-  short: smallInteger(16),
+  // The library writes the logical type of an integer in a form that DuckDB refuses.
+  byte: { type: "INT32", converted_type: "INT_8" },
+  short: { type: "INT32", converted_type: "INT_16" },
   int: { type: "INT32" },
   bigint: { type: "INT64" },
   float: { type: "FLOAT" },
