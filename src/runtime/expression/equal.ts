@@ -1,6 +1,6 @@
 import type { Primitive } from "../schema/types.ts";
 import { dispatch, type Expr, type ExprTable } from "./nodes.ts";
-import { children } from "./traverse.ts";
+import { children, perNode } from "./traverse.ts";
 
 const identities = new WeakMap<object, number>();
 let identitiesGiven = 0;
@@ -40,14 +40,17 @@ const LABELS: ExprTable<[bound: readonly string[]], unknown> = {
   apply: (expr) => identity(expr.fn),
 };
 
-/** Equal for expressions that differ only in their sites and in the names of the variables that they bind. */
-export function exprKey(expr: Expr, bound: readonly string[] = []): string {
+function keyUnder(expr: Expr, bound: readonly string[]): string {
+  const keyOf = (part: Expr): string => (bound.length === 0 ? exprKey(part) : keyUnder(part, bound));
   let parts: string[];
-  if (expr.kind === "let") parts = [exprKey(expr.value, bound), exprKey(expr.body, [...bound, expr.name])];
-  else if (expr.kind === "function") parts = [exprKey(expr.body, [...bound, ...expr.parameters])];
-  else parts = children(expr).map((child) => exprKey(child, bound));
+  if (expr.kind === "let") parts = [keyOf(expr.value), keyUnder(expr.body, [...bound, expr.name])];
+  else if (expr.kind === "function") parts = [keyUnder(expr.body, [...bound, ...expr.parameters])];
+  else parts = children(expr).map(keyOf);
   return `${expr.kind}${JSON.stringify(dispatch(LABELS, expr, bound)) ?? ""}(${parts})`;
 }
+
+/** Equal for expressions that differ only in their sites and in the names of the variables that they bind. */
+export const exprKey: (expr: Expr) => string = /* @__PURE__ */ perNode((expr) => keyUnder(expr, []));
 
 export function sameExpr(a: Expr, b: Expr): boolean {
   return a === b || (a.kind === b.kind && exprKey(a) === exprKey(b));

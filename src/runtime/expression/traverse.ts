@@ -65,6 +65,20 @@ export function allNodes(expr: Expr, found: Expr[] = []): Expr[] {
   return found;
 }
 
-export function hasClosure(expr: Expr): boolean {
-  return someNode(expr, (node) => node.kind === "closure");
+/** `compute`, run once for each node. Nodes never change, and rewrites share all that they leave alone. */
+export function perNode<Result>(compute: (expr: Expr) => Result): (expr: Expr) => Result {
+  const results = new WeakMap<Expr, Result>();
+  return (expr) => {
+    if (!results.has(expr)) results.set(expr, compute(expr));
+    return results.get(expr) as Result;
+  };
 }
+
+export const hasClosure: (expr: Expr) => boolean = /* @__PURE__ */ perNode(
+  (expr) => expr.kind === "closure" || children(expr).some((child) => hasClosure(child)),
+);
+
+/** The number of nodes. */
+export const sizeOf: (expr: Expr) => number = /* @__PURE__ */ perNode((expr) =>
+  children(expr).reduce((total, child) => total + sizeOf(child), 1),
+);

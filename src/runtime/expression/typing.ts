@@ -74,7 +74,10 @@ const FACTS: ExprTable<[Scope], Facts> = {
     const [of, index] = [analyze(expr.of, scope), analyze(expr.index, scope)];
     const isObject = expr.of.kind === "constant" || !canBeAbsent(of.type);
     return {
-      type: indexedType(of.type, index.type),
+      type:
+        of.type?.kind === "struct" && expr.index.kind === "literal"
+          ? propertyType(of.type, String(expr.index.value))
+          : indexedType(of.type, index.type),
       throws: of.throws || index.throws || !isObject || !isPrimitive(index.type),
     };
   },

@@ -1,7 +1,7 @@
 import type { Expr } from "../../expression/nodes.ts";
 import { isPlace } from "../../expression/paths.ts";
 import { freeVariables, replaceVariable } from "../../expression/substitute.ts";
-import { allNodes, children, someNode } from "../../expression/traverse.ts";
+import { children, sizeOf, someNode } from "../../expression/traverse.ts";
 import { canThrow } from "../../expression/typing.ts";
 import type { ExprRule } from "./rule.ts";
 
@@ -25,7 +25,7 @@ export const inlineLet: ExprRule = (expr, scope) => {
   if (canThrow(value, scope) && !(startsWith(body, name) && (isFree || uses === 1))) return undefined;
   if (!isFree) {
     const isUsedInLoop = someNode(body, (node) => node.kind === "function" && freeVariables(node).includes(name));
-    if (isUsedInLoop || (uses - 1) * allNodes(value).length > MAX_REPEATED_NODES) return undefined;
+    if (isUsedInLoop || (uses - 1) * sizeOf(value) > MAX_REPEATED_NODES) return undefined;
   }
   return replaceVariable(body, name, value);
 };

@@ -20,16 +20,10 @@ function certainParts(expr: Expr): Expr[] {
 const isShareable = (expr: Expr): boolean =>
   expr.kind !== "object" && expr.kind !== "array" && costOf(expr) >= MIN_SHARED_COST && !hasClosure(expr);
 
-function findRepeated(expr: Expr, outer: ReadonlySet<string>): Expr | undefined {
-  const counts = new Map<string, number>();
-  for (const key of allNodes(expr)
-    .filter(isShareable)
-    .map((node) => exprKey(node)))
-    counts.set(key, (counts.get(key) ?? 0) + 1);
-  return certainParts(expr).find(
-    (part) =>
-      isShareable(part) && (counts.get(exprKey(part)) ?? 0) > 1 && freeVariables(part).every((name) => outer.has(name)),
-  );
+function repeatedKeys(expr: Expr): Set<string> {
+  const seen = new Set<string>();
+  const keys = allNodes(expr).filter(isShareable).map(exprKey);
+  return new Set(keys.filter((key) => seen.has(key) || !seen.add(key)));
 }
 
 function replaceEqual(expr: Expr, like: Expr, key: string, replacement: Expr): Expr {
@@ -39,7 +33,12 @@ function replaceEqual(expr: Expr, like: Expr, key: string, replacement: Expr): E
 
 /** Computes once what `expr` computes twice, if it is certain to be computed at all, so that no guard is passed. */
 export function shareSubexpressions(expr: Expr, depth = 0): Expr {
-  const repeated = findRepeated(expr, new Set(freeVariables(expr)));
+  const keys = repeatedKeys(expr);
+  if (keys.size === 0) return expr;
+  const outer = new Set(freeVariables(expr));
+  const repeated = certainParts(expr).find(
+    (part) => keys.has(exprKey(part)) && freeVariables(part).every((name) => outer.has(name)),
+  );
   if (repeated === undefined) return mapChildren(expr, (child) => shareSubexpressions(child, depth));
   const name = freshName(`$${depth + 1}`);
   const body = replaceEqual(expr, repeated, exprKey(repeated), variable(name));

@@ -1,7 +1,7 @@
 import { allOf } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { replaceRow } from "../../expression/substitute.ts";
-import { allNodes, hasClosure } from "../../expression/traverse.ts";
+import { hasClosure, sizeOf } from "../../expression/traverse.ts";
 import type { Plan, Project } from "../../plan/nodes.ts";
 import { scopeOver } from "../../plan/traverse.ts";
 import { simplify } from "../expression/simplify.ts";
@@ -30,6 +30,6 @@ const MAX_ADDED_NODES = 200;
 /** `expr`, which reads the output of `project`, as an expression over its input; undefined if that is far larger. */
 export function beneath(project: Project, expr: Expr): Expr | undefined {
   const moved = simplify(replaceRow(expr, project.value), scopeOver(project.input));
-  const growth = allNodes(moved).length - allNodes(expr).length - allNodes(project.value).length;
+  const growth = sizeOf(moved) - sizeOf(expr) - sizeOf(project.value);
   return growth > MAX_ADDED_NODES ? undefined : moved;
 }
