@@ -42,6 +42,13 @@ export function partitionRows(query, rows) {
   return { good: rows.filter((_, index) => !fails[index]), bad: rows.filter((_, index) => fails[index]) };
 }
 
+/** Node 20 holds two invalid Dates to be unequal. */
+function comparable(value) {
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? { invalidDate: true } : value;
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, comparable(part)]));
+}
+
 /** Empties `calls`, and gives what `work` then does and adds to it. */
 function observe(work, calls) {
   calls.length = 0;
@@ -59,7 +66,9 @@ export function compareTrees(query, rows, encoder, calls = []) {
     const tree = compileExpr(bound);
     usesClosure ||= hasClosure(bound);
     for (const row of input) {
-      const [lifted, closure] = [tree, step.fn].map((run) => observe(() => run(structuredClone(row)), calls));
+      const [lifted, closure] = [tree, step.fn].map((run) =>
+        observe(() => comparable(run(structuredClone(row))), calls),
+      );
       deepStrictEqual(lifted, closure);
     }
     input = input.flatMap((row) => outcomeOf(() => runOnArrays([step], [structuredClone(row)])).value ?? []);

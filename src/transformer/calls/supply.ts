@@ -2,6 +2,7 @@ import { ts } from "ts-morph";
 import type { FileContext } from "../context.ts";
 import { errorAt } from "../diagnostics/entry.ts";
 import { CALL_ERRORS } from "../diagnostics/lambdas.ts";
+import type { Diagnostic } from "../result.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { type Slot, slotsFor, type TaggedCall } from "./recognize.ts";
 
@@ -27,6 +28,10 @@ export function supplyEncoders(call: TaggedCall, file: FileContext): void {
     ({ index }) => index >= given.filter((arg) => !ts.isSpreadElement(arg)).length,
   );
   if (missing.length === 0 || given.some((arg) => !ts.isFunctionLike(arg) && bringsEncoder(arg, file.resolver))) return;
+  // That a promise has no encoder would only repeat the error about the function.
+  const isAsync = ({ code, start }: Diagnostic): boolean =>
+    code === CALL_ERRORS.asyncFunction.code && given.pos <= start && start < given.end;
+  if (file.diagnostics.some(isAsync)) return;
   if (given.some(ts.isSpreadElement)) {
     file.diagnostics.push(errorAt(node, CALL_ERRORS.spreadArguments, `\`${method}\``));
     return;

@@ -18,14 +18,21 @@ export function tagsOf(declaration: ts.Node | undefined): Tag[] {
     });
 }
 
+interface Alias {
+  readonly name: string;
+  readonly target: string;
+}
+
 interface FileNames {
   /** Tagged functions and methods, and the types that have a tagged call signature. */
   readonly tagged: readonly string[];
-  readonly aliases: readonly (readonly [name: string, target: string])[];
+  readonly renames: readonly Alias[];
+  readonly aliases: readonly Alias[];
 }
 
 /** `load: dataset`, `make = clearset.dataset` or `desc: Direction`. A false match costs only a question to the checker. */
-const ALIAS = /\b([\w$]+)\??\s*[:=]\s*(?:typeof\s+)?(?:[\w$]+\.)*([\w$]+)(?![\w$]|\s*[(.])/g;
+const ALIAS = /\b(?<name>[\w$]+)\??\s*[:=]\s*(?:typeof\s+)?(?:[\w$]+\.)*(?<target>[\w$]+)(?![\w$]|\s*[(.])/g;
+const RENAME = /[{,]\s*(?<target>[\w$]+)\s+as\s+(?<name>[\w$]+)/g;
 
 const IN_FILE = new WeakMap<ts.SourceFile, FileNames>();
 const IN_PROGRAM = new WeakMap<ts.Program, ReadonlySet<string>>();
@@ -40,8 +47,10 @@ function namesIn(file: ts.SourceFile): FileNames {
   const tagged = [...(hasTags ? descendants(file) : [])]
     .filter((node) => ts.isFunctionLike(node) && tagsOf(node).length > 0)
     .flatMap((node) => nameOf(ts.findAncestor(node, (ancestor) => nameOf(ancestor) !== undefined)) ?? []);
-  const matches = hasTags || !file.fileName.includes("/node_modules/") ? file.text.matchAll(ALIAS) : [];
-  return { tagged, aliases: Array.from(matches, ([, name, target]) => [name, target] as const) };
+  const text = hasTags || !file.fileName.includes("/node_modules/") ? file.text : "";
+  const find = (pattern: RegExp): Alias[] =>
+    Array.from(text.matchAll(pattern), ({ groups }) => groups as unknown as Alias);
+  return { tagged, renames: find(RENAME), aliases: find(ALIAS) };
 }
 
 /** The names that something tagged may go by. They come from the text alone, which is cheap. */
@@ -54,8 +63,11 @@ export function taggedNames(program: ts.Program): ReadonlySet<string> {
     return names;
   });
   const tagged = new Set(files.flatMap((file) => file.tagged));
-  const aliases = files.flatMap((file) => file.aliases.filter(([, target]) => tagged.has(target)));
-  const names = new Set([...tagged, ...aliases.map(([name]) => name)]);
+  const renames = files.flatMap((file) => file.renames);
+  // The loop also visits what it adds, and so follows a name that is renamed twice.
+  for (const each of tagged) for (const { name, target } of renames) if (target === each) tagged.add(name);
+  const aliases = files.flatMap((file) => file.aliases.filter(({ target }) => tagged.has(target)));
+  const names = new Set([...tagged, ...aliases.map(({ name }) => name)]);
   IN_PROGRAM.set(program, names);
   return names;
 }

@@ -4,7 +4,8 @@ import { BUILTINS } from "../../runtime/expression/builtins/index.ts";
 import { compileExpr } from "../../runtime/expression/evaluate.ts";
 import type { Call, Expr } from "../../runtime/expression/nodes.ts";
 import type { Primitive } from "../../runtime/schema/types.ts";
-import { isConst } from "../syntax/nodes.ts";
+import { hasModifier, isConst } from "../syntax/nodes.ts";
+import type { Resolver } from "../syntax/resolver.ts";
 import { lower } from "./expressions.ts";
 import { ifLiftable } from "./fallback.ts";
 import { isNeverMutated } from "./mutation.ts";
@@ -50,13 +51,22 @@ export function foldProperty(of: Expr, name: string): Expr | undefined {
   return typeof value === "object" && value !== null ? { kind: "constant", value } : literal(value as Primitive);
 }
 
+function fixedInitializer(declaration: ts.Declaration, resolver: Resolver): ts.Expression | undefined {
+  if (ts.isPropertyDeclaration(declaration)) {
+    const isFixed =
+      hasModifier(declaration, ts.ModifierFlags.Readonly) && resolver.isPrimitive(resolver.typeOf(declaration));
+    return isFixed ? declaration.initializer : undefined;
+  }
+  if (!isConst(declaration) || !ts.isIdentifier(declaration.name)) return undefined;
+  return isNeverMutated(declaration.name, resolver) ? declaration.initializer : undefined;
+}
+
 /** The value of a `const`, if it is the same whenever and wherever it is computed, and nothing can change it. */
 export function inlineConstant(symbol: ts.Symbol, scope: Scope): Expr | undefined {
   const { resolver, inlining } = scope;
   const declaration = symbol.valueDeclaration;
-  if (!isConst(declaration) || !ts.isIdentifier(declaration.name) || inlining.includes(declaration)) return undefined;
-  const { initializer } = declaration;
-  if (initializer === undefined || !isNeverMutated(declaration.name, resolver)) return undefined;
+  const initializer = declaration && fixedInitializer(declaration, resolver);
+  if (declaration === undefined || initializer === undefined || inlining.includes(declaration)) return undefined;
   const inner: Scope = { ...scope, bindings: new Map(), inlining: [...inlining, declaration], outside: "constant" };
   const expr = ifLiftable(() => lower(initializer, inner));
   const value = expr && literalObject(expr);

@@ -107,7 +107,7 @@ function construct(expression: ts.Expression, args: readonly Expr[], outer: Scop
 
 function classInfoFor(node: ts.NewExpression, { lifting: { file, argument }, resolver }: Scope): ClassInfo {
   const type = resolver.typeOf(node);
-  const code = file.encoders.classInfo(file.wrapType(type), file.wrapNode(argument));
+  const code = file.encoders.classInfo(file.wrapType(type), file.wrapNode(argument.parent));
   if (code === undefined) refuse("unreachable", node.expression);
   return standIn({ name: type.symbol.name } as ClassInfo, () => code);
 }
@@ -116,7 +116,9 @@ export function lowerNew(node: ts.NewExpression, scope: Scope): Expr {
   const standard = scope.resolver.globalName(node.expression);
   const args = node.arguments?.map((arg) => lower(arg, scope)) ?? [];
   if (standard !== undefined) return newStandard(standard, node, args, scope);
-  const constructed = through(node, () => construct(node.expression, args, { ...scope, fields: new Map() }));
+  const constructed = through(node, () =>
+    construct(node.expression, args, { ...scope, fields: new Map(), sharingThis: [] }),
+  );
   const info = classInfoFor(node, scope);
   const instance = ({ fields = new Map() }: Scope): Flow =>
     returning({ kind: "object", entries: [...fields].map(([name, value]) => ({ name, value })), class: info });

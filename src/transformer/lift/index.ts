@@ -6,9 +6,9 @@ import { mapChildren } from "../../runtime/expression/traverse.ts";
 import type { FileContext } from "../context.ts";
 import { describeFailure } from "../diagnostics/entry.ts";
 import type { LambdaVerdict } from "../result.ts";
-import { type FunctionNode, isFunctionLiteral, unwrap } from "../syntax/nodes.ts";
+import { type FunctionNode, unwrap } from "../syntax/nodes.ts";
 import { resolveCallable } from "./callables.ts";
-import { attempt, Fallback, ifLiftable, refuse } from "./fallback.ts";
+import { attempt, Fallback, ifLiftable } from "./fallback.ts";
 import { inline, parameterNames } from "./inline.ts";
 import { hidesItsReads, readsOf } from "./reads.ts";
 import { type Callable, rootScope, type Scope } from "./scope.ts";
@@ -24,9 +24,16 @@ export interface Lifted {
   readonly fallback?: Fallback;
 }
 
+/** The function that `node` passes, which will be called with `offered` arguments. */
+export interface Request {
+  readonly node: ts.Node;
+  readonly offered: number;
+  readonly file: FileContext;
+}
+
 function callableOf(node: ts.Node, scope: Scope): Callable {
   if (ts.isMethodDeclaration(node)) return { kind: "source", node: node as FunctionNode, scope };
-  return resolveCallable(ts.isShorthandPropertyAssignment(node) ? node.name : (node as ts.Expression), scope);
+  return resolveCallable(node as ts.Expression, scope);
 }
 
 /** A function whose every use of its arguments can be seen. */
@@ -35,82 +42,69 @@ function readable(node: ts.Node | undefined, scope: Scope): Extract<Callable, { 
   return callable?.kind === "source" && !hidesItsReads(callable.node) ? callable : undefined;
 }
 
-function nameParameters(callable: Callable | undefined, offered: number, scope: Scope): readonly string[] {
+function nameParameters(callable: Callable | undefined, offered: number, scope: Scope): Expr[] {
   scope.lifting.parameters = parameterNames(callable, offered, scope);
-  return scope.lifting.parameters;
+  return scope.lifting.parameters.map(variable);
+}
+
+function treeOf(body: Expr, { lifting }: Scope): LambdaTree {
+  return { at: lifting.site, parameters: lifting.parameters, body };
 }
 
 /** A call of the lambda's own function, which `lambda` fills in at run time. */
-function closureOf(parameters: readonly string[], reason: string, reads?: Closure["reads"]): Expr {
-  const isNarrowed = reads?.some((paths) => paths !== undefined);
-  const closure: Omit<Closure, "fn"> = { kind: "closure", args: parameters.map(variable), reason };
-  return (isNarrowed ? { ...closure, reads } : closure) as Closure;
+function closureOf(args: readonly Expr[], reason: string, reads?: Closure["reads"]): Expr {
+  const closure: Omit<Closure, "fn"> = { kind: "closure", args, reason };
+  return (reads?.some((paths) => paths !== undefined) ? { ...closure, reads } : closure) as Closure;
 }
 
-/** The tree for `node` that only calls it. `source` is the function that it runs, where that is known. */
-export function closureOnly(
-  node: ts.Node,
-  source: ts.Node | undefined,
-  offered: number,
-  reason: string,
-  file: FileContext,
-): Lifted {
+/** A tree that only calls the function. `source` is the code that this runs, where that is known. */
+export function closureOnly({ node, offered, file }: Request, source: ts.Node | undefined, reason: string): Lifted {
   const scope = rootScope(file, node);
   const callable = readable(source, scope);
-  const parameters = nameParameters(callable, offered, scope);
-  const body = closureOf(parameters, reason, callable && readsOf(callable.node, parameters.length, [], scope));
-  return { status: "opaque", tree: { at: scope.lifting.site, parameters, body }, settled: [], reason };
+  const args = nameParameters(callable, offered, scope);
+  const body = closureOf(args, reason, callable && readsOf(callable.node, args.length, [], scope));
+  return { status: "opaque", tree: treeOf(body, scope), settled: [], reason };
 }
 
-function liftWhole(node: ts.Node, offered: number, file: FileContext): Lifted {
+function liftWhole({ node, offered, file }: Request): Lifted {
   const scope = rootScope(file, node);
   const callable = callableOf(node, scope);
-  const parameters = nameParameters(callable, offered, scope);
-  const body = inline(callable, parameters.map(variable), node, scope);
-  return { status: "lifted", tree: { at: scope.lifting.site, parameters, body }, settled: [] };
+  const body = inline(callable, nameParameters(callable, offered, scope), node, scope);
+  return { status: "lifted", tree: treeOf(body, scope), settled: [] };
 }
 
-/** A function with a name of its own could call itself, and must then make all of its tests. */
-function canSkipTests(node: ts.Node, fn: FunctionNode): boolean {
-  return unwrap(node as ts.Expression) === (fn as ts.Node) && isFunctionLiteral(fn) && fn.name === undefined;
-}
-
-function liftPart(node: ts.Node, offered: number, reason: string, file: FileContext): Lifted | undefined {
+function liftPart({ node, offered, file }: Request, reason: string): Lifted | undefined {
   const scope = rootScope(file, node, "stable");
   const callable = readable(node, scope);
   if (callable === undefined) return undefined;
-  const parameters = nameParameters(callable, offered, scope);
-  const hole = closureOf(parameters, reason);
+  const args = nameParameters(callable, offered, scope);
+  const hole = closureOf(args, reason);
   const splitter = new Splitter(hole);
-  const split = ifLiftable(() =>
-    inline(callable, parameters.map(variable), node, scope, (body, bound) => splitter.body(body, bound)),
-  );
+  const split = ifLiftable(() => inline(callable, args, node, scope, (body, bound) => splitter.body(body, bound)));
   if (split === undefined || !splitter.savesCalls) return undefined;
-  const settled = canSkipTests(node, callable.node) ? splitter.settled : [];
+  // Any other function has callers besides us, perhaps itself, and must make all of its tests for them.
+  const isOursAlone = ts.isArrowFunction(callable.node) && unwrap(node as ts.Expression) === callable.node;
+  const settled = isOursAlone ? splitter.settled : [];
   const skipped = settled.map((test) => test.node);
-  const closure = closureOf(parameters, reason, readsOf(callable.node, parameters.length, skipped, scope));
+  const closure = closureOf(args, reason, readsOf(callable.node, args.length, skipped, scope));
   const fill = (expr: Expr): Expr => (expr === hole ? closure : mapChildren(expr, fill));
-  return { status: "partial", tree: { at: scope.lifting.site, parameters, body: fill(split) }, settled, reason };
+  return { status: "partial", tree: treeOf(fill(split), scope), settled, reason };
 }
 
-function liftAsFarAsPossible(node: ts.Node, isVisible: boolean, offered: number, file: FileContext): Lifted {
-  const whole = attempt(() => (isVisible ? liftWhole(node, offered, file) : refuse("unknownFunction", node)));
-  if (!(whole instanceof Fallback)) return whole;
-  const reason = whole.reasonFor(node, file.root);
-  const part = isVisible ? liftPart(node, offered, reason, file) : undefined;
-  return { ...(part ?? closureOnly(node, isVisible ? node : undefined, offered, reason, file)), fallback: whole };
-}
-
-/** Lifts all, part or none of the function that `node` passes, which is called with `offered` arguments. */
-export function liftFunction(node: ts.Node, isVisible: boolean, offered: number, file: FileContext): Lifted {
+/** Lifts all of a function, or part of it, or none. */
+export function liftFunction(request: Request): Lifted {
+  const { node, file } = request;
   try {
-    return liftAsFarAsPossible(node, isVisible, offered, file);
+    const whole = attempt(() => liftWhole(request));
+    if (!(whole instanceof Fallback)) return whole;
+    const reason = whole.reasonFor(node, file.root);
+    return { ...(liftPart(request, reason) ?? closureOnly(request, node, reason)), fallback: whole };
   } catch (error) {
     // The closure is always right, so no fault of ours need stop a build.
     const fallback =
       error instanceof RangeError
         ? new Fallback("tooLarge", node, "the function")
         : new Fallback("internal", node, describeFailure(error));
-    return { ...closureOnly(node, undefined, offered, fallback.reasonFor(node, file.root), file), fallback };
+    return { ...closureOnly(request, undefined, fallback.reasonFor(node, file.root)), fallback };
   }
 }

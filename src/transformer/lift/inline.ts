@@ -6,7 +6,7 @@ import { refuse, through } from "./fallback.ts";
 import { andThen, type Flow, toExpr } from "./flow.ts";
 import { callAt } from "./operators.ts";
 import { bindParameters, hintFor } from "./patterns.ts";
-import type { Callable, Scope } from "./scope.ts";
+import { type Callable, isCallable, type Scope } from "./scope.ts";
 import { lowerBody } from "./statements.ts";
 
 /** The value of calling `callable` at `use`. `body` lowers the function's body once its parameters are bound. */
@@ -18,16 +18,16 @@ export function inline(
   body: (node: ts.ConciseBody, scope: Scope) => Flow = lowerBody,
 ): Expr {
   if (callable.kind === "builtin") {
-    const values = args.map((arg) => ("node" in arg || "arity" in arg ? refuse("unknownBuiltin", use) : arg));
+    const values = args.map((arg) => (isCallable(arg) ? refuse("unknownBuiltin", use) : arg));
     if (callable.name === "Array.from" && values.length !== 1) refuse("unknownBuiltin", use);
     return callAt(use, caller, callable.name, values);
   }
   const { node } = callable;
-  if (caller.inlining.includes(node)) refuse("recursion", use);
+  if (callable.scope.inlining.includes(node)) refuse("recursion", use);
   return through(use, () => {
     if (node.asteriskToken) refuse("syntax", node, "a generator");
     if (hasModifier(node, ts.ModifierFlags.Async)) refuse("syntax", node, "an `async` function");
-    const scope: Scope = { ...callable.scope, inlining: [...caller.inlining, node], outside: caller.outside };
+    const scope: Scope = { ...callable.scope, inlining: [...callable.scope.inlining, node], outside: caller.outside };
     return toExpr(andThen(bindParameters(node, args, scope), (bound) => body(node.body, bound)));
   });
 }

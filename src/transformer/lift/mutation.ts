@@ -120,13 +120,14 @@ function isOnlyRead(name: ts.BindingName, resolver: Resolver): boolean {
   }
   const type = resolver.typeOf(name);
   if (resolver.isPrimitive(type)) return true;
-  const declaration = name.parent as ts.Declaration;
-  const isShared = hasModifier(declaration, ts.ModifierFlags.Export) || isExportedByName(name);
-  return !isShared && resolver.usesOf(name).every((use) => onlyReads(use, resolver));
+  return !isSeenByOtherFiles(name) && resolver.usesOf(name).every((use) => onlyReads(use, resolver));
 }
 
-function isExportedByName(name: ts.Identifier): boolean {
-  return identifiersNamed(name.getSourceFile(), name.text).some((use) => ts.isExportSpecifier(use.parent));
+function isSeenByOtherFiles(name: ts.Identifier): boolean {
+  const file = name.getSourceFile();
+  if (enclosingFunction(name) !== undefined) return false;
+  if (!ts.isExternalModule(file) || hasModifier(name.parent as ts.Declaration, ts.ModifierFlags.Export)) return true;
+  return identifiersNamed(file, name.text).some((use) => ts.isExportSpecifier(use.parent));
 }
 
 /** Whether nothing done through the `const` called `name` can change the value that it holds. */
@@ -160,7 +161,8 @@ function isReadonlyPrimitive(access: ts.Node, resolver: Resolver): boolean {
 export function isStable(use: ts.Node, symbol: ts.Symbol | undefined, resolver: Resolver): boolean {
   const readsFixedField = isReadonlyPrimitive(withWrappers(use).parent, resolver);
   const declaration = symbol?.valueDeclaration;
-  if (declaration === undefined || ts.isClassLike(declaration)) return readsFixedField;
+  if (declaration === undefined) return readsFixedField;
+  if (ts.isPropertyDeclaration(declaration)) return isReadonlyPrimitive(use, resolver);
   const name = ts.getNameOfDeclaration(declaration);
   if (name === undefined || !ts.isIdentifier(name)) return false;
   if (!isConst(declaration)) {

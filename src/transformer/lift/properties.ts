@@ -32,5 +32,5 @@ export function isField(property: ts.Symbol | undefined, resolver: Resolver): bo
     return false;
   }
   const accessors = declarations.filter(ts.isAccessor);
-  return accessors.length === 0 || (declarations.length === 2 && isPlainPair(accessors));
+  return accessors.every(({ parent }) => isPlainPair(accessors.filter((other) => other.parent === parent)));
 }

@@ -1,13 +1,17 @@
 import { ts } from "ts-morph";
+import { memberCode } from "../../runtime/encoder/emit/syntax.ts";
 import { literal } from "../../runtime/expression/build.ts";
 import type { Expr } from "../../runtime/expression/nodes.ts";
-import { contains, hasModifier, isAccess, ownerOfThis, unwrap } from "../syntax/nodes.ts";
+import { contains, hasModifier, ownerOfThis, unwrap } from "../syntax/nodes.ts";
 import { inlineConstant } from "./constants.ts";
 import { refuse } from "./fallback.ts";
 import { isStable } from "./mutation.ts";
 import { ownFieldName } from "./properties.ts";
 import { isCallable, type Scope } from "./scope.ts";
 import { type References, standIn } from "./stand-ins.ts";
+
+/** What holds variables rather than properties. A class holds its static fields. */
+const NAMESPACE = ts.SymbolFlags.ValueModule | ts.SymbolFlags.Class;
 
 function capture(name: string, source: (references: References) => string): Expr {
   const read = standIn(
@@ -32,7 +36,7 @@ function captureByName(node: ts.Expression, { lifting, resolver }: Scope): Expr 
   const { argument } = lifting;
   if (root.getSourceFile() !== argument.getSourceFile()) return undefined;
   if (!contains(argument, root)) {
-    const visible = resolver.checker.resolveName(root.text, argument, ts.SymbolFlags.Value, false);
+    const visible = resolver.checker.resolveName(root.text, argument.parent, ts.SymbolFlags.Value, false);
     if (resolver.follow(visible) !== resolver.symbolAt(root)) return undefined;
   }
   return capture(text, (references) => {
@@ -41,18 +45,18 @@ function captureByName(node: ts.Expression, { lifting, resolver }: Scope): Expr 
   });
 }
 
-function captureByImport(symbol: ts.Symbol, { lifting }: Scope): Expr | undefined {
-  const source = lifting.file.imports.reach(symbol, lifting.argument);
-  return source && capture(symbol.name, source);
+function captureByImport(symbol: ts.Symbol, { lifting, resolver }: Scope): Expr | undefined {
+  const member = symbol.valueDeclaration;
+  const owner = member && ts.isClassLike(member.parent) ? member.parent.name : undefined;
+  const root = owner ? resolver.symbolAt(owner) : symbol;
+  const source = root && lifting.file.imports.reach(root, lifting.argument.parent);
+  return source && capture(symbol.name, owner ? () => memberCode(source(), symbol.name) : source);
 }
 
 /** A variable that is declared outside everything that is being inlined. */
 function lowerOutside(node: ts.Expression, symbol: ts.Symbol, scope: Scope): Expr {
   const { resolver, outside } = scope;
-  if (symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.Class) && !isAccess(node.parent)) {
-    refuse("functionValue", node);
-  }
-  if (symbol.flags & ts.SymbolFlags.Variable && resolver.isFunction(node)) refuse("functionValue", node);
+  if (symbol.flags & ts.SymbolFlags.Class || resolver.isFunction(node)) refuse("functionValue", node);
   if (symbol.flags & ts.SymbolFlags.ConstEnum) refuse("syntax", node);
   const mayRead = outside === "any" || (outside === "stable" && isStable(node, symbol, resolver));
   return (
@@ -130,7 +134,7 @@ export function lowerQualifiedName(
     const value = resolver.checker.getConstantValue(declaration);
     if (value !== undefined) return literal(value);
   }
-  if (member && owner && owner.flags & ts.SymbolFlags.ValueModule && !(member.flags & ts.SymbolFlags.EnumMember)) {
+  if (member && owner && owner.flags & NAMESPACE && !(member.flags & ts.SymbolFlags.EnumMember)) {
     return lowerOutside(node, member, scope);
   }
   const constant = standardConstant(resolver.globalName(left), name.text);

@@ -77,11 +77,22 @@ export class Resolver {
     const seen = new Set<ts.Symbol>();
     for (let link: ts.Symbol | undefined = symbol; link && !seen.has(link); ) {
       seen.add(link);
-      for (const declaration of link.declarations ?? []) this.consult(declaration);
+      for (const declaration of link.declarations ?? []) this.#consultWithModule(declaration);
       link = link.flags & ts.SymbolFlags.Alias ? this.checker.getImmediateAliasedSymbol(link) : undefined;
     }
     const target = symbol.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
     return this.checker.getExportSymbolOfSymbol(target);
+  }
+
+  /** A module that passes a name on with `export *` declares nothing for it, and is found by the import. */
+  #consultWithModule(declaration: ts.Node): void {
+    this.consult(declaration);
+    if (!ts.isImportOrExportSpecifier(declaration)) return;
+    const { moduleSpecifier } = ts.isImportSpecifier(declaration)
+      ? declaration.parent.parent.parent
+      : declaration.parent.parent;
+    const module = moduleSpecifier && this.checker.getSymbolAtLocation(moduleSpecifier)?.valueDeclaration;
+    if (module) this.consult(module);
   }
 
   consult(node: ts.Node): void {
@@ -105,9 +116,9 @@ export class Resolver {
     const symbol = this.symbolAt(name);
     const file = name.getSourceFile();
     const owner = ts.findAncestor(name, (node) => node !== name.parent && ts.isFunctionLike(node)) ?? file;
-    return identifiersNamed(file, name.text).filter(
-      (use) => use !== name && use.pos >= owner.pos && use.end <= owner.end && this.symbolAt(use) === symbol,
-    );
+    return identifiersNamed(file, name.text)
+      .filter((use) => use !== name && use.pos >= owner.pos && use.end <= owner.end && this.symbolAt(use) === symbol)
+      .map((use) => (ts.isPropertyAccessExpression(use.parent) && use.parent.name === use ? use.parent : use));
   }
 
   typeOf(node: ts.Node): ts.Type {

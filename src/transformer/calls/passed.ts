@@ -1,0 +1,71 @@
+import { ts } from "ts-morph";
+import { isConst, isFunctionLiteral, keyOf, unwrap } from "../syntax/nodes.ts";
+import type { Resolver } from "../syntax/resolver.ts";
+import { type Slot, slotsFor, taggedCall } from "./recognize.ts";
+import { tagsOf } from "./tags.ts";
+
+/** A function that a call passes. */
+export interface Passed {
+  /** An expression, a method, or whatever hides the function from view. */
+  readonly node: ts.Node;
+  /** Wrapped itself; wrapped by name in its object literal, which keeps its `this`; or only reported. */
+  readonly reach: "direct" | "hidden" | { readonly literal: ts.Node; readonly name: string };
+}
+
+function functionsIn(expression: ts.Expression, resolver: Resolver): Passed[] {
+  const node = unwrap(expression);
+  if (ts.isLiteralExpression(node)) return [];
+  if (ts.isConditionalExpression(node)) {
+    return [node.whenTrue, node.whenFalse].flatMap((side) => functionsIn(side, resolver));
+  }
+  const isFunction = isFunctionLiteral(node) || resolver.isFunction(expression);
+  return isFunction ? [{ node: expression, reach: ts.isSpreadElement(node) ? "hidden" : "direct" }] : [];
+}
+
+function functionsInProperty(arg: ts.Expression, name: string, resolver: Resolver): Passed[] {
+  const literal = unwrap(arg);
+  const mayDefine = (member: ts.ObjectLiteralElementLike): boolean => !member.name || keyOf(member.name) === name;
+  const member = ts.isObjectLiteralExpression(literal) ? literal.properties.findLast(mayDefine) : undefined;
+  const reach = { literal, name };
+  if (member && ts.isPropertyAssignment(member)) {
+    const node = member.initializer;
+    return [{ node, reach: ts.isArrowFunction(unwrap(node)) ? "direct" : reach }];
+  }
+  if (member && ts.isMethodDeclaration(member)) return [{ node: member, reach }];
+  if (member && ts.isShorthandPropertyAssignment(member)) return [{ node: member.name, reach }];
+  return resolver.checker.getPropertyOfType(resolver.typeOf(arg), name) ? [{ node: arg, reach: "hidden" }] : [];
+}
+
+/** Whether it is a parameter that its own function has tagged, so that each caller has lifted it already. */
+function isForwarded(passed: ts.Node, resolver: Resolver): boolean {
+  const node = unwrap(ts.isSpreadElement(passed) ? passed.expression : (passed as ts.Expression));
+  const declaration = ts.isIdentifier(node) ? resolver.symbolAt(node)?.valueDeclaration : undefined;
+  if (declaration === undefined || !ts.isParameter(declaration)) return false;
+  return tagsOf(declaration.parent).some(({ parameter }) => parameter === node.getText());
+}
+
+/** The functions among a slot's arguments, which can also be names and columns. */
+export function functionsPassed({ args, property }: Slot, resolver: Resolver): Passed[] {
+  return args
+    .flatMap((arg) => (property ? functionsInProperty(arg, property, resolver) : functionsIn(arg, resolver)))
+    .filter(({ node }) => !isForwarded(node, resolver));
+}
+
+/** How many arguments a slot's function is called with. */
+export function argumentsOffered(slot: Slot, resolver: Resolver): number {
+  const { checker } = resolver;
+  const type = checker.getNonNullableType(slot.type());
+  const property = slot.property === undefined ? undefined : checker.getPropertyOfType(type, slot.property);
+  const signatures = resolver.signaturesOf(property ? checker.getTypeOfSymbol(property) : type);
+  return signatures.length === 0 ? 1 : Math.max(...signatures.map(({ parameters }) => parameters.length));
+}
+
+/** The `fn` in `opaque(fn)`, written here or as the value of a `const`. */
+export function insideOpaque(passed: ts.Node, resolver: Resolver): ts.Expression | undefined {
+  const node = unwrap(passed as ts.Expression);
+  const isName = ts.isIdentifier(node) || ts.isPropertyAccessExpression(node);
+  const declaration = isName ? resolver.symbolAt(node)?.valueDeclaration : undefined;
+  const value = isConst(declaration) && declaration.initializer ? unwrap(declaration.initializer) : node;
+  const call = ts.isCallExpression(value) ? taggedCall(value, resolver) : undefined;
+  return call && slotsFor(call, "opaque")[0]?.args[0];
+}

@@ -1,0 +1,34 @@
+import { expect, test } from "vitest";
+import { dataset } from "../../src/index.ts";
+import { randomPipelines } from "./random/index.ts";
+import { compareResults, compareTrees, partitionRows } from "./reference.ts";
+
+const LAMBDAS_PER_SEED = 250;
+
+// LAMBDA_SEEDS=1-80 runs 20,000 lambdas.
+const [first, last = first] = (process.env.LAMBDA_SEEDS ?? "1-2").split("-").map(Number);
+const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+/** TypeScript's remarks that an operand is always truthy, falsy or nullish, or never nullish. */
+const CONSTANT_TESTS = [2869, 2871, 2872, 2873];
+
+test.each(seeds)("random pipelines give what array methods give, with seed %i", async (seed) => {
+  const { pipelines, rows, encoder, calls, program } = randomPipelines(seed, LAMBDAS_PER_SEED);
+  const { diagnostics, lambdas } = program.results["random.ts"];
+  const failures = [
+    ...program.typeErrors("random.ts").filter(({ code }) => !CONSTANT_TESTS.includes(code)),
+    // Nothing but a call of `spy` may fall back.
+    ...diagnostics.filter(({ message }) => !message.includes("in `spy`")),
+  ].map(({ line, message }) => `Line ${line}: ${message}`);
+
+  for (const { query, source } of pipelines) {
+    try {
+      compareTrees(query, rows, encoder, calls);
+      await compareResults(query, partitionRows(query, rows).good, (some) => dataset(some, encoder), calls);
+    } catch (error) {
+      failures.push(`${source}\n${error.stack}`);
+    }
+  }
+  expect(lambdas.length).toBeGreaterThanOrEqual(LAMBDAS_PER_SEED);
+  if (failures.length > 0) expect.fail(failures.sort((a, b) => a.length - b.length).join("\n\n"));
+});
