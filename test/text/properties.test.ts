@@ -4,7 +4,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { call, field, literal, logical, ROW } from "../../src/runtime/expression/build.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
-import { plainNumber, plainTime } from "../../src/runtime/io/text/plain-values.ts";
+import { plainNumber } from "../../src/runtime/io/text/plain-numbers.ts";
+import { plainTime } from "../../src/runtime/io/text/plain-values.ts";
 import { fileOf, readCsv, readJson, readPath, skipping, typeOf, written } from "./support.ts";
 
 const check = (numRuns, ...args) =>
@@ -190,7 +191,7 @@ test("a pushed filter keeps the rows that it would keep in JavaScript", async ()
 });
 
 test("the fast paths give exactly Number and Date.parse, or decline", async () => {
-  const fast = (parse, text) => parse(Buffer.from(`${text}7`), 0, text.length, true);
+  const fast = (parse, text) => parse(Buffer.from(`${text}7`), 0, text.length, ".".charCodeAt(0));
   await check(3000, fc.oneof(textOf([..."0123456789012345.-e"], 20), fc.double().map(String)), async (text) => {
     const value = fast(plainNumber, text);
     if (/^-?\d{1,7}(\.\d{1,7})?$/.test(text) || !Number.isNaN(value)) expect(value).toBe(Number(text));

@@ -1,9 +1,10 @@
 import { MINUS, POINT, ZERO } from "../text/ascii.ts";
 import { decodeLeniently } from "../text/charset.ts";
-import { formatOrIso, presumedMark, Settler } from "../text/conventions.ts";
+import { formatOrIso, markByte, presumedMark, Settler } from "../text/conventions.ts";
 import { parseIsoDate } from "../text/dates.ts";
 import { numberReadings } from "../text/number-spellings.ts";
-import { isPlainInteger, plainBoolean, plainNumber, plainTime } from "../text/plain-values.ts";
+import { isPlainInteger, plainNumber } from "../text/plain-numbers.ts";
+import { plainBoolean, plainTime } from "../text/plain-values.ts";
 import { NULL_MARKER } from "../text/scalars.ts";
 import { Seen, seenInNumber, seenInValue } from "../text/seen.ts";
 import type { TextOptions } from "../text/syntax.ts";
@@ -51,7 +52,7 @@ export class ColumnGuess {
     if (this.#parseDate !== parseIsoDate) return 0;
     if (!Number.isNaN(plainTime(bytes, start, end))) return Seen.date;
     if (bytes[first] === ZERO && first + 1 < end && bytes[first + 1] !== POINT) return 0;
-    const value = plainNumber(bytes, start, end, this.#settler.side === 0);
+    const value = plainNumber(bytes, start, end, markByte(this.#settler.side));
     if (Number.isNaN(value)) return 0;
     return isPlainInteger(bytes, start, end) ? seenInValue(value) : Seen.double;
   }

@@ -2,6 +2,7 @@ import { NULL_MARKER } from "../text/scalars.ts";
 import type { Sample, SampleRow } from "./sample.ts";
 
 // How much each oddity is trusted. Short rows are more common than titles, so even a file of them keeps its header.
+const STRAY_QUOTE = 0.9;
 const SHORT_ROW = 0.8;
 const AFTER_TITLE = 0.7;
 const ABOVE_LONE_CELL = 0.5;
@@ -44,15 +45,16 @@ export function findHeader({ rows }: Sample): number {
 }
 
 /** From 0 to 1: how well the rows under `header` agree with it. A wrong delimiter makes their widths vary. */
-export function agreement({ rows, faults }: Sample, header: number): number {
+export function agreement({ rows, faults, dialect }: Sample, header: number): number {
   const width = rows[header].cells.length;
   const below = rows.slice(header + 1);
-  const fit = (row: SampleRow): number => {
+  const credit = (row: SampleRow): number => {
     if (extent(row) > width || row.cells.length === 1) return 0;
-    return row.cells.length < width ? SHORT_ROW : 1;
+    const hasStrayQuote = row.cells.some((cell) => cell.trimStart().indexOf(dialect.quote) > 0);
+    return (row.cells.length < width ? SHORT_ROW : 1) * (hasStrayQuote ? STRAY_QUOTE : 1);
   };
-  const agreeing = below.reduce((sum, row) => sum + fit(row), 0);
-  const share = (agreeing + 1) / (below.length + faults.length + 1);
+  const share =
+    below.reduce((sum, row) => sum + credit(row), credit(rows[header])) / (below.length + faults.length + 1);
   // Under a wrong delimiter, the real header looks like a title, or like a lone cell below the title.
   return share * (header > 0 ? AFTER_TITLE : 1) * (below[0]?.cells.length === 1 ? ABOVE_LONE_CELL : 1);
 }

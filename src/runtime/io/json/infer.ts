@@ -9,7 +9,7 @@ import { checkOptions } from "../text/options.ts";
 import { runsOfFile } from "../text/runs.ts";
 import { Seen, seenInNumber, typeOfSeen } from "../text/seen.ts";
 import { findFrame } from "./layout.ts";
-import { RecordScanner, WHOLE_ROW } from "./records.ts";
+import { RecordScanner } from "./records.ts";
 import { type Json, JsonNumber, treeOf } from "./tree.ts";
 import { ANY_JSON } from "./values.ts";
 
@@ -107,7 +107,7 @@ export function infer(paths: readonly string[], options: ReadOptions): StructTyp
     const file = describeFile(path, options);
     const frame = findFrame(file);
     if (frame === undefined) continue;
-    for (const [run, window] of runsOfFile(file, new RecordScanner(frame.framing, WHOLE_ROW), frame.start)) {
+    for (const [run, window] of runsOfFile(file, new RecordScanner(frame.framing), frame.start)) {
       stopAtFaults(file, run, window, options);
       for (let row = 0; row < run.count; row++) {
         const tree = treeOf(decodeLeniently(window.arena.bytes, run.marks[2 * row], run.marks[2 * row + 1]));

@@ -7,7 +7,7 @@ import { openText, type TextFile } from "../text/file.ts";
 import { runsOfFile } from "../text/runs.ts";
 import type { Layout } from "../text/syntax.ts";
 import { TextWindow } from "../text/window.ts";
-import { type Framing, RecordScanner, WHOLE_ROW } from "./records.ts";
+import { type Framing, RecordScanner } from "./records.ts";
 import { Skipper, skipSpace } from "./skipper.ts";
 import { treeOf } from "./tree.ts";
 
@@ -44,7 +44,7 @@ export function findFrame(file: TextFile): Frame | undefined {
       start,
       end,
     } = window;
-    const firstEnd = new Skipper(bytes).value(start, 0);
+    const firstEnd = Skipper.of(window.arena).kernels.value(start, 0);
     const hasMore = firstEnd >= 0 && skipSpace(bytes, firstEnd) < end;
     if (bytes[start] !== OPEN_BRACKET || (hasMore && bytes[skipSpace(bytes, firstEnd)] === OPEN_BRACKET)) {
       const first = bytes.toString("latin1", start, firstEnd >= 0 ? firstEnd : start + LONGEST_LEAD);
@@ -81,7 +81,7 @@ function leadOf(bytes: Buffer, [start, end, nextStart, nextEnd]: Int32Array): Js
 export function findLayout(file: TextFile, fields: readonly Field[]): JsonLayout | undefined {
   const frame = findFrame(file);
   if (frame === undefined) return undefined;
-  const scanner = new RecordScanner(frame.framing, WHOLE_ROW);
+  const scanner = new RecordScanner(frame.framing);
   for (const [{ count, marks }, { arena }] of runsOfFile(file, scanner, frame.start, frame.start + HEAD_BYTES)) {
     if (count === 0) continue;
     const isBare = fields.length === 1 && holdsBareValues(decodeLeniently(arena.bytes, marks[0], marks[1]), fields[0]);

@@ -3,6 +3,7 @@ import { CARRIAGE_RETURN, CLOSE_BRACKET, COMMA, LINE_FEED, nextLine, OPEN_BRACE 
 import { decodeLeniently } from "../text/charset.ts";
 import type { Fault, Run, Scanner } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
+import type { Members } from "./members.ts";
 import { DEPTH_LIMIT, Skipper, skipSpace } from "./skipper.ts";
 
 /**
@@ -10,28 +11,6 @@ import { DEPTH_LIMIT, Skipper, skipSpace } from "./skipper.ts";
  * Only in "lines" can reading go on after a syntax error.
  */
 export type Framing = "array" | "lines" | "sequence";
-
-/** Why a row of valid JSON does not have the declared columns. */
-export type Misfit = Omit<Fault, "row" | "at">;
-
-export interface CellFinder {
-  readonly width: number;
-  /** Set by `find`. */
-  readonly misfit: Misfit | undefined;
-  /** Skips the value at `at` as a `Skipper` does, and writes each cell's start and end from `base` on, or two zeros. */
-  find(skipper: Skipper, at: number, marks: Int32Array, base: number): number;
-}
-
-/** Takes each row whole, as one cell. */
-export const WHOLE_ROW: CellFinder = {
-  width: 1,
-  misfit: undefined,
-  find(skipper, at, marks, base) {
-    marks[base] = at;
-    marks[base + 1] = skipper.value(at, 0);
-    return marks[base + 1];
-  },
-};
 
 const MOST_ROWS = 2048;
 const MOST_MARKS = 1 << 16;
@@ -43,43 +22,62 @@ const LONGEST_WORD = 10;
 export class RecordScanner implements Scanner {
   readonly runawayHint = "Each row must be one line of the file, or one item of an array that is the whole file.";
   readonly #framing: Framing;
-  readonly #finder: CellFinder;
-  readonly #marks: Int32Array;
+  readonly #members: Members | undefined;
+  readonly #marksInRow: number;
   readonly #bases: Int32Array;
 
-  constructor(framing: Framing, finder: CellFinder) {
-    const marksInRow = 2 * finder.width;
+  /** Without `members`, each row is one cell. */
+  constructor(framing: Framing, members?: Members) {
     this.#framing = framing;
-    this.#finder = finder;
-    this.#bases = new Int32Array(Math.min(MOST_ROWS, Math.ceil(MOST_MARKS / marksInRow))).map(
-      (_, row) => row * marksInRow,
-    );
-    this.#marks = new Int32Array(this.#bases.length * marksInRow);
+    this.#members = members;
+    this.#marksInRow = 2 * (members?.width ?? 1);
+    const rows = Math.min(MOST_ROWS, Math.ceil(MOST_MARKS / this.#marksInRow));
+    this.#bases = new Int32Array(rows);
+    for (let row = 0; row < rows; row++) this.#bases[row] = row * this.#marksInRow;
   }
 
   scan(window: TextWindow, stop: number): Run {
-    const { bytes } = window.arena;
-    const [finder, marks, bases] = [this.#finder, this.#marks, this.#bases];
-    const skipper = new Skipper(bytes);
+    const skipper = Skipper.of(window.arena);
+    const { bytes, kernels, marks } = skipper;
+    const bases = this.#bases;
     const faults: Fault[] = [];
     let count = 0;
-    while (window.start < stop && count < bases.length) {
+    kernels.hasEscapes.value = 0;
+    for (;;) {
+      count += this.#takeOrdinary(window, stop, skipper, count);
       const at = window.start;
-      const end = finder.find(skipper, at, marks, bases[count]);
+      if (at >= stop || count === bases.length) break;
+      kernels.isTooDeep.value = 0;
+      const end = kernels.value(at, 0);
       const next = end < 0 ? end : this.#framing === "array" ? afterItem(window, end) : afterLine(window, end);
       if (next >= 0 && (next < window.end || window.isLast)) {
-        if (finder.misfit) faults.push({ row: count, at, value: excerpt(bytes, at, end), ...finder.misfit });
+        marks[bases[count]] = at;
+        marks[bases[count] + 1] = end;
+        const misfit = this.#members?.place(skipper, at, bases[count]);
+        if (misfit) faults.push({ row: count, at, value: excerpt(bytes, at, end), ...misfit });
         else count++;
         window.start = next;
         continue;
       }
       if (next >= 0 || (~next + LONGEST_WORD >= window.end && !window.isLast)) break;
-      const fault = this.#skipBadSyntax(window, ~next, skipper.isTooDeep, count);
-      skipper.isTooDeep = false;
+      const fault = this.#skipBadSyntax(window, ~next, kernels.isTooDeep.value === 1, count);
       if (fault) faults.push(fault);
       if (fault === undefined || fault.isFatal) break;
     }
-    return { count, marks, bases, faults, hasEscapes: skipper.hasEscapes };
+    return { count, marks, bases, faults, hasEscapes: kernels.hasEscapes.value === 1 };
+  }
+
+  /** Lets the kernel take as many rows as it can, from `row` on, and gives their number. */
+  #takeOrdinary(window: TextWindow, stop: number, skipper: Skipper, row: number): number {
+    if (this.#members === undefined) return 0;
+    const { meaningOf, requiredCount } = this.#members;
+    const { kernels, marks } = skipper;
+    const rowBytes = this.#marksInRow * marks.BYTES_PER_ELEMENT;
+    const [cells, room] = [marks.byteOffset + row * rowBytes, this.#bases.length - row];
+    skipper.useNames(window, meaningOf);
+    const count = kernels.rows(window.start, stop, this.#framing === "array", cells, rowBytes, requiredCount, room);
+    window.start = kernels.next.value;
+    return count;
   }
 
   /** Undefined if the window does not show where to go on. */

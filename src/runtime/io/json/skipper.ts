@@ -1,139 +1,113 @@
-import {
-  BACKSLASH,
-  CARRIAGE_RETURN,
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  COLON,
-  COMMA,
-  LINE_FEED,
-  MINUS,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  PLUS,
-  POINT,
-  QUOTE,
-  SPACE,
-  TAB,
-  ZERO,
-} from "../text/ascii.ts";
+import { wasm } from "../../../generated/skipper.wasm.ts";
+import { CARRIAGE_RETURN, LINE_FEED, SPACE, TAB } from "../text/ascii.ts";
+import { decodeLeniently } from "../text/charset.ts";
+import type { Arena } from "../text/window.ts";
 
 export const DEPTH_LIMIT = 1000;
 
-/** Beyond JSON's own, the names that Python and DuckDB write for numbers. */
-const WORDS = ["null", "true", "false", "NaN", "Infinity", "-Infinity"];
-const ESCAPE = /^(?:["\\/bfnrt]|u[\da-fA-F]{4})/;
-const LETTER_E = 0x65;
+/** See skipper.wat. */
+interface Kernels {
+  value(at: number, depth: number): number;
+  string(at: number): number;
+  key(at: number): number;
+  rows(
+    at: number,
+    stop: number,
+    inArray: boolean,
+    cells: number,
+    rowBytes: number,
+    required: number,
+    most: number,
+  ): number;
+  readonly hasEscapes: WebAssembly.Global;
+  readonly isTooDeep: WebAssembly.Global;
+  readonly names: WebAssembly.Global;
+  readonly namesEnd: WebAssembly.Global;
+  readonly next: WebAssembly.Global;
+}
+
+/** What a member's name stands for. */
+export interface Meaning {
+  /** -1 for none. */
+  readonly column: number;
+  readonly isRequired: boolean;
+}
+
+const ENTRY_BYTES = 32;
+/** Each unknown name is compared with all known ones, so only this many that are no column's are kept. */
+const MOST_OTHER_NAMES = 512;
+const NAME_TABLE_BYTES = 1 << 20;
+
+let compiled: WebAssembly.Module | undefined;
+const skippers = /* @__PURE__ */ new WeakMap<Arena, Skipper>();
 
 export function skipSpace(bytes: Uint8Array, from: number): number {
   let at = from;
-  for (let byte = bytes[at]; byte <= SPACE; byte = bytes[++at]) {
-    if (byte !== SPACE && byte !== LINE_FEED && byte !== CARRIAGE_RETURN && byte !== TAB) break;
-  }
+  while (bytes[at] === SPACE || bytes[at] === LINE_FEED || bytes[at] === CARRIAGE_RETURN || bytes[at] === TAB) at++;
   return at;
 }
 
-function skipDigits(bytes: Uint8Array, from: number): number {
-  let at = from;
-  while ((bytes[at] - ZERO) >>> 0 <= 9) at++;
-  return at === from ? ~at : at;
-}
-
-/**
- * Checks JSON text without building anything. Each method takes the position of a part, and gives the position after
- * it, or `~position` of what is wrong. Zeros must follow the text, so that its end is such a fault.
- */
+/** The kernels at work in one arena, and the table of names that they fill as they meet them. */
 export class Skipper {
-  bytes: Buffer;
-  view: DataView;
-  hasEscapes = false;
-  isTooDeep = false;
+  readonly kernels: Kernels;
+  readonly bytes: Buffer;
+  readonly marks: Int32Array;
+  readonly #view: DataView;
+  readonly #tableAt: number;
+  /** The names' own bytes fill the table from its end. */
+  #textAt = 0;
+  #otherNames = 0;
+  #owner: object | undefined;
+  #meaningOf: ((name: string) => Meaning) | undefined;
 
-  constructor(bytes: Buffer) {
+  static of(arena: Arena): Skipper {
+    const skipper = skippers.get(arena) ?? new Skipper(arena);
+    skippers.set(arena, skipper);
+    return skipper;
+  }
+
+  constructor({ memory, bytes, resultsAt }: Arena) {
+    compiled ??= new WebAssembly.Module(wasm);
+    const names = { learn: (start: number, end: number) => this.#learn(start, end) };
+    const imports = { arena: { memory }, names, limits: { depth: DEPTH_LIMIT } };
+    this.kernels = new WebAssembly.Instance(compiled, imports).exports as Kernels;
     this.bytes = bytes;
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.marks = new Int32Array(memory.buffer, resultsAt + NAME_TABLE_BYTES);
+    this.#view = new DataView(memory.buffer);
+    this.#tableAt = resultsAt;
   }
 
-  value(at: number, depth: number): number {
-    const byte = this.bytes[at];
-    if (byte === QUOTE) return this.string(at);
-    if (byte === OPEN_BRACE || byte === OPEN_BRACKET) return this.#container(at, depth);
-    return this.#number(at);
+  /** Starts a table of names, unless `owner` has one. */
+  useNames(owner: object, meaningOf: (name: string) => Meaning): void {
+    if (this.#owner === owner) return;
+    this.#owner = owner;
+    this.#meaningOf = meaningOf;
+    this.#otherNames = 0;
+    this.#textAt = this.#tableAt + NAME_TABLE_BYTES;
+    this.kernels.names.value = this.kernels.namesEnd.value = this.#tableAt;
   }
 
-  string(from: number): number {
-    const { bytes, view } = this;
-    for (let at = from + 1; ; ) {
-      // Four bytes at a time: a top bit is set in the first that is a quote, a backslash or a control character.
-      const word = view.getInt32(at, true);
-      const found =
-        (((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020)) &
-        ~word &
-        0x80808080;
-      if (found === 0) {
-        at += 4;
-        continue;
-      }
-      at += (31 - Math.clz32(found & -found)) >> 3;
-      if (bytes[at] === QUOTE) return at + 1;
-      at = this.#escape(at);
-      if (at < 0) return at;
+  nameAt(start: number): string {
+    return JSON.parse(decodeLeniently(this.bytes, start, this.kernels.string(start)));
+  }
+
+  /** A name that is not kept still gets an entry, just past the table, which the next one overwrites. */
+  #learn(start: number, end: number): number {
+    const { column = -1, isRequired = false } = this.#meaningOf?.(this.nameAt(start)) ?? {};
+    const entry = this.kernels.namesEnd.value;
+    const length = end - start;
+    const hasRoom = entry + 2 * ENTRY_BYTES + length <= this.#textAt;
+    if (hasRoom && (column >= 0 || this.#otherNames++ < MOST_OTHER_NAMES)) {
+      this.#textAt -= length;
+      this.bytes.copy(this.bytes, this.#textAt, start, end);
+      this.kernels.namesEnd.value += ENTRY_BYTES;
     }
-  }
-
-  /** From a member's name to its value. */
-  key(from: number): number {
-    const { bytes } = this;
-    const end = bytes[from] === QUOTE ? this.string(from) : ~from;
-    if (end < 0) return end;
-    const colon = skipSpace(bytes, end);
-    return bytes[colon] === COLON ? skipSpace(bytes, colon + 1) : ~colon;
-  }
-
-  #escape(at: number): number {
-    const { bytes } = this;
-    if (bytes[at] !== BACKSLASH) return ~at;
-    this.hasEscapes = true;
-    return ESCAPE.test(String.fromCharCode(bytes[at + 1], bytes[at + 2], bytes[at + 3], bytes[at + 4], bytes[at + 5]))
-      ? at + 2
-      : ~at;
-  }
-
-  #number(from: number): number {
-    const { bytes } = this;
-    const first = bytes[from] === MINUS ? from + 1 : from;
-    let at = bytes[first] === ZERO ? first + 1 : skipDigits(bytes, first);
-    if (at < 0) return this.#word(from);
-    if (bytes[at] === POINT) at = skipDigits(bytes, at + 1);
-    if (at < 0 || (bytes[at] | 0x20) !== LETTER_E) return at;
-    return skipDigits(bytes, bytes[at + 1] === PLUS || bytes[at + 1] === MINUS ? at + 2 : at + 1);
-  }
-
-  #word(at: number): number {
-    const { bytes } = this;
-    for (const word of WORDS) {
-      let length = 0;
-      while (length < word.length && bytes[at + length] === word.charCodeAt(length)) length++;
-      if (length === word.length) return at + length;
-    }
-    return ~at;
-  }
-
-  #container(from: number, depth: number): number {
-    const { bytes } = this;
-    if (depth >= DEPTH_LIMIT) {
-      this.isTooDeep = true;
-      return ~from;
-    }
-    const close = bytes[from] === OPEN_BRACE ? CLOSE_BRACE : CLOSE_BRACKET;
-    let at = skipSpace(bytes, from + 1);
-    if (bytes[at] === close) return at + 1;
-    for (;;) {
-      if (close === CLOSE_BRACE) at = this.key(at);
-      if (at >= 0) at = this.value(at, depth + 1);
-      if (at < 0) return at;
-      at = skipSpace(bytes, at);
-      if (bytes[at] !== COMMA) return bytes[at] === close ? at + 1 : ~at;
-      at = skipSpace(bytes, at + 1);
-    }
+    this.bytes.copy(this.bytes, entry, start, start + 16);
+    this.#view.setUint16(entry + 16, 2 ** Math.min(length, 16) - 1, true);
+    this.#view.setUint16(entry + 18, Number(isRequired), true);
+    this.#view.setInt32(entry + 20, length, true);
+    this.#view.setInt32(entry + 24, column < 0 ? -1 : 8 * column, true);
+    this.#view.setInt32(entry + 28, this.#textAt, true);
+    return entry;
   }
 }

@@ -4,9 +4,9 @@ import type { Conventions, Step } from "../text/conventions.ts";
 import type { Run, Syntax } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
 import type { JsonLayout } from "./layout.ts";
-import { MemberFinder } from "./members.ts";
+import { Members } from "./members.ts";
 import { textsAt } from "./paths.ts";
-import { RecordScanner, WHOLE_ROW } from "./records.ts";
+import { RecordScanner } from "./records.ts";
 import { skipSpace } from "./skipper.ts";
 import { treeOf } from "./tree.ts";
 import { valueReader } from "./values.ts";
@@ -22,7 +22,7 @@ export class JsonSyntax extends RecordScanner implements Syntax {
   readonly #fields: readonly Field[];
 
   constructor(layout: JsonLayout, fields: readonly Field[]) {
-    super(layout.framing, layout.isBare ? WHOLE_ROW : new MemberFinder(fields));
+    super(layout.framing, layout.isBare ? undefined : new Members(fields));
     this.#layout = layout;
     this.#fields = fields;
   }

@@ -10,7 +10,6 @@ import {
   SPACE,
 } from "../text/ascii.ts";
 import { Mismatch } from "../text/mismatch.ts";
-import { Skipper, skipSpace } from "./skipper.ts";
 
 /** Kept as written, since only the declared type tells whether it must be exact to 64 bits. */
 export class JsonNumber {
@@ -89,16 +88,19 @@ class TreeBuilder {
   }
 }
 
-/** For text that a `Skipper` has passed. Of two members with one name, the last counts, as in `JSON.parse`. */
+/** For text that is known to be valid. Of two members with one name, the last counts, as in `JSON.parse`. */
 export function treeOf(text: string): Json {
   return new TreeBuilder(text).value();
 }
 
+/** For JSON inside a string or a CSV cell. */
 export function tryParseJson(text: string): Json | undefined {
-  const padding = "\0".repeat(16);
-  const bytes = Buffer.from(text + padding);
-  const end = new Skipper(bytes).value(skipSpace(bytes, 0), 0);
-  return end >= 0 && skipSpace(bytes, end) === bytes.length - padding.length ? treeOf(text) : undefined;
+  try {
+    JSON.parse(text);
+    return treeOf(text);
+  } catch {
+    return undefined;
+  }
 }
 
 export function parseJson(text: string): Json {

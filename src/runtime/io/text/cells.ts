@@ -7,7 +7,7 @@ import { Conventions, type Step, type Witness } from "./conventions.ts";
 import type { TextFile } from "./file.ts";
 import { lineAt } from "./lines.ts";
 import { expectation, Mismatch } from "./mismatch.ts";
-import { isPlainInteger } from "./plain-values.ts";
+import { isPlainInteger } from "./plain-numbers.ts";
 import { runsOfFile } from "./runs.ts";
 import type { Fault, Layout, Run, Syntax } from "./syntax.ts";
 import type { TextWindow } from "./window.ts";
@@ -25,6 +25,7 @@ const FIXED_ARRAYS = {
 
 const MOST_ROWS = 8192;
 const MOST_CELLS = 1 << 18;
+const REMEMBERED_CELLS = 1 << 14;
 
 /** Other types are delivered as JavaScript values. */
 export function isStoredAsBytes(type: DataType): type is ScalarType & { kind: Exclude<ScalarKind, "binary"> } {
@@ -47,6 +48,19 @@ function arraysFor(type: DataType, rows: number): Arrays {
   const nulls = type.absent ? new Uint8Array(rows) : undefined;
   if (type.kind === "string") return { kind: "bytes", starts: new Int32Array(rows), ends: new Int32Array(rows), nulls };
   return { kind: "fixed", values: new FIXED_ARRAYS[type.kind](rows), nulls };
+}
+
+/** Spellings that miss the fast path, such as `31/01/2024`, `yes` and `NA`, tend to repeat. */
+function remembering(convert: (cell: string) => unknown): (cell: string) => unknown {
+  const known = new Map<string, unknown>();
+  return (cell) => {
+    let value = known.get(cell);
+    if (value !== undefined) return value;
+    value = convert(cell);
+    if (value instanceof Date) value = value.getTime();
+    if (known.size < REMEMBERED_CELLS) known.set(cell, value);
+    return value;
+  };
 }
 
 interface Output {
@@ -105,7 +119,7 @@ export class Cells {
   convert(index: number, row: number, slot: number): boolean {
     const output = this.outputs[index];
     const [start, end] = this.#syntax.span(this.run, this.bytes, row, output.column);
-    output.convert ??= this.#syntax.converter(output.column, output.type, output.conventions);
+    output.convert ??= this.#converter(output);
     try {
       this.#set(index, slot, output.convert(this.#charset.decode(this.bytes, start, end)));
       return true;
@@ -132,6 +146,11 @@ export class Cells {
     const length = this.count;
     this.count = 0;
     return { length, vector: { kind: "struct", children } };
+  }
+
+  #converter({ column, type, arrays, conventions }: Output): (cell: string) => unknown {
+    const convert = this.#syntax.converter(column, type, conventions);
+    return arrays.kind === "fixed" ? remembering(convert) : convert;
   }
 
   #set(index: number, slot: number, value: unknown): void {

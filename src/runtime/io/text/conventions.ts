@@ -1,4 +1,5 @@
 import { quoted } from "../bad-row.ts";
+import { COMMA, POINT } from "./ascii.ts";
 import { dateReadings } from "./date-spellings.ts";
 import { datePattern, parseIsoDate } from "./dates.ts";
 import { Mismatch } from "./mismatch.ts";
@@ -35,6 +36,10 @@ export function presumedMark(text: string, hasSemicolons: boolean, isInteger: bo
   if (hasSemicolons) return hasPoint && isInteger ? 1 : undefined;
   return hasPoint || isInteger ? 0 : undefined;
 }
+
+const NO_MARK = -1;
+
+export const markByte = (side: Side | undefined): number => (side === undefined ? NO_MARK : side === 0 ? POINT : COMMA);
 
 export interface Witness {
   readonly text: string;
@@ -81,8 +86,8 @@ const DAY_ORDER: Question<number> = {
  * reading from the start of the file, so the answer is the same in every split and under every filter.
  */
 export class Conventions {
-  /** Whether a number with a point is known to mean what it does in JavaScript. Generated loops read this. */
-  pointIsDecimal = false;
+  /** The decimal mark as a byte, once it is known. Generated loops read this. */
+  markByte = NO_MARK;
   readonly #source: ColumnSource;
   readonly #path: readonly Step[];
   #decimalMark: Verdict | undefined;
@@ -107,7 +112,7 @@ export class Conventions {
     this.#decimalMark ??= options.decimal
       ? { side: options.decimal === "." ? 0 : 1, reason: () => "The decimal option asks for" }
       : this.#settle(DECIMAL_MARK, presume);
-    this.pointIsDecimal = (this.#decimalMark.side ?? presume(".")) === 0;
+    this.markByte = markByte(this.#decimalMark.side ?? presume("."));
     return choose(DECIMAL_MARK, text, readings, this.#decimalMark, presume(text));
   }
 

@@ -1,45 +1,9 @@
-// Fast paths over `bytes[start..end]`, for values in their plainest spelling. Each declines anything else.
+// Fast paths for dates, booleans and text, over `bytes[start..end]`. Each declines anything else.
 import { COLON, MINUS, POINT, SPACE, ZERO } from "./ascii.ts";
 import { startOfDay } from "./dates.ts";
 
-/** With no more digits than this, they and their power of ten are exact as doubles, so one division rounds rightly. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = /* @__PURE__ */ Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
 const LOWER_CASE = 0x20;
-const [LETTER_E, LETTER_T, LETTER_Z] = [0x65, 0x54, 0x5a];
-
-/** Exactly `Number(text)`, or NaN. */
-export function plainNumber(bytes: Buffer, start: number, end: number, pointIsDecimal: boolean): number {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  let digits = 0;
-  let point = -1;
-  for (let at = first; at < end; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >>> 0 <= 9) digits = digits * 10 + digit;
-    else if (digit === POINT - ZERO && point < 0 && pointIsDecimal) point = at;
-    else return (bytes[at] | LOWER_CASE) === LETTER_E ? Number(bytes.toString("latin1", start, end)) : Number.NaN;
-  }
-  const count = point < 0 ? end - first : end - first - 1;
-  if (count < 1) return Number.NaN;
-  if (count > EXACT_DIGITS) return point < 0 ? Number.NaN : Number(bytes.toString("latin1", start, end));
-  const size = point < 0 ? digits : digits / POWERS_OF_TEN[end - point - 1];
-  return first === start ? size : -size;
-}
-
-/** Whether it is digits alone, with or without a minus sign. */
-export function isPlainInteger(bytes: Uint8Array, start: number, end: number): boolean {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  for (let at = first; at < end; at++) if ((bytes[at] - ZERO) >>> 0 > 9) return false;
-  return first < end;
-}
-
-/** An integer within 64 bits, or undefined. */
-export function plainBigint(bytes: Buffer, start: number, end: number): bigint | undefined {
-  if (end - start > 20 || !isPlainInteger(bytes, start, end)) return undefined;
-  if (end - start <= EXACT_DIGITS) return BigInt(plainNumber(bytes, start, end, false));
-  const value = BigInt(bytes.toString("latin1", start, end));
-  return BigInt.asIntN(64, value) === value ? value : undefined;
-}
+const [LETTER_T, LETTER_Z] = [0x54, 0x5a];
 
 function isWord(bytes: Uint8Array, start: number, end: number, word: string): boolean {
   if (end - start !== word.length) return false;

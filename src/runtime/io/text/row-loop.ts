@@ -2,9 +2,11 @@ import type { Expr } from "../../expression/nodes.ts";
 import { runGenerated } from "../../generate.ts";
 import type { DataType, ScalarKind, ScalarType } from "../../schema/types.ts";
 import type { ScanRequest } from "../source.ts";
+import { POINT } from "./ascii.ts";
 import { type ByteFilter, byteFilter, emitEquals, type LoopNames } from "./byte-filters.ts";
 import { type Cells, declaredColumns, isStoredAsBytes } from "./cells.ts";
-import { isPlainText, plainBigint, plainBoolean, plainNumber, plainTime } from "./plain-values.ts";
+import { plainBigint, plainNumber } from "./plain-numbers.ts";
+import { isPlainText, plainBoolean, plainTime } from "./plain-values.ts";
 import type { Syntax } from "./syntax.ts";
 
 /** Adds the rows from `from` up to `to` that pass the filters to `cells`. It gives `to`, or the first row that is bad. */
@@ -61,8 +63,8 @@ function emitFastPath(output: number, type: DataType, request: ScanRequest, synt
     const store = `starts${output}[count] = start; ends${output}[count] = end;`;
     return [`if (${content} && ${emitPlainString(type, syntax, names)}) { ${store}${present} }`];
   }
-  const point = syntax.fixesDecimalPoint ? "true" : `output${output}.conventions.pointIsDecimal`;
-  const tests = [content, FAST_PATHS[type.kind](`plainNumber(bytes, start, end, ${point})`)];
+  const mark = syntax.fixesDecimalPoint ? POINT : `output${output}.conventions.markByte`;
+  const tests = [content, FAST_PATHS[type.kind](`plainNumber(bytes, start, end, ${mark})`)];
   if (type.values)
     tests.push(`${names.value(new Set(type.values))}.has(${type.kind === "boolean" ? "value === 1" : "value"})`);
   return [`if (${tests.join(" && ")}) { values${output}[count] = value;${present} }`];

@@ -16,7 +16,6 @@ export class Arena {
   readonly capacity: number;
   readonly memory: WebAssembly.Memory;
   readonly bytes: Buffer;
-  readonly view: DataView;
   /** Where values that had to be rewritten go. One byte of Windows-1252 can take three in UTF-8. */
   readonly scratchAt: number;
   /** Where a scanner's results go. Pages that are never touched cost nothing. */
@@ -29,7 +28,6 @@ export class Arena {
     const size = this.resultsAt + 12 * (capacity + PADDING);
     this.memory = new WebAssembly.Memory({ initial: Math.ceil(size / PAGE_BYTES) });
     this.bytes = Buffer.from(this.memory.buffer);
-    this.view = new DataView(this.memory.buffer);
   }
 }
 
