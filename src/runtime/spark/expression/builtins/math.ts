@@ -2,7 +2,7 @@
 import { toNumber } from "../../values/coerce.ts";
 import { refuse } from "../../values/failure.ts";
 import { callJava } from "../../values/number-text.ts";
-import { ceil, divide, floor, isNegative, round, toInt32, trunc, unsigned, wrap32 } from "../../values/numbers.ts";
+import { ceil, divide, floor, isFiniteNumber, isNegative, round, toInt32, trunc, unsigned, wrap32 } from "../../values/numbers.ts";
 import { firstOf, INFINITY, NAN, numberLiteral, or, type Sql, share, shareAll, when } from "../../values/sql.ts";
 import { isWhole, number, type Value, whole } from "../../values/value.ts";
 import { numeric, type Translate, type Translation } from "./translation.ts";
@@ -76,9 +76,10 @@ export const MATH = {
   "Math.acos": direct("acos"),
   "Math.asin": direct("asin"),
   "Math.atan": direct("atan"),
-  "Math.cosh": direct("cosh"),
+  "Math.cosh": numeric((x) => when(`(abs(${x}) = 1D)`, numberLiteral(Math.cosh(1)), `cosh(${x})`)),
   "Math.sinh": direct("sinh"),
-  "Math.exp": direct("exp"),
+  // V8 gives exactly E for 1, which fdlibm misses by a bit.
+  "Math.exp": numeric((x) => when(`(${x} = 1D)`, numberLiteral(Math.E), `exp(${x})`)),
   "Math.expm1": direct("expm1"),
   "Math.sqrt": direct("sqrt"),
   "Math.sign": direct("signum"),
@@ -101,10 +102,11 @@ export const MATH = {
   "Math.pow": (base, exponent) => power(toNumber(base), toNumber(exponent)),
   "Math.imul": numeric((a, b) => wrap32(`(${toInt32(a)} * ${toInt32(b)})`), whole),
   "Math.clz32": numeric((x) => `(32 - length(trim(LEADING '0' FROM bin(${unsigned(toInt32(x))}))))`, whole),
-  // Spark's atan2 takes -0 for 0.
+  // Spark's atan2 takes -0 for 0, and is a bit past a quarter turn where V8's is not.
   "Math.atan2": numeric((y, x) => {
     const halfTurn = when(isNegative(y), "-pi()", "pi()");
-    return when(`(${y} = 0D AND NOT isnan(${x}))`, when(isNegative(x), halfTurn, y), `atan2(${y}, ${x})`);
+    const isUpright = `(abs(${y}) >= abs(${x}) * ${2 ** 61}D AND ${isFiniteNumber(y)})`;
+    return firstOf([[`(${y} = 0D AND NOT isnan(${x}))`, when(isNegative(x), halfTurn, y)], [isUpright, `signum(${y}) * pi() / 2D`]], `atan2(${y}, ${x})`);
   }),
   "Math.tanh": odd((x) =>
     when(`(${x} >= 1D)`, `(1D - 2D / (expm1(2D * ${x}) + 2D))`, `(-expm1(-2D * ${x}) / (expm1(-2D * ${x}) + 2D))`),
