@@ -5,20 +5,18 @@ import { TYPE_DIAGNOSTICS } from "./types.ts";
 
 export interface CatalogueEntry {
   readonly code: string;
-  /** A note is an error under `strict`. */
-  readonly severity: "error" | "note";
   readonly title: string;
   readonly remedy: string;
 }
 
-function listed(entries: Record<string, Entry>, severity: CatalogueEntry["severity"]): CatalogueEntry[] {
-  return Object.values(entries).map(({ code, message, remedy }) => ({ code, severity, title: message("…"), remedy }));
+function listed(entries: Record<string, Entry>): CatalogueEntry[] {
+  return Object.values(entries).map(({ code, message, remedy }) => ({ code, title: message("…"), remedy }));
 }
 
-/** Every diagnostic that a build can give, in order of code. The table in docs/diagnostics.md is made from it. */
+/** Every diagnostic that a build can give, in order of code. A test keeps docs/diagnostics.md equal to it. */
 export const CATALOGUE: readonly CatalogueEntry[] = [
-  ...Object.values(TYPE_DIAGNOSTICS).map((entry): CatalogueEntry => ({ ...entry, severity: "error" })),
-  ...listed(FALLBACKS, "note"),
-  ...listed(CALL_ERRORS, "error"),
-  ...listed(PROJECT_ERRORS, "error"),
+  ...Object.values(TYPE_DIAGNOSTICS),
+  ...listed(FALLBACKS),
+  ...listed(CALL_ERRORS),
+  ...listed(PROJECT_ERRORS),
 ];

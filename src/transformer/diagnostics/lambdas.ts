@@ -37,7 +37,7 @@ export const FALLBACKS = {
   accessor: {
     code: "CS207",
     message: (subject) => `${subject} is a getter or a method, which can run any code`,
-    remedy: "Read the fields themselves, or copy a captured value into a `const` outside the lambda.",
+    remedy: "Read fields instead, make the method a function, or copy the value into a `const` outside the lambda.",
   },
   recursion: {
     code: "CS208",
@@ -89,7 +89,7 @@ export const CALL_ERRORS = {
   },
   invalidSql: {
     code: "CS302",
-    message: (subject) => subject,
+    message: (problem) => `The SQL string is not valid: ${problem}`,
     remedy: "Correct the SQL string, or use a lambda.",
   },
   spreadArguments: {
