@@ -24,7 +24,9 @@ describe("gives JavaScript's answer", () => {
 });
 
 test.for(Object.keys(refused))("refuses by name: %s", async (name) => {
-  const { message } = await refused[name](cached).collect().catch((error) => error);
+  const { message } = await refused[name](cached)
+    .collect()
+    .catch((error) => error);
   expect(message).toMatch(/^builtins\.ts:\d+:\d+: Spark cannot run .*ds\.local\(\)/);
   expect(message).toContain(name);
 });
@@ -37,7 +39,8 @@ test("the cases cover every built-in of JavaScript's", () => {
   const used = (cases) => new Set(Object.values(cases).flatMap((query) => namesIn(bindPlan(planOf(query(cached))))));
   const [run, declined] = [used(lifted), used(refused)];
   const untested = Object.entries(TRANSLATIONS).filter(
-    ([name, translation]) => !name.startsWith("sql.") && !(typeof translation === "function" ? run : declined).has(name),
+    ([name, translation]) =>
+      !name.startsWith("sql.") && !(typeof translation === "function" ? run : declined).has(name),
   );
   expect(untested.map(([name]) => name)).toEqual([]);
 });

@@ -38,6 +38,7 @@ export class Connection {
       "grpc.initial_reconnect_backoff_ms": 100,
       "grpc.max_reconnect_backoff_ms": 1000,
       "grpc.use_local_subchannel_pool": 1,
+      "grpc.service_config_disable_resolution": 1,
       "grpc.enable_http_proxy": address.loopback ? 0 : 1,
     });
   }

@@ -2,7 +2,18 @@
 import { toNumber } from "../../values/coerce.ts";
 import { refuse } from "../../values/failure.ts";
 import { callJava } from "../../values/number-text.ts";
-import { ceil, divide, floor, isFiniteNumber, isNegative, round, toInt32, trunc, unsigned, wrap32 } from "../../values/numbers.ts";
+import {
+  ceil,
+  divide,
+  floor,
+  isFiniteNumber,
+  isNegative,
+  round,
+  toInt32,
+  trunc,
+  unsigned,
+  wrap32,
+} from "../../values/numbers.ts";
 import { firstOf, INFINITY, NAN, numberLiteral, or, type Sql, share, shareAll, when } from "../../values/sql.ts";
 import { isWhole, number, type Value, whole } from "../../values/value.ts";
 import { numeric, type Translate, type Translation } from "./translation.ts";
@@ -106,7 +117,13 @@ export const MATH = {
   "Math.atan2": numeric((y, x) => {
     const halfTurn = when(isNegative(y), "-pi()", "pi()");
     const isUpright = `(abs(${y}) >= abs(${x}) * ${2 ** 61}D AND ${isFiniteNumber(y)})`;
-    return firstOf([[`(${y} = 0D AND NOT isnan(${x}))`, when(isNegative(x), halfTurn, y)], [isUpright, `signum(${y}) * pi() / 2D`]], `atan2(${y}, ${x})`);
+    return firstOf(
+      [
+        [`(${y} = 0D AND NOT isnan(${x}))`, when(isNegative(x), halfTurn, y)],
+        [isUpright, `signum(${y}) * pi() / 2D`],
+      ],
+      `atan2(${y}, ${x})`,
+    );
   }),
   "Math.tanh": odd((x) =>
     when(`(${x} >= 1D)`, `(1D - 2D / (expm1(2D * ${x}) + 2D))`, `(-expm1(-2D * ${x}) / (expm1(-2D * ${x}) + 2D))`),
