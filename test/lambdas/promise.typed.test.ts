@@ -168,6 +168,10 @@ describe("a lambda that is partly liftable", () => {
 
     const state = { left: 2 };
     expect(await ids(people.filter((x) => state.left > 0 && x.age > 40 && state.left-- > 0))).toEqual([2, 3]);
+
+    const holder = { state };
+    state.left = 1;
+    expect(await ids(people.filter(() => holder.state.left > 0 && state.left-- > -9))).toEqual([1]);
   });
 
   test("makes all of its tests when it has to run whole", async () => {

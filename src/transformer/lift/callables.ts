@@ -14,7 +14,7 @@ import {
 } from "../syntax/nodes.ts";
 import { lower } from "./expressions.ts";
 import { refuse, through } from "./fallback.ts";
-import { isMemberAssigned, isNeverMutated, isWritten } from "./mutation.ts";
+import { assignmentsTo, isMemberAssigned, isNeverMutated } from "./mutation.ts";
 import { bindParameters } from "./patterns.ts";
 import { type Callable, isCallable, type Scope } from "./scope.ts";
 
@@ -125,7 +125,7 @@ function isFixedValue(expression: ts.Expression, { resolver }: Scope): boolean {
   if (declaration === undefined) return false;
   if (ts.isEnumMember(declaration) || isConst(declaration)) return true;
   const name = ts.isParameter(declaration) && ts.isIdentifier(node) ? declaration.name : undefined;
-  return name !== undefined && ts.isIdentifier(name) && !resolver.usesOf(name).some(isWritten);
+  return name !== undefined && ts.isIdentifier(name) && assignmentsTo(name, resolver).length === 0;
 }
 
 /** The function that `expression` is sure to be, or a thrown `Fallback`. */
@@ -147,7 +147,10 @@ export function resolveCallable(expression: ts.Expression, scope: Scope): Callab
   }
   const bound = scope.bindings.get(symbol);
   if (bound) return isCallable(bound) ? bound : refuse("unknownFunction", node);
-  if (ts.isFunctionDeclaration(declaration)) return fromSource(implementationOf(symbol), node, scope);
+  if (ts.isFunctionDeclaration(declaration)) {
+    if (declaration.name && assignmentsTo(declaration.name, scope.resolver).length > 0) refuse("unknownFunction", node);
+    return fromSource(implementationOf(symbol), node, scope);
+  }
   if (ts.isFunctionExpression(declaration)) return fromSource(declaration, node, scope);
   if (ts.isExportAssignment(declaration)) return fromInitializer(declaration, declaration.expression, node, scope);
   if (declaration.getSourceFile().isDeclarationFile) refuse("noSource", node);

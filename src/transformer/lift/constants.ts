@@ -8,7 +8,7 @@ import { hasModifier, isConst } from "../syntax/nodes.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { lower } from "./expressions.ts";
 import { ifLiftable } from "./fallback.ts";
-import { isNeverMutated } from "./mutation.ts";
+import { assignmentsTo, isNeverMutated, withoutFreeze } from "./mutation.ts";
 import type { Scope } from "./scope.ts";
 
 const UNKNOWN = Symbol("unknown");
@@ -57,11 +57,17 @@ function fixedInitializer(declaration: ts.Declaration, resolver: Resolver): ts.E
       hasModifier(declaration, ts.ModifierFlags.Readonly) && resolver.isPrimitive(resolver.typeOf(declaration));
     return isFixed ? declaration.initializer : undefined;
   }
-  if (!isConst(declaration) || !ts.isIdentifier(declaration.name)) return undefined;
-  return isNeverMutated(declaration.name, resolver) ? declaration.initializer : undefined;
+  if (!ts.isVariableDeclaration(declaration)) return undefined;
+  const { name, initializer } = declaration;
+  if (initializer === undefined || !ts.isIdentifier(name)) return undefined;
+  const isLet = (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Let) !== 0;
+  const isOwnLet =
+    isLet && ts.isExternalModule(name.getSourceFile()) && !hasModifier(declaration, ts.ModifierFlags.Export);
+  const isFixed = isConst(declaration) || (isOwnLet && assignmentsTo(name, resolver).length === 0);
+  return isFixed && isNeverMutated(name, resolver) ? withoutFreeze(initializer, resolver) : undefined;
 }
 
-/** The value of a `const`, if it is the same whenever and wherever it is computed, and nothing can change it. */
+/** The value of a variable, if it is the same whenever and wherever it is computed, and nothing can change it. */
 export function inlineConstant(symbol: ts.Symbol, scope: Scope): Expr | undefined {
   const { resolver, inlining } = scope;
   const declaration = symbol.valueDeclaration;

@@ -21,7 +21,7 @@ const READING_METHODS = new Set([
 ]);
 
 /** Whether `use` is assigned to or deleted, on its own or as part of a pattern. */
-export function isWritten(use: ts.Node): boolean {
+function isWritten(use: ts.Node): boolean {
   const node = withWrappers(use);
   const { parent } = node;
   if (isAssignment(parent)) return parent.left === node;
@@ -29,6 +29,10 @@ export function isWritten(use: ts.Node): boolean {
   if (ts.isArrayLiteralExpression(parent) || ts.isSpreadElement(parent)) return isWritten(parent);
   if (ts.isObjectLiteralElement(parent)) return isWritten(parent.parent);
   return isIncrement(parent) || ts.isDeleteExpression(parent);
+}
+
+export function assignmentsTo(name: ts.Identifier, resolver: Resolver): ts.Node[] {
+  return resolver.usesOf(name, isWritten);
 }
 
 /** Whether the file that declares `member` assigns to a property of that name anywhere. */
@@ -41,9 +45,11 @@ export function isMemberAssigned(member: ts.Symbol): boolean {
 }
 
 /** Whether the items or properties of a value of `type` are all primitives, so that handing them out is harmless. */
-function isFlat(type: ts.Type, resolver: Resolver): boolean {
+export function isFlat(type: ts.Type, resolver: Resolver): boolean {
   const { checker } = resolver;
-  const isCollection = checker.isArrayLikeType(type) || resolver.isStandard(type.symbol?.declarations?.[0]);
+  if (type.isUnion()) return type.types.every((member) => resolver.isPrimitive(member) || isFlat(member, resolver));
+  const isGeneric = ((type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference) !== 0;
+  const isCollection = isGeneric && (checker.isTupleType(type) || resolver.isStandard(type.symbol?.declarations?.[0]));
   const parts = isCollection
     ? checker.getTypeArguments(type as ts.TypeReference)
     : [
@@ -89,8 +95,8 @@ export function onlyReads(use: ts.Node, resolver: Resolver): boolean {
   const node = withWrappers(use);
   const { parent } = node;
   if (isWritten(node)) return false;
-  if (resolver.isPrimitive(resolver.typeOf(use)) || ts.isTypeQueryNode(parent) || ts.isQualifiedName(parent))
-    return true;
+  const isInType = ts.isTypeQueryNode(parent) || ts.isQualifiedName(parent);
+  if (isInType || resolver.isPrimitive(resolver.typeOf(use))) return true;
   if (isAccess(parent) && parent.expression === node) {
     const access = withWrappers(parent);
     if (isCallee(access)) return isReadingCall(parent, access.parent, resolver);
@@ -109,9 +115,12 @@ function isCopied({ parent }: ts.Node, resolver: Resolver): boolean {
   if (!ts.isCallExpression(parent)) {
     return ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isForOfStatement(parent);
   }
-  const callee = parent.expression;
-  if (!ts.isPropertyAccessExpression(callee) || resolver.globalName(callee.expression) !== "Object") return false;
-  return ["keys", "values", "entries", "hasOwn"].includes(callee.name.text);
+  return ["keys", "values", "entries", "hasOwn"].includes(objectFunctionOf(parent, resolver) ?? "");
+}
+
+function objectFunctionOf({ expression: callee }: ts.CallExpression, resolver: Resolver): string | undefined {
+  const isOfObject = ts.isPropertyAccessExpression(callee) && resolver.globalName(callee.expression) === "Object";
+  return isOfObject ? callee.name.text : undefined;
 }
 
 function isOnlyRead(name: ts.BindingName, resolver: Resolver): boolean {
@@ -130,46 +139,21 @@ function isSeenByOtherFiles(name: ts.Identifier): boolean {
   return identifiersNamed(file, name.text).some((use) => ts.isExportSpecifier(use.parent));
 }
 
-/** Whether nothing done through the `const` called `name` can change the value that it holds. */
+/** The `value` of `Object.freeze(value)`, or else the expression itself. */
+export function withoutFreeze(expression: ts.Expression, resolver: Resolver): ts.Expression {
+  const node = unwrap(expression);
+  const isFreeze =
+    ts.isCallExpression(node) && node.arguments.length === 1 && objectFunctionOf(node, resolver) === "freeze";
+  return isFreeze ? unwrap(node.arguments[0]) : node;
+}
+
+/** Whether nothing done through the variable called `name` can change the value that it holds. */
 export function isNeverMutated(name: ts.Identifier, resolver: Resolver): boolean {
   const { initializer } = name.parent as ts.VariableDeclaration;
-  if (initializer && ts.isRegularExpressionLiteral(unwrap(initializer))) return true;
+  const value = initializer && withoutFreeze(initializer, resolver);
+  if (value && ts.isRegularExpressionLiteral(value)) return true;
+  const isLiteral = value && (ts.isObjectLiteralExpression(value) || ts.isArrayLiteralExpression(value));
+  // Freezing is shallow, and does nothing for a Set.
+  if (isLiteral && value !== unwrap(initializer) && isFlat(resolver.typeOf(value), resolver)) return true;
   return isOnlyRead(name, resolver);
-}
-
-function isFreshValue(node: ts.Expression | undefined): boolean {
-  const value = node && unwrap(node);
-  return (
-    value !== undefined &&
-    (ts.isObjectLiteralExpression(value) ||
-      ts.isArrayLiteralExpression(value) ||
-      ts.isNewExpression(value) ||
-      ts.isRegularExpressionLiteral(value))
-  );
-}
-
-function isReadonlyPrimitive(access: ts.Node, resolver: Resolver): boolean {
-  const name = isAccess(access) ? accessedName(access) : undefined;
-  const declaration = name && resolver.symbolAt(name)?.valueDeclaration;
-  if (!declaration || !ts.isClassLike(ts.isParameter(declaration) ? declaration.parent.parent : declaration.parent)) {
-    return false;
-  }
-  return hasModifier(declaration, ts.ModifierFlags.Readonly) && resolver.isPrimitive(resolver.typeOf(access));
-}
-
-/** Whether no call of a closure can change what `use` reads from the variable `symbol`, or from `this`. */
-export function isStable(use: ts.Node, symbol: ts.Symbol | undefined, resolver: Resolver): boolean {
-  const readsFixedField = isReadonlyPrimitive(withWrappers(use).parent, resolver);
-  const declaration = symbol?.valueDeclaration;
-  if (declaration === undefined) return readsFixedField;
-  if (ts.isPropertyDeclaration(declaration)) return isReadonlyPrimitive(use, resolver);
-  const name = ts.getNameOfDeclaration(declaration);
-  if (name === undefined || !ts.isIdentifier(name)) return false;
-  if (!isConst(declaration)) {
-    const owner = enclosingFunction(declaration);
-    const isSetByAFunction = resolver.usesOf(name).some((each) => isWritten(each) && enclosingFunction(each) !== owner);
-    if (isSetByAFunction || declaration.getSourceFile().isDeclarationFile) return false;
-  }
-  if (readsFixedField || resolver.isPrimitive(resolver.typeOf(use))) return true;
-  return isConst(declaration) && isFreshValue(declaration.initializer) && isNeverMutated(name, resolver);
 }

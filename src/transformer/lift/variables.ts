@@ -5,9 +5,9 @@ import type { Expr } from "../../runtime/expression/nodes.ts";
 import { contains, hasModifier, ownerOfThis, unwrap } from "../syntax/nodes.ts";
 import { inlineConstant } from "./constants.ts";
 import { refuse } from "./fallback.ts";
-import { isStable } from "./mutation.ts";
 import { ownFieldName } from "./properties.ts";
 import { isCallable, type Scope } from "./scope.ts";
+import { isStable } from "./stability.ts";
 import { type References, standIn } from "./stand-ins.ts";
 
 /** What holds variables rather than properties. A class holds its static fields. */
@@ -110,7 +110,8 @@ function standardConstant(owner: string | undefined, name: string): Expr | undef
 /** A bundler may replace a path such as `process.env.MODE` as a whole, so it is read as a whole. */
 function isAmbientPath(node: ts.Expression, scope: Scope): boolean {
   const root = dottedName(node)?.[0];
-  const declaration = root && scope.resolver.symbolAt(root)?.valueDeclaration;
+  // An import is not followed, since a package's variable is no global.
+  const declaration = root && scope.resolver.checker.getSymbolAtLocation(root)?.valueDeclaration;
   if (declaration === undefined || !ts.isVariableDeclaration(declaration)) return false;
   return declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient);
 }

@@ -111,14 +111,15 @@ export class Resolver {
     return this.isStandard(symbol?.valueDeclaration) ? symbol?.name : undefined;
   }
 
-  /** The uses of the variable that `name` declares, within its own file. */
-  usesOf(name: ts.Identifier): ts.Node[] {
+  /** The uses of the variable that `name` declares, within its own file, that pass `test`. */
+  usesOf(name: ts.Identifier, test: (use: ts.Node) => boolean = () => true): ts.Node[] {
     const symbol = this.symbolAt(name);
     const file = name.getSourceFile();
     const owner = ts.findAncestor(name, (node) => node !== name.parent && ts.isFunctionLike(node)) ?? file;
     return identifiersNamed(file, name.text)
-      .filter((use) => use !== name && use.pos >= owner.pos && use.end <= owner.end && this.symbolAt(use) === symbol)
-      .map((use) => (ts.isPropertyAccessExpression(use.parent) && use.parent.name === use ? use.parent : use));
+      .filter((use) => use !== name && use.pos >= owner.pos && use.end <= owner.end)
+      .map((use) => (ts.isPropertyAccessExpression(use.parent) && use.parent.name === use ? use.parent : use))
+      .filter((use) => test(use) && this.symbolAt(use) === symbol);
   }
 
   typeOf(node: ts.Node): ts.Type {
