@@ -12,6 +12,15 @@ export interface Scope {
   readonly ruledOut?: ReadonlyMap<string, Absence>;
 }
 
+const rowScopes = new WeakMap<DataType, Scope>();
+
+/** One scope for each row type, since what is proved of an expression is remembered by scope. */
+export function rowScope(row: DataType): Scope {
+  const scope = rowScopes.get(row) ?? { row };
+  rowScopes.set(row, scope);
+  return scope;
+}
+
 export function withVariables(scope: Scope, names: readonly string[], types: readonly Known[]): Scope {
   const variables = new Map(scope.variables);
   for (const [index, name] of names.entries()) variables.set(name, types[index]);

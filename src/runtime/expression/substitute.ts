@@ -1,5 +1,5 @@
 import type { Expr } from "./nodes.ts";
-import { children, mapChildren, updated } from "./traverse.ts";
+import { children, mapChildren, perNode, updated } from "./traverse.ts";
 
 let namesMade = 0;
 
@@ -18,8 +18,8 @@ export function replaceRow(expr: Expr, row: Expr): Expr {
 }
 
 export function replaceVariable(expr: Expr, name: string, value: Expr): Expr {
-  if (expr.kind === "variable") return expr.name === name ? value : expr;
-  if (expr.kind === "function" && expr.parameters.includes(name)) return expr;
+  if (!freeVariables(expr).includes(name)) return expr;
+  if (expr.kind === "variable") return value;
   if (expr.kind === "let" && expr.name === name) {
     return updated(expr, { value: replaceVariable(expr.value, name, value) });
   }
@@ -27,11 +27,11 @@ export function replaceVariable(expr: Expr, name: string, value: Expr): Expr {
 }
 
 /** Each use of a variable that `expr` does not bind itself. */
-export function freeVariables(expr: Expr): string[] {
+export const freeVariables: (expr: Expr) => readonly string[] = /* @__PURE__ */ perNode((expr) => {
   if (expr.kind === "variable") return [expr.name];
   if (expr.kind === "function") return freeVariables(expr.body).filter((name) => !expr.parameters.includes(name));
   if (expr.kind === "let") {
     return [...freeVariables(expr.value), ...freeVariables(expr.body).filter((name) => name !== expr.name)];
   }
-  return children(expr).flatMap(freeVariables);
-}
+  return children(expr).flatMap((child) => freeVariables(child));
+});

@@ -1,5 +1,5 @@
 import type { Expr } from "../expression/nodes.ts";
-import { type Scope, withVariables } from "../expression/scope.ts";
+import { rowScope, type Scope, withVariables } from "../expression/scope.ts";
 import { hasClosure, mapItems, updated } from "../expression/traverse.ts";
 import type { DataType } from "../schema/types.ts";
 import { type AggregateFunction, dispatchPlan, type Plan, type PlanTable, type Typed } from "./nodes.ts";
@@ -25,7 +25,7 @@ export function inputsOf(plan: Plan): Plan[] {
 
 type Rewrite = (expr: Expr, scope: Scope) => Expr;
 
-export const scopeOver = (input: Plan): Scope => ({ row: rowType(input) });
+export const scopeOver = (input: Plan): Scope => rowScope(rowType(input));
 
 function mapValue<Holder extends Pick<Typed, "value">>(holder: Holder, scope: Scope, f: Rewrite): Holder {
   return updated(holder, { value: f(holder.value, scope) } as Partial<Holder>);
@@ -53,7 +53,7 @@ function mapAggregate(aggregate: AggregateFunction, scope: Scope, f: Rewrite): A
 const none = (plan: Plan): Plan => plan;
 
 const EXPRESSIONS: PlanTable<[Rewrite], Plan> = {
-  scan: (plan, f) => updated(plan, { filters: mapItems(plan.filters, (filter) => f(filter, { row: plan.type })) }),
+  scan: (plan, f) => updated(plan, { filters: mapItems(plan.filters, (filter) => f(filter, scopeOver(plan))) }),
   filter: (plan, f) => updated(plan, { condition: f(plan.condition, scopeOver(plan.input)) }),
   project: (plan, f) => mapValue(plan, scopeOver(plan.input), f),
   flatMap: (plan, f) => updated(plan, { values: f(plan.values, scopeOver(plan.input)) }),

@@ -1,5 +1,6 @@
 import type { Expr } from "../../expression/nodes.ts";
 import type { Scope } from "../../expression/scope.ts";
+import { updated } from "../../expression/traverse.ts";
 import { mapInScope } from "../../expression/typing.ts";
 import { compareTimes, negateEquality, putLiteralLast, tightenEquality } from "./comparisons.ts";
 import { dropNullHandling, foldBranches, foldConstants, hoistSearchedList } from "./constants.ts";
@@ -26,12 +27,25 @@ const RULES: readonly ExprRule[] = [
   splitStore,
 ];
 
-/** Applies the rules from the leaves up until none fires. Gives `expr` itself if none does. */
-export function simplify(expr: Expr, scope: Scope): Expr {
-  const node = mapInScope(expr, scope, simplify);
+function rewrite(expr: Expr, scope: Scope): Expr {
+  // Inlining before the body is simplified saves simplifying it again for each name in a long chain of lets.
+  const start = expr.kind === "let" ? updated(expr, { value: simplify(expr.value, scope) }) : expr;
+  const inlined = inlineLet(start, scope);
+  if (inlined) return simplify(inlined, scope);
+  const node = mapInScope(start, scope, simplify);
   for (const rule of RULES) {
     const simpler = rule(node, scope);
     if (simpler) return simplify(simpler, scope);
   }
   return node;
+}
+
+const simplest = new WeakMap<Expr, Scope>();
+
+/** Applies the rules from the leaves up until none fires. Gives `expr` itself if none does. */
+export function simplify(expr: Expr, scope: Scope): Expr {
+  if (simplest.get(expr) === scope) return expr;
+  const simple = rewrite(expr, scope);
+  simplest.set(simple, scope);
+  return simple;
 }
