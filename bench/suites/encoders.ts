@@ -1,4 +1,4 @@
-// One row at a time, to bytes and back, beside the fastest serializers on npm. Only clearset and avsc check values.
+// One row at a time, to bytes and back, beside the fastest serializers on npm.
 import { deserialize, serialize } from "node:v8";
 import avro from "avsc";
 import { Encoder as Cbor } from "cbor-x";
@@ -7,7 +7,7 @@ import { Packr } from "msgpackr";
 import protobuf from "protobufjs";
 import { randomBelow } from "../data/files.ts";
 import { type Person, people } from "../data/people.ts";
-import { compare, numberOption, report } from "../harness.ts";
+import { type Comparison, compare, numberOption, report } from "../harness.ts";
 
 interface Order {
   id: Int;
@@ -17,7 +17,8 @@ interface Order {
   paid: boolean;
 }
 
-const persons = [...people(numberOption("rows") ?? 50_000)];
+const persons = [...people(10_000)];
+const TRIPS = numberOption("rows") ?? 300_000;
 const below = randomBelow(7);
 const orders: Order[] = persons.map(({ id, firstName, lastName, zip }) => ({
   id,
@@ -90,36 +91,33 @@ function codecs<T extends object>(name: string, clearset: Encoder<T>): Record<st
 /** Gives the last thousand rows, to compare. Holding all of them would time the garbage collector. */
 function roundTrips<T>(codec: Codec<T>, rows: readonly T[]): unknown[] {
   const latest = new Array(1000).fill(null);
-  for (let i = 0; i < rows.length; i++) latest[i % 1000] = codec.decode(codec.encode(rows[i]));
+  for (let i = 0; i < TRIPS; i++) latest[i % 1000] = codec.decode(codec.encode(rows[i % rows.length]));
+  // Each pays for its own garbage. v8.serialize leaves native objects, which the next to run would have to free.
+  globalThis.gc?.();
   return latest;
 }
 
-const TARGETS = [
-  { atLeast: 10, against: ["v8.serialize"] },
-  { atLeast: 1.5, against: ["avsc", "protobufjs", "msgpackr", "cbor-x"] },
-];
-
-async function race<T extends object>(name: string, encoder: Encoder<T>, rows: T[], targets?: typeof TARGETS) {
-  const entries = Object.entries(codecs(name, encoder));
+async function race<T>(name: string, racers: Record<string, Codec<T>>, rows: T[], targets?: Comparison["targets"]) {
+  const entries = Object.entries(racers);
   const medians = await compare({
-    name: `${name} round trip, ${rows.length} rows one at a time`,
+    name: `${name}: ${TRIPS} round trips, one row at a time`,
     contenders: Object.fromEntries(entries.map(([peer, codec]) => [peer, () => roundTrips(codec, rows)])),
     targets,
+    runs: numberOption("runs") ?? 5,
   });
-  if (medians === undefined) return;
   const sample = rows.slice(0, 5000);
-  for (const [peer, codec] of entries) {
-    report(
-      `${peer} size`,
-      sample.reduce((sum, row) => sum + codec.encode(row).length, 0) / sample.length,
-      "bytes a row",
-    );
+  for (const [peer, codec] of medians ? entries : []) {
+    const bytes = sample.reduce((sum, row) => sum + codec.encode(row).length, 0);
+    report(`${peer} size`, bytes / sample.length, "bytes a row");
   }
 }
 
 const personEncoder = encoderFor<Person>();
-await race("Person", personEncoder, persons, TARGETS);
-await race("Order", encoderFor<Order>(), orders);
+await race("Person", codecs("Person", personEncoder), persons, [
+  { atLeast: 10, against: ["v8.serialize"] },
+  { atLeast: 1.5, against: ["avsc", "protobufjs", "msgpackr", "cbor-x"] },
+]);
+await race("nested Order", codecs("Order", encoderFor<Order>()), orders);
 
 const encoded = persons.map(personEncoder.encode);
 await compare({

@@ -31,6 +31,9 @@ export function asBigint(value: unknown): bigint {
   return typeof value === "bigint" && BigInt.asIntN(64, value) === value ? value : reject();
 }
 
+/** Leaves lone surrogates to the writer, which need not look for them in ASCII. */
+export const asText = (value: unknown): string => (typeof value === "string" ? value : reject());
+
 export const asString = (value: unknown): string =>
   typeof value === "string" && value.isWellFormed() ? value : reject();
 

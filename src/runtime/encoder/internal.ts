@@ -4,7 +4,18 @@ import type { DataType } from "../schema/types.ts";
 import type { Codec } from "./codec.ts";
 import { createEncoder, type Encoder } from "./create.ts";
 
-export { asArray, asObject, asTuple, mapEntries, oneOf, own, recordEntries, reject, setItems } from "./checks.ts";
+export {
+  asArray,
+  asObject,
+  asText,
+  asTuple,
+  mapEntries,
+  oneOf,
+  own,
+  recordEntries,
+  reject,
+  setItems,
+} from "./checks.ts";
 export { source } from "./codec.ts";
 export { classInfo, define, toMap, toRecord, toSet, trimTuple } from "./objects.ts";
 export { firstItem } from "./row/layout.ts";

@@ -40,8 +40,18 @@ function writeSlot(unit: Unit, slot: Slot, code: string = fieldCode(unit, slot.f
 
 const reserveRow = (type: StructType | UnionType): string => `const row = out.reserve(${fixedSize(type)});`;
 
+/** Each string lies elsewhere in memory. Checking them all first lets the processor fetch them at the same time. */
+function writeSlots(unit: Unit, slots: readonly Slot[]): string[] {
+  const strings = slots.filter(({ field }) => field.type.kind === "string" && !field.type.absent);
+  const early = new Map(strings.length > 1 ? strings.map((slot) => [slot, variableFor(slot.field, slot.index)]) : []);
+  return [
+    ...[...early].map(([{ field }, name]) => `const ${name} = ${unit.runtime}.asText(${fieldCode(unit, field.name)});`),
+    ...slots.flatMap((slot) => writeSlot(unit, slot, early.get(slot))),
+  ];
+}
+
 function writeStruct(unit: Unit, type: StructType): string[] {
-  return [shapeCheck(unit, type), reserveRow(type), ...structSlots(type).flatMap((slot) => writeSlot(unit, slot))];
+  return [shapeCheck(unit, type), reserveRow(type), ...writeSlots(unit, structSlots(type))];
 }
 
 function writeUnion(unit: Unit, type: UnionType): string[] {
@@ -51,7 +61,7 @@ function writeUnion(unit: Unit, type: UnionType): string[] {
     const unused = [...unionLayout(type).columns.keys()].filter((index) => index > 0 && !used.has(index));
     return [
       writePresent(unit, { kind: tag.field.type.kind } as DataType, "tag", placeInRow(tag), type.tag),
-      ...slots.flatMap((slot) => writeSlot(unit, slot)),
+      ...writeSlots(unit, slots),
       ...unused.map((index) => `out.setNull(row, ${index});`),
       "return;",
     ];

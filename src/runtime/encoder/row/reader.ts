@@ -21,16 +21,21 @@ const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8))
  * So no byte is read twice, and corrupt input cannot cost more time or memory than its size allows.
  */
 export class RowReader {
-  readonly bytes: Uint8Array;
+  /** With no instance alive, a full garbage collection drops the hidden class, and all the code optimized for it. */
+  static readonly keepsCodeOptimized: RowReader = /* @__PURE__ */ new RowReader(/* @__PURE__ */ new Uint8Array(), 0, 0);
+
+  // `declare` keeps these from starting as undefined, which would slow every later use.
+  declare readonly bytes: Uint8Array;
   /** Where the next piece must start. */
-  position: number;
-  private readonly limit: number;
-  private depth = 0;
+  declare position: number;
+  declare private readonly limit: number;
+  declare private depth: number;
 
   constructor(bytes: Uint8Array, start: number, limit: number) {
     this.bytes = bytes;
     this.position = start;
     this.limit = limit;
+    this.depth = 0;
   }
 
   fail(problem: string, at: number = this.position): never {

@@ -8,16 +8,16 @@ import {
   asInt,
   asShort,
   asString,
+  asText,
   asTimestamp,
   type Entries,
   reject,
 } from "../checks.ts";
 import { bitmapSize, MAX_BYTES, MAX_DEPTH, pad8 } from "./layout.ts";
+import { SHORT_TEXT, writeAscii } from "./text.ts";
 
 export type Write<T = unknown> = (out: RowWriter, value: T) => void;
 
-/** Up to this length, a loop copies ASCII faster than a call into the platform's encoder. */
-const SHORT_STRING = 40;
 const WORD = 2 ** 32;
 const utf8 = /* @__PURE__ */ new TextEncoder();
 
@@ -27,10 +27,10 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
  */
 export class RowWriter {
   /** Kept apart, since `bytes.buffer` is slow to read. */
-  buffer: ArrayBuffer;
-  bytes: Uint8Array;
+  declare buffer: ArrayBuffer;
+  declare bytes: Uint8Array;
   end = 0;
-  private data: DataView;
+  declare private data: DataView;
   private depth = 0;
 
   constructor(capacity: number) {
@@ -108,19 +108,11 @@ export class RowWriter {
   }
 
   string(at: number, base: number, value: unknown): void {
-    const text = typeof value === "string" ? value : reject();
+    const text = asText(value);
     const { length } = text;
     const start = this.reserve(pad8(length));
-    const { bytes } = this;
-    let size = 0;
-    if (length <= SHORT_STRING) {
-      for (; size < length; size++) {
-        const code = text.charCodeAt(size);
-        if (code > 0x7f) break;
-        bytes[start + size] = code;
-      }
-    }
-    this.point(at, start - base, size === length ? size : this.anyString(start, text));
+    const isWritten = length <= SHORT_TEXT && writeAscii(this.data, start, text, length);
+    this.point(at, start - base, isWritten ? length : this.anyString(start, text));
   }
 
   /** Writes at `start`, where there is room for `text` if it is ASCII, and returns its size. */
