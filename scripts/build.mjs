@@ -1,6 +1,6 @@
 // Writes dist:
 //   dist/**        one module for each in src, which bundlers can shake and the tools run from;
-//   dist/node/     the runtime in a few shared chunks, which Node loads several times as fast;
+//   dist/node/     the runtime in one file, which Node loads several times as fast, evaluating each part on first use;
 //   dist/types/    one set of declarations, as CommonJS so that both kinds of module can import it.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -38,19 +38,44 @@ async function buildModules() {
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
 }
 
+// Inference is synchronous, so the source must import it, and with it a part of every file format. Here it can wait.
+const LATE_INFERENCE = 'export const inferColumns = (...args) => require("./infer-columns.ts").inferColumns(...args);';
+
 async function buildNodeRuntime() {
-  const platform = {
-    name: "platform",
+  const lateInference = {
+    name: "late-inference",
     setup(bundler) {
-      bundler.onResolve({ filter: /^#platform\// }, ({ path }) => ({
-        path: join(root, "src/runtime/platform/node", `${path.slice("#platform/".length)}.ts`),
+      bundler.onResolve({ filter: /\/infer-columns\.ts$/, namespace: "file" }, ({ path, resolveDir }) => ({
+        path: "inference",
+        namespace: "late",
+        pluginData: dirname(join(resolveDir, path)),
+      }));
+      bundler.onLoad({ filter: /./, namespace: "late" }, ({ pluginData }) => ({
+        contents: LATE_INFERENCE,
+        resolveDir: pluginData,
       }));
     },
   };
-  const entryPoints = RUNTIME.map((name) => `src/${name}.ts`);
-  const chunks = { bundle: true, splitting: true, packages: "external", platform: "node", plugins: [platform] };
-  await build({ ...common, ...chunks, entryPoints, outdir: "dist/node" });
-  for (const name of RUNTIME) write(`node/${name}.cjs`, `module.exports = require("./${name}.js");\n`);
+  const contents = RUNTIME.map((name) => `exports.${name} = () => require("./${name}.ts");`).join("\n");
+  await build({
+    ...common,
+    stdin: { contents, resolveDir: join(root, "src") },
+    outfile: "dist/node/runtime.cjs",
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    banner: { js: '"use strict";' },
+    conditions: ["clearset-source"],
+    external: Object.keys(require("../package.json").dependencies),
+    plugins: [lateInference],
+  });
+  const runtime = require("../dist/node/runtime.cjs");
+  for (const name of RUNTIME) {
+    const names = Object.keys(runtime[name]());
+    // In two steps, or Node would take it for a re-export and scan the whole runtime for names.
+    write(`node/${name}.cjs`, `const runtime = require("./runtime.cjs");\nmodule.exports = runtime.${name}();\n`);
+    write(`node/${name}.js`, `import all from "./${name}.cjs";\nexport const { ${names.join(", ")} } = all;\n`);
+  }
 }
 
 function writeCommonJsTools() {

@@ -23,8 +23,10 @@ function write(files: Record<string, string>): void {
   }
 }
 
+// Where this is set, every Node process first reads a file of certificates, which would flatter each ratio.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const node = (...args: string[]) =>
-  execFileSync(process.execPath, args, { cwd: root, encoding: "utf8", stdio: "pipe" });
+  execFileSync(process.execPath, args, { cwd: root, env, encoding: "utf8", stdio: "pipe" });
 const untold = (run: () => unknown) => ({ run, answer: () => true });
 
 const project = generatedProject();
@@ -91,12 +93,14 @@ if (isSelected("bundle size")) {
 
 if (isSelected("start-up: a query of 1,000 rows, as a whole process")) {
   await bundle("small/query.ts", { outfile: "out/bundled.mjs" });
+  await bundle("small/query.ts", { outdir: "out/split", minify: true, splitting: true });
   await bundle("small/query.ts", { outfile: "out/unbundled.mjs", packages: "external" });
   const answer = node("out/bundled.mjs");
   await compare({
     name: "start-up: a query of 1,000 rows, as a whole process",
     contenders: {
       bundled: () => node("out/bundled.mjs"),
+      "minified and split": () => node("out/split/query.js"),
       "not bundled": () => node("out/unbundled.mjs"),
       "clearset run, again": () => node(join(checkout, "dist/cli/main.js"), "run", "small/query.ts"),
       "empty script": { run: () => node("small/empty.mjs"), answer: () => answer },

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { esbuildOptions, require, rollupOptions, viteOptions, webpackOptions } from "./support/bundlers.ts";
 import { checkout, Project, tsconfig } from "./support/project.ts";
@@ -26,7 +27,7 @@ const watched = () =>
 
 /** Makes each edit, and waits for the host's own watcher to bring it into the generated code. */
 async function followEdits(app: Project, host: { output(): string | Promise<string>; failures(): number }) {
-  const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 30 });
+  const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 30 });
   const shows = (pattern) => until(async () => expect(await host.output()).toMatch(pattern));
   await shows(/value: 1111/);
   app.edit("src/far.ts", "before", "renamed");
@@ -86,6 +87,7 @@ test("Vite's server", async () => {
   const settings = { server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } };
   const server = await require("vite").createServer({ ...viteOptions(app), ...settings });
   onTestFinished(() => server.close());
+  await once(server.watcher, "ready");
   const code = async (url) => (await server.environments.ssr.transformRequest(url).catch(() => void failures++))?.code;
   const output = async () =>
     `${await code("/src/main.ts")}${await code("/src/later.ts")}${await code("/src/source.ts")}`;

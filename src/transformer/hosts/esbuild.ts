@@ -4,6 +4,7 @@ import { Compiler } from "../project/compiler.ts";
 import type { Options } from "../project/options.ts";
 import { packageRoot, readText } from "../project/paths.ts";
 import type { Diagnostic, LambdaVerdict } from "../result.ts";
+import { deferBuiltins } from "./esbuild-builtins.ts";
 import { errorsOf, summarize } from "./report.ts";
 import { withInlineMap } from "./source-map.ts";
 
@@ -48,6 +49,8 @@ export default function clearset(options: Options = {}): Plugin {
         if (usual.errors.length === 0) return usual;
         return build.resolve(path, { kind, resolveDir: packageRoot, pluginData: retrying });
       });
+
+      deferBuiltins(build);
 
       build.onEnd(({ errors }) => {
         const summary = summarize(lambdas);
