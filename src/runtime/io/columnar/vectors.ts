@@ -17,12 +17,21 @@ export const FIXED_ARRAYS = {
 
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
 
-export function textVector(texts: readonly string[]): BytesVector {
+/** Encodes all the texts in one call, since a call costs as much as a few hundred characters. Nulls are empty. */
+export function encodeTexts(texts: readonly (string | null)[]): { bytes: Uint8Array; offsets: Int32Array } {
+  const joined = texts.join("");
+  const bytes = new TextEncoder().encode(joined);
+  const isAscii = bytes.length === joined.length;
   const offsets = new Int32Array(texts.length + 1);
-  texts.forEach((text, index) => {
-    offsets[index + 1] = offsets[index] + Buffer.byteLength(text);
-  });
-  const bytes = new TextEncoder().encode(texts.join(""));
+  for (let index = 0; index < texts.length; index++) {
+    const text = texts[index] ?? "";
+    offsets[index + 1] = offsets[index] + (isAscii ? text.length : Buffer.byteLength(text));
+  }
+  return { bytes, offsets };
+}
+
+export function textVector(texts: readonly string[]): BytesVector {
+  const { bytes, offsets } = encodeTexts(texts);
   return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
 }
 

@@ -1,9 +1,11 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import type { DataType, Field, ScalarKind } from "../../schema/types.ts";
 import { RowGrouper } from "../columnar/row-groups.ts";
+import { encodeTexts } from "../columnar/vectors.ts";
 import type { FormatWriter } from "../format-writer.ts";
 
 type SchemaElement = ConstructorParameters<typeof ParquetWriter>[0]["schema"][number];
+type ColumnData = Parameters<ParquetWriter["write"]>[0]["columnData"][number];
 
 const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   boolean: { type: "BOOLEAN" },
@@ -49,6 +51,25 @@ function hasNegativeZero(value: unknown): boolean {
   return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
 }
 
+function repeatsOften(values: readonly unknown[]): boolean {
+  const distinct = new Set<unknown>();
+  return values.every((value) => distinct.add(value).size <= values.length / 2);
+}
+
+/** The library judges dictionaries by a small sample, and encodes each text alone, which is slow. */
+function textData(texts: (string | null)[]): Pick<ColumnData, "data" | "encoding"> {
+  if (repeatsOften(texts) && texts.some((text) => text !== null)) return { data: texts, encoding: "RLE_DICTIONARY" };
+  const { bytes, offsets } = encodeTexts(texts);
+  const data = texts.map((text, row) => (text === null ? null : bytes.subarray(offsets[row], offsets[row + 1])));
+  return { data, encoding: "PLAIN" };
+}
+
+function columnData({ name, type }: Field, data: unknown[]): ColumnData {
+  if (type.kind === "string") return { name, offsetIndex: false, ...textData(data as (string | null)[]) };
+  // The library's dictionaries would turn -0 into 0.
+  return { name, offsetIndex: false, data, encoding: hasNegativeZero(data) ? "PLAIN" : undefined };
+}
+
 function drain(output: ByteWriter): Uint8Array {
   const bytes = new Uint8Array(output.getBuffer());
   output.index = 0;
@@ -61,14 +82,8 @@ export const writer: FormatWriter = async function* (columns, rows) {
   const output = new ByteWriter();
   const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields) });
   for await (const values of grouper.groups(rows)) {
-    const columnData = values.map((data, index) => ({
-      name: fields[index].name,
-      data,
-      // The library's dictionaries would turn -0 into 0.
-      encoding: hasNegativeZero(data) ? ("PLAIN" as const) : undefined,
-      offsetIndex: false,
-    }));
-    await parquet.write({ columnData, rowGroupSize: values[0].length });
+    const data = fields.map((field, index) => columnData(field, values[index]));
+    await parquet.write({ columnData: data, rowGroupSize: values[0].length });
     yield drain(output);
   }
   await parquet.finish();
