@@ -231,6 +231,11 @@ describe("encodings", () => {
     }
   });
 
+  test("so is a mixture within one value", async () => {
+    const content = Buffer.concat([latin1("a\ncafé "), Buffer.from("crème\n")]);
+    await expect(readCsv(content, A)).rejects.toThrow(/line 2.*mixes encodings/);
+  });
+
   test("another code page is refused until it is named", async () => {
     const content = latin1("a\n\xcc\xee\xf1\xea\xe2\xe0\n");
     await expect(readCsv(content, A)).rejects.toThrow(/line 2.*encoding option/);

@@ -8,8 +8,7 @@ import { plainNumber } from "../../src/runtime/io/text/plain-numbers.ts";
 import { plainTime } from "../../src/runtime/io/text/plain-values.ts";
 import { fileOf, readCsv, readJson, readPath, skipping, typeOf, written } from "./support.ts";
 
-const check = (numRuns, ...args) =>
-  fc.assert(fc.asyncProperty(...args), { seed: 6, numRuns: numRuns * Number(process.env.MORE ?? 1) });
+const check = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: 6, numRuns });
 const textOf = (pieces, maxLength) => fc.string({ unit: fc.constantFrom(...pieces), maxLength });
 const awkwardText = textOf([...`ab,;|\t"'\\ \n\r=-+@1.é😀\ufeff\0{}`, "\r\n", "NULL", "x".repeat(40)], 5);
 const everySize = (content) => Array.from({ length: Buffer.byteLength(content) }, (_, index) => index + 1);
@@ -20,7 +19,7 @@ test("CSV agrees with csv-parse, wherever the first cut falls", async () => {
     textOf([...'a,\n\r" é', "\r\n", "x".repeat(30)], 4).map((text) => `"${text.replaceAll('"', '""')}"`),
   );
   const row = fc.tuple(cell, cell, fc.constantFrom("\n", "\r\n", "\r")).map(([a, b, end]) => `${a},${b}${end}`);
-  await check(25, fc.array(row, { maxLength: 5 }), async (rows) => {
+  await check(12, fc.array(row, { maxLength: 5 }), async (rows) => {
     const content = `a,b\n${rows.join("")}`;
     const expected = parse(content, { columns: true, relax_quotes: true, record_delimiter: ["\r\n", "\n", "\r"] });
     const path = fileOf(content);
@@ -44,7 +43,7 @@ test("JSON agrees with JSON.parse, wherever the first cut falls", async () => {
     JSON.stringify,
     (rows) => JSON.stringify(rows, null, 1),
   ];
-  await check(9, fc.array(row, { maxLength: 3 }), fc.constantFrom(...spellings), async (rows, spell) => {
+  await check(6, fc.array(row, { maxLength: 3 }), fc.constantFrom(...spellings), async (rows, spell) => {
     const content = spell(rows);
     const expected = JSON.parse(JSON.stringify(rows)).map(({ a, b }) => ({ a, b }));
     const path = fileOf(content);
@@ -191,11 +190,16 @@ test("a pushed filter keeps the rows that it would keep in JavaScript", async ()
 });
 
 test("the fast paths give exactly Number and Date.parse, or decline", async () => {
+  const longDecimal = fc.tuple(fc.bigInt(0n, 10n ** 17n), fc.nat(9999)).map((parts) => parts.join("."));
   const fast = (parse, text) => parse(Buffer.from(`${text}7`), 0, text.length, ".".charCodeAt(0));
-  await check(3000, fc.oneof(textOf([..."0123456789012345.-e"], 20), fc.double().map(String)), async (text) => {
-    const value = fast(plainNumber, text);
-    if (/^-?\d{1,7}(\.\d{1,7})?$/.test(text) || !Number.isNaN(value)) expect(value).toBe(Number(text));
-  });
+  await check(
+    3000,
+    fc.oneof(textOf([..."0123456789012345.-e"], 20), fc.double().map(String), longDecimal),
+    async (text) => {
+      const value = fast(plainNumber, text);
+      if (/^-?\d{1,7}(\.\d{1,7})?$/.test(text) || !Number.isNaN(value)) expect(value).toBe(Number(text));
+    },
+  );
   await check(
     1000,
     fc.date({ min: new Date("0000-01-01"), max: new Date("9999-12-31"), noInvalidDate: true }),

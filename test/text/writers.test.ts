@@ -32,6 +32,10 @@ test("a row of nulls survives even without a declared type", async () => {
   expect(await readCsv(await written("csv", { a: "string?", b: "int?" }, rows))).toEqual(rows);
 });
 
+test("rows without columns are still rows", async () => {
+  expect(await readCsv(await written("csv", {}, [{}, {}]), {})).toEqual([{}, {}]);
+});
+
 test("JSON is valid where a number is not finite, and infers back", async () => {
   const text = await written("json", { a: "double" }, [{ a: 1.5 }, { a: Number.NaN }, { a: -0 }]);
   expect(text).toBe('{"a":1.5}\n{"a":"NaN"}\n{"a":-0}\n');
@@ -57,7 +61,10 @@ test("tuples, sets, unions, optional fields and recursive types come back in bot
       pair: [1, null],
       set: new Set([new Date(0)]),
       shapes: [{ tag: "dot" }, { tag: "line", length: 2 }],
-      byPoint: new Map([[{ x: 1 }, true]]),
+      byPoint: new Map([
+        [{ x: 1 }, true],
+        [{ x: 1 }, false],
+      ]),
       options: {},
       node: { children: [{ children: [] }] },
     },

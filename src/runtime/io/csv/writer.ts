@@ -1,5 +1,5 @@
 import { isScalar } from "../../schema/build.ts";
-import type { DataType } from "../../schema/types.ts";
+import type { DataType, Field } from "../../schema/types.ts";
 import type { FileRow, FormatWriter } from "../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
 import { checkOptions } from "../text/options.ts";
@@ -13,6 +13,9 @@ const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$|^sep=|^'.*'$/i;
 const HARMLESS = /^[+-]?[\d.]*$/;
 /** Beside semicolons, a reader could take its point for a thousands separator. */
 const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
+/** A row needs some column, or it would be a blank line. */
+const NO_COLUMNS: readonly Field[] = [{ name: "_empty", type: { kind: "void", absent: "null" } }];
 
 const inQuotes = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
@@ -37,8 +40,9 @@ function cellFormatter(type: DataType, delimiter: string, formatText: Formatter)
   return delimiter === ";" && hasFractions ? (value) => text(value).replace(LIKE_THOUSANDS, "$&0") : text;
 }
 
-export const writer: FormatWriter = ({ fields }, rows, options) => {
+export const writer: FormatWriter = (columns, rows, options) => {
   checkOptions(options);
+  const fields = columns.fields.length > 0 ? columns.fields : NO_COLUMNS;
   const { delimiter = ",", header = true, escapeFormulas = true } = options;
   const formatText = textFormatter(delimiter, escapeFormulas);
   const formats = fields.map(({ type }) => cellFormatter(type, delimiter, formatText));

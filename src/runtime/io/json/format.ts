@@ -1,8 +1,7 @@
-import { resolved } from "../../schema/build.ts";
+import { isScalar, resolved } from "../../schema/build.ts";
 import type { DataType, MapType, ScalarKind, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
 import { fieldOf, SCALAR_TEXT } from "../text/scalar-text.ts";
-import { hasPlainKeys } from "./values.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each formatter is given only valid values of its own type
 export type Formatter = (value: any) => string;
@@ -34,11 +33,17 @@ function struct({ fields, tuple }: StructType): Formatter {
   };
 }
 
-function map(type: MapType): Formatter {
-  const keyText = hasPlainKeys(type) ? SCALAR_TEXT[type.key.kind as ScalarKind] : jsonFormatter(type.key);
-  const format = jsonFormatter(type.value);
-  const member = ([key, value]: [unknown, unknown]): string => `${JSON.stringify(keyText(key))}:${format(value)}`;
-  return (entries) => `{${Array.from(type.record ? Object.entries(entries) : entries, member)}}`;
+/** Keys that are objects, or may be null, cannot be names: such a map is written as an array of pairs. */
+function map({ key: keyType, value: valueType, record }: MapType): Formatter {
+  const format = jsonFormatter(valueType);
+  const entriesOf = (map: object): [unknown, unknown][] =>
+    record ? Object.entries(map) : [...(map as Map<unknown, unknown>)];
+  if (!isScalar(keyType) || keyType.absent || keyType.kind === "timestamp" || keyType.kind === "binary") {
+    const formatKey = jsonFormatter(keyType);
+    return (map) => `[${entriesOf(map).map(([key, value]) => `[${formatKey(key)},${format(value)}]`)}]`;
+  }
+  const name = SCALAR_TEXT[keyType.kind];
+  return (map) => `{${entriesOf(map).map(([key, value]) => `${JSON.stringify(name(key))}:${format(value)}`)}}`;
 }
 
 function union({ tag, variants }: UnionType): Formatter {

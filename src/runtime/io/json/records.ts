@@ -1,6 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import { quoted } from "../bad-row.ts";
 import { CARRIAGE_RETURN, CLOSE_BRACKET, COMMA, LINE_FEED, nextLine, OPEN_BRACE } from "../text/ascii.ts";
-import { decodeLeniently } from "../text/charset.ts";
+import { decodeLeniently, ENCODING_REMEDY } from "../text/charset.ts";
 import type { Fault, Run, Scanner } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
 import type { Members } from "./members.ts";
@@ -116,6 +117,8 @@ export class RecordScanner implements Scanner {
       expected,
       value: decodeLeniently(bytes, start, lineEnd).trimEnd(),
       found: unexpected(lineEnd, "line"),
+      // In some Asian code pages, half of a character can look like a backslash.
+      remedy: isUtf8(bytes.subarray(start, lineEnd)) ? undefined : `It is not UTF-8. ${ENCODING_REMEDY}`,
     };
   }
 }

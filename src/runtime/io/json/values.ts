@@ -1,6 +1,6 @@
 import { constructFunction } from "../../encoder/construct.ts";
-import { toRecord } from "../../encoder/objects.ts";
-import { isNumber, isScalar, resolved } from "../../schema/build.ts";
+import { toMap, toRecord } from "../../encoder/objects.ts";
+import { isNumber, resolved } from "../../schema/build.ts";
 import { columnName } from "../../schema/columns.ts";
 import { pathTo } from "../../schema/path.ts";
 import type { ArrayType, DataType, MapType, ScalarType, StructType, UnionType } from "../../schema/types.ts";
@@ -9,16 +9,13 @@ import type { Conventions } from "../text/conventions.ts";
 import { expectation, Mismatch } from "../text/mismatch.ts";
 import { absentValue, checker, explained, mayBeEmpty, numberAs, scalarReader } from "../text/scalars.ts";
 import { fieldFinder, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
-import { type Json, JsonNumber, jsonText, parseJson } from "./tree.ts";
+import { type Json, JsonNumber, jsonText } from "./tree.ts";
 
 /** Takes undefined for a missing key. Gives a valid, decoded value, or throws a `Mismatch`. */
 export type ValueReader = (tree: Json | undefined) => unknown;
 
 /** Inferred where arrays or objects share a place with other values: each is read as its JSON text. */
 export const ANY_JSON: ScalarType & { readonly isAnyJson: true } = { kind: "string", isAnyJson: true };
-
-/** Whether a map's keys are written as plain text. Others are written as JSON inside the key. */
-export const hasPlainKeys = ({ key }: MapType): boolean => isScalar(key) && !key.absent;
 
 function wrongShape(): never {
   throw new Mismatch({});
@@ -62,15 +59,17 @@ function array(type: ArrayType, declared: ArrayType, conventions: Conventions): 
   };
 }
 
+/** A map is an object, or an array of pairs where its keys cannot be names. */
 function map(type: MapType, declared: MapType, conventions: Conventions): (tree: Json) => unknown {
+  const readKey = valueReader(type.key, declared.key, conventions.within({ each: "key" }));
   const readValue = valueReader(type.value, declared.value, conventions.within({ each: "value" }));
-  const readKeyTree = valueReader(type.key, declared.key, conventions.within({ each: "key" }));
-  const readKey = hasPlainKeys(type) ? readKeyTree : (name: string) => readKeyTree(parseJson(name));
+  const isPair = (item: Json): item is Json[] => Array.isArray(item) && item.length === 2;
   return (tree) => {
-    const members = tree instanceof Map ? [...tree] : wrongShape();
-    const keys = members.map(([name]) => readPart(readKey, name, name));
-    const values = members.map(([name, value]) => readPart(readValue, value, name));
-    return type.record ? toRecord([keys, values]) : new Map(keys.map((key, index) => [key, values[index]]));
+    const pairs = tree instanceof Map ? [...tree] : Array.isArray(tree) && tree.every(isPair) ? tree : wrongShape();
+    const place = (key: Json, index: number): string | number => (typeof key === "string" ? key : index);
+    const keys = pairs.map(([key], index) => readPart(readKey, key, place(key, index)));
+    const values = pairs.map(([key, value], index) => readPart(readValue, value, place(key, index)));
+    return type.record ? toRecord([keys, values]) : toMap([keys, values]);
   };
 }
 

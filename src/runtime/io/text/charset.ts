@@ -4,10 +4,13 @@ import { lineAt } from "./lines.ts";
 import { Mismatch } from "./mismatch.ts";
 
 const BLOCK_BYTES = 64 << 10;
-const REMEDY = 'Name the file\'s encoding in the encoding option, such as "utf-8", "windows-1252" or "shift_jis".';
+export const ENCODING_REMEDY =
+  'Name the file\'s encoding in the encoding option, such as "utf-8", "windows-1252" or "shift_jis".';
 
 /** What É or ß before a curly quote or the like would be in UTF-8: valid, but rare in real text. */
 const ACCIDENTAL_UTF8 = /^[^\u0080-\u023f\u0280-\u07bf\u0800-\uffff]*$/;
+/** How the most common characters of UTF-8 come out. */
+const GARBLED_UTF8 = /[ÂÃ][\u00a0-\u00bf]|â€/;
 /** Bytes that Windows-1252 leaves unused, and the runs that words in other scripts turn into. */
 const NOT_WESTERN = /[\u0080-\u009f]|[^\0-\x7f\u00a0‘’“”„«»–—…•·]{4}|(?:[ƒ‚ˆ‰‹ŒŽ][^ ]){2}/;
 
@@ -81,10 +84,10 @@ export class Charset {
     const isValid = !asUtf8.includes("\ufffd") || isUtf8(bytes.subarray(start, end));
     if (isValid && (asUtf8.length === end - start || this.#settle().isUtf8)) return asUtf8;
     if (this.#settle().isUtf8) throw this.#refusal("UTF-8", asUtf8);
-    if (isValid && !ACCIDENTAL_UTF8.test(asUtf8)) throw this.#refusal("Windows-1252", asUtf8);
     const text = decodeWindows1252(bytes.subarray(start, end));
+    if (isValid ? !ACCIDENTAL_UTF8.test(asUtf8) : GARBLED_UTF8.test(text)) throw this.#refusal("Windows-1252", asUtf8);
     if (!NOT_WESTERN.test(text)) return text;
-    throw new Mismatch({ expected: "text in UTF-8 or Windows-1252", value: text, remedy: REMEDY });
+    throw new Mismatch({ expected: "text in UTF-8 or Windows-1252", value: text, remedy: ENCODING_REMEDY });
   }
 
   #settle(): Evidence {
@@ -96,6 +99,6 @@ export class Charset {
     const { offset } = this.#settle();
     if (offset !== undefined) this.#line ??= lineAt(this.#file, offset);
     const cause = offset === undefined ? "" : `The file mixes encodings: line ${this.#line} is in ${name}. `;
-    return new Mismatch({ expected: `text in ${name}`, value, remedy: cause + REMEDY });
+    return new Mismatch({ expected: `text in ${name}`, value, remedy: cause + ENCODING_REMEDY });
   }
 }

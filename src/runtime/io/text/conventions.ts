@@ -153,7 +153,8 @@ export class Conventions {
 
 function choose<T>(question: Question<T>, text: string, readings: Readings<T>, verdict: Verdict, presumed?: Side): T {
   const side = verdict.side ?? presumed;
-  const value = side === undefined ? undefined : readings[side];
+  const onlyReading = readings.includes(undefined) ? (readings[0] ?? readings[1]) : undefined;
+  const value = side === undefined ? onlyReading : readings[side];
   if (value !== undefined) return value;
   const [first, second] = question.sides;
   const cause =

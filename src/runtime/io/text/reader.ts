@@ -4,6 +4,7 @@ import type { FormatReader, ScanRequest, SplitOutcome, SplitReader } from "../so
 import { Cells } from "./cells.ts";
 import { describeFault, faultError } from "./faults.ts";
 import { describeFile, openText, sourceOf, type TextFile } from "./file.ts";
+import { guessStart, NO_GUESS } from "./guess.ts";
 import { LineCounter } from "./lines.ts";
 import { checkOptions } from "./options.ts";
 import { type RowLoop, remainingFilters, rowLoop } from "./row-loop.ts";
@@ -11,10 +12,6 @@ import { runsIn } from "./runs.ts";
 import { cut, type TextSplit } from "./splits.ts";
 import type { Fault, Layout, Run, Syntax, TextFormat } from "./syntax.ts";
 import { TextWindow } from "./window.ts";
-
-/** A start that no record has, so that the scheduler asks again with the real one. */
-const NO_GUESS = -1;
-const GUESS_BYTES = 16 << 10;
 
 /** One thread's reading of one file. */
 class FileReader<L extends Layout> {
@@ -26,6 +23,7 @@ class FileReader<L extends Layout> {
   readonly #loop: RowLoop;
   readonly #lines: LineCounter;
   #badRows: BadRow[] = [];
+  #error: Error | undefined;
   /** The size of the next batch. A first one of `limit` rows lets the engine stop before any more are converted. */
   #batchRows = 0;
 
@@ -42,12 +40,12 @@ class FileReader<L extends Layout> {
   read(split: TextSplit<L>, deliver: (batch: Batch) => boolean): SplitOutcome {
     const { file, from, to, bytes } = split;
     const isFirst = from === split.layout.start;
-    const start = isFirst || bytes ? from : (split.resumeAt ?? this.#guessStart(split));
+    const start = isFirst || bytes ? from : (split.resumeAt ?? guessStart(file, this.#syntax, from, to));
     if (start === NO_GUESS) return { seam: { start, end: start } };
     const window = new TextWindow(bytes ? sourceOf([bytes]) : openText(file, start), start);
     this.#badRows = [];
+    this.#error = undefined;
     this.#batchRows = Math.min(this.#cells.capacity, this.#request.limit || this.#cells.capacity);
-    let error: unknown;
     try {
       let runStart = start;
       for (const run of runsIn(window, this.#syntax, to)) {
@@ -55,35 +53,18 @@ class FileReader<L extends Layout> {
         if (!this.#readRun(run, window, deliver)) break;
         runStart = window.offset;
       }
-    } catch (thrown) {
-      if (!(thrown instanceof Stop)) throw thrown;
-      error = thrown.error;
     } finally {
       window.close();
     }
     const seam = bytes ? undefined : { start: isFirst ? undefined : start, end: window.offset };
-    return { seam, badRows: this.#badRows, error };
+    return { seam, badRows: this.#badRows, error: this.#error };
   }
 
   close(): void {
     this.#lines.close();
   }
 
-  #guessStart({ file, from, to }: TextSplit<L>): number {
-    // The line break before a record may be the last byte of the split before.
-    const window = new TextWindow(openText(file, from - 1), from - 1);
-    try {
-      while (!window.isLast && window.origin + window.end <= to && window.extend(GUESS_BYTES)) {
-        const at = this.#syntax.guessStart(window);
-        if (at >= 0) return window.origin + at;
-      }
-      return NO_GUESS;
-    } finally {
-      window.close();
-    }
-  }
-
-  /** False once the engine wants no more. */
+  /** False once a bad row stops the read, or the engine wants no more. */
   #readRun(run: Run, window: TextWindow, deliver: (batch: Batch) => boolean): boolean {
     const cells = this.#cells;
     const flush = (): boolean => cells.count === 0 || deliver(cells.take());
@@ -91,9 +72,9 @@ class FileReader<L extends Layout> {
       const stops = fault.isFatal || !this.#request.skipsBadRows;
       if (stops && !flush()) return false;
       const row = describeFault(this.file.path, this.#lines.lineAt(window.origin + fault.at), fault);
-      if (stops) throw new Stop(faultError(row, fault));
-      this.#badRows.push(row);
-      return true;
+      if (stops) this.#error = faultError(row, fault);
+      else this.#badRows.push(row);
+      return !stops;
     };
     let row = 0;
     for (const fault of [...run.faults, undefined]) {
@@ -112,15 +93,6 @@ class FileReader<L extends Layout> {
       if (fault && !skip(fault)) return false;
     }
     return flush();
-  }
-}
-
-/** Tells a bad row's error, which is returned, from one that `deliver` throws. */
-class Stop {
-  readonly error: Error;
-
-  constructor(error: Error) {
-    this.error = error;
   }
 }
 
