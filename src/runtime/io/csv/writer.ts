@@ -8,11 +8,11 @@ import { fieldOf, SCALAR_TEXT } from "../text/scalar-text.ts";
 import { DELIMITERS, FORMULA } from "./dialect.ts";
 
 /** Text that some reader would cut, trim, or take for null or for a mark. Any usual delimiter could mislead detection. */
-const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$|^sep=|^'.*'$/i;
+export const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$|^sep=|^'.*'$/i;
 /** These start like formulas, but run nothing. */
-const HARMLESS = /^[+-]?[\d.]*$/;
+export const HARMLESS = /^[+-]?[\d.]*$/;
 /** Beside semicolons, a reader could take its point for a thousands separator. */
-const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
+export const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
 
 /** A row needs some column, or it would be a blank line. */
 const NO_COLUMNS: readonly Field[] = [{ name: "_empty", type: { kind: "void", absent: "null" } }];
