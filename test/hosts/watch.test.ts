@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { esbuildOptions, require, rollupOptions, viteOptions, webpackOptions } from "./support/bundlers.ts";
 import { checkout, Project, tsconfig } from "./support/project.ts";
@@ -87,10 +86,10 @@ test("Vite's server", async () => {
   const settings = { server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } };
   const server = await require("vite").createServer({ ...viteOptions(app), ...settings });
   onTestFinished(() => server.close());
-  await once(server.watcher, "ready");
   const code = async (url) => (await server.environments.ssr.transformRequest(url).catch(() => void failures++))?.code;
   const output = async () =>
     `${await code("/src/main.ts")}${await code("/src/later.ts")}${await code("/src/source.ts")}`;
+  await vi.waitFor(() => expect(server.watcher.getWatched()[app.path("src")]).toHaveLength(6), { timeout: 30_000 });
   await followEdits(app, { output, failures: () => failures });
 });
 

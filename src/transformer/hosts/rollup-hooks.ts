@@ -49,14 +49,6 @@ export class RollupHooks {
     return { code: edited.code, map: JSON.stringify(edited.map) };
   }
 
-  /** Whether a module whose own text is unchanged has something to edit or report, now that other files have changed. */
-  needsTransform(id: string, code: string): boolean {
-    const file = sourceFileOf(id);
-    if (file === undefined) return false;
-    const compiled = this.compiler.compile(file, code);
-    return compiled.edits.length > 0 || errorsOf(compiled).length > 0;
-  }
-
   /** A workspace can use a sibling's Dataset without depending on clearset itself. */
   async resolveInternal(context: Pick<PluginContext, "resolve">, source: string, importer: string | undefined) {
     if (source !== "clearset/internal") return null;

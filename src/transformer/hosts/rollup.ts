@@ -1,6 +1,6 @@
 import type { Plugin } from "rollup";
 import type { Options } from "../project/options.ts";
-import { RollupHooks } from "./rollup-hooks.ts";
+import { RollupHooks, sourceFileOf } from "./rollup-hooks.ts";
 import { stripTypes } from "./strip-types.ts";
 
 export type { Options };
@@ -43,7 +43,8 @@ export default function clearset(options: Options = {}): Plugin {
     },
     shouldTransformCachedModule({ id }) {
       const earlier = hooks.seen.get(id);
-      return (!mustLoad && (!earlier || earlier.edits.length > 0 || hooks.needsTransform(id, earlier.text))) || null;
+      const isOutdated = earlier ? hooks.compiler.isOutdated(earlier) : sourceFileOf(id) !== undefined;
+      return (isOutdated && !mustLoad) || null;
     },
     buildEnd(error) {
       const summary = hooks.summary(this.getModuleIds());

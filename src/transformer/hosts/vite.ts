@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Logger, Plugin } from "vite";
+import type { Logger, Plugin, ViteDevServer } from "vite";
 import type { Options } from "../project/options.ts";
 import { RollupHooks } from "./rollup-hooks.ts";
 
@@ -15,6 +15,8 @@ export type { Options };
 export default function clearset(options: Options = {}): Plugin {
   let hooks = new RollupHooks(options);
   let logger: Logger | undefined;
+  let server: ViteDevServer | undefined;
+  let outdated: string[] = [];
   return {
     name: "clearset",
     enforce: "pre",
@@ -24,8 +26,10 @@ export default function clearset(options: Options = {}): Plugin {
       logger = viteLogger;
       if (options.tsconfig) hooks = new RollupHooks({ ...options, tsconfig: resolve(root, options.tsconfig) });
     },
+    configureServer(started) {
+      server = started;
+    },
     buildStart: () => hooks.compiler.invalidate(),
-    watchChange: () => hooks.compiler.invalidate(),
     resolveId(source, importer) {
       return hooks.resolveInternal(this as never, source, importer);
     },
@@ -35,16 +39,21 @@ export default function clearset(options: Options = {}): Plugin {
         return hooks.transform(this as never, id, code);
       },
     },
-    // A module with no edits watches nothing, or every edit would reload the page. Yet it may come to need some.
-    hotUpdate({ modules }) {
+    // When a module changes, Vite keeps its importers' transformed code, in which the old text may be inlined.
+    watchChange() {
       hooks.compiler.invalidate();
-      const untouched = [...hooks.seen].filter(([, compiled]) => compiled.watch.length === 0);
-      const awakened = untouched.flatMap(([id, { text }]) => {
-        const module = this.environment.moduleGraph.getModuleById(id);
-        return module && !modules.includes(module) && hooks.needsTransform(id, text) ? [module] : [];
-      });
-      for (const module of awakened) this.environment.moduleGraph.invalidateModule(module);
-      return awakened.length > 0 ? [...modules, ...awakened] : undefined;
+      if (!server) return;
+      outdated = [...hooks.seen].filter(([, earlier]) => hooks.compiler.isOutdated(earlier)).map(([id]) => id);
+      for (const id of outdated) hooks.seen.delete(id);
+      for (const { moduleGraph } of Object.values(server.environments)) {
+        for (const module of outdated.flatMap((id) => moduleGraph.getModuleById(id) ?? [])) {
+          moduleGraph.invalidateModule(module);
+        }
+      }
+    },
+    hotUpdate({ modules }) {
+      const others = outdated.flatMap((id) => this.environment.moduleGraph.getModuleById(id) ?? []);
+      return others.length > 0 ? [...new Set([...modules, ...others])] : undefined;
     },
     generateBundle() {
       const summary = hooks.summary(this.getModuleIds());

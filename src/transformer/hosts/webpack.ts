@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Module, WebpackPluginInstance } from "webpack";
-import { type Compiled, Compiler } from "../project/compiler.ts";
+import { type Compiled, Compiler, hasWork } from "../project/compiler.ts";
 import type { Options } from "../project/options.ts";
 import { isTypeScript } from "../project/paths.ts";
-import { errorsOf, summarize } from "./report.ts";
+import { summarize } from "./report.ts";
 import type { LoaderOptions } from "./webpack-loader.ts";
 import { isLoader, withTransformer } from "./webpack-ts-loader.ts";
 
@@ -46,8 +46,7 @@ export default function clearset(options: Options = {}): WebpackPluginInstance {
           const file = module.resourceResolveData?.path ?? module.resource;
           if (!file || !isTypeScript(file)) return undefined;
           const earlier = seen.get(module);
-          const now = compiler.compile(file, earlier?.text);
-          return (now !== earlier && (now.edits.length > 0 || errorsOf(now).length > 0)) || undefined;
+          return (earlier ? compiler.isOutdated(earlier) : hasWork(compiler.compile(file))) || undefined;
         });
         compilation.hooks.finishModules.tap("clearset", (modules) => {
           const summary = summarize([...modules].flatMap((module) => seen.get(module)?.lambdas ?? []));

@@ -16,6 +16,12 @@ export interface Compiled extends TransformResult {
 
 const UNTOUCHED = { edits: [], diagnostics: [], consulted: [], lambdas: [], types: [] };
 
+const isOwnSource = (file: string) => file.startsWith(`${packageRoot}/src/`);
+const isUsers = (file: string) => !isInstalled(file) && !file.startsWith(`${packageRoot}/dist/`);
+
+/** Whether there is anything to edit or to report. */
+export const hasWork = ({ edits, diagnostics }: TransformResult): boolean => edits.length + diagnostics.length > 0;
+
 const meaningOf = ({ parsed }: Config) => JSON.stringify([parsed.options, parsed.fileNames, parsed.errors.length]);
 
 /** What every host talks to. It finds each file's project, and transforms a file again only when it may have changed. */
@@ -40,13 +46,23 @@ export class Compiler {
     const file = canonicalPath(path);
     const text = given === undefined ? readText(file) : withoutBom(given);
     if (text === undefined) throw new Error(`clearset: there is no file ${file}`);
-    if (file.startsWith(`${packageRoot}/src/`)) return { ...UNTOUCHED, file, text, watch: [] };
+    if (isOwnSource(file)) return { ...UNTOUCHED, file, text, watch: [] };
     if (this.#dirty) this.#refresh();
     const known = this.#results.get(file);
     if (known?.text === text) return known;
     const compiled = this.#transform(file, text);
     this.#results.set(file, compiled);
     return compiled;
+  }
+
+  /** Whether changes to other files may have made an earlier result wrong. */
+  isOutdated(earlier: Compiled): boolean {
+    if (this.#dirty) this.#refresh();
+    if (this.#results.get(earlier.file) === earlier || isOwnSource(earlier.file)) return false;
+    if (hasWork(earlier)) return true;
+    // Not `earlier.text`: the file may have changed too, and others may inline from it.
+    const text = this.projectOf(earlier.file).textOf(earlier.file) ?? readText(earlier.file);
+    return text !== undefined && hasWork(this.compile(earlier.file, text));
   }
 
   projectOf(file: string): TypedProject {
@@ -69,10 +85,10 @@ export class Compiler {
     const options = { strict: this.#options.strict ?? false, root: project.config.root };
     const result: TransformResult = usable ? transformFile(project.open(file, text), options) : UNTOUCHED;
     const diagnostics = [...brokenAliases(project, file), ...result.diagnostics];
-    if (result.edits.length === 0 && diagnostics.length === 0) return { ...result, file, text, watch: [] };
+    if (!hasWork({ ...result, diagnostics })) return { ...result, file, text, watch: [] };
 
     const needed = new Set([...project.graph.dependencies(file), ...result.consulted, ...project.config.sources]);
-    const watch = [...needed].filter((name) => name !== file && !isInstalled(name));
+    const watch = [...needed].filter((name) => name !== file && isUsers(name));
     // Types read from text that does not parse cannot be trusted, and nor can errors about them.
     const causes = [...brokenConfig(project.config), ...brokenSyntax(project, [file, ...result.consulted])];
     return { ...result, file, text, watch, diagnostics: causes.length > 0 ? causes : diagnostics };

@@ -47,6 +47,10 @@ export class TypedProject {
     return this.#project.getProgram().compilerObject;
   }
 
+  textOf(file: string): string | undefined {
+    return this.#project.getSourceFile(file)?.getFullText();
+  }
+
   /** The file, holding `text` whatever the disk holds. */
   open(file: string, text: string): SourceFile {
     if (!this.#project.getSourceFile(file)) {
@@ -54,7 +58,7 @@ export class TypedProject {
       this.#load(this.#opened && this.config.includes.has(file) ? this.config.includes : [file]);
     }
     this.#opened = true;
-    if (this.#project.getSourceFile(file)?.getFullText() !== text) {
+    if (this.textOf(file) !== text) {
       this.#overlaid.set(file, readText(file));
       this.#replace(new Map([[file, text]]));
     }
@@ -63,7 +67,7 @@ export class TypedProject {
 
   /** Whether the file, holding `text`, could have a call to transform. */
   canUseClearset(file: string, text: string): boolean {
-    const loaded = this.#project.getSourceFile(file)?.getFullText();
+    const loaded = this.textOf(file);
     // Another plugin may rewrite every file, and a new program for each of them would be slow.
     if (loaded !== undefined && loaded !== text && !this.graph.canUseClearset(file)) {
       const leadsToClearset = ({ fileName }: ts.FileReference) => {
@@ -81,7 +85,7 @@ export class TypedProject {
     if (this.resolver.isStale()) return false;
     const edited = new Map<string, string>();
     for (const file of this.graph.files.filter((name) => !isInstalled(name))) {
-      const before = this.#overlaid.has(file) ? this.#overlaid.get(file) : this.#textOf(file);
+      const before = this.#overlaid.has(file) ? this.#overlaid.get(file) : this.textOf(file);
       const now = readText(file);
       if (now === before) continue;
       if (now === undefined) return false;
@@ -90,10 +94,6 @@ export class TypedProject {
     }
     if (edited.size > 0) this.#replace(edited);
     return !this.config.parsed.fileNames.some((file) => !this.#project.getSourceFile(file) && mayDeclareGlobals(file));
-  }
-
-  #textOf(file: string): string {
-    return this.#project.getSourceFileOrThrow(file).getFullText();
   }
 
   #load(files: Iterable<string>): void {
