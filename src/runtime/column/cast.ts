@@ -21,6 +21,8 @@ export interface CastTypes {
   bigint: bigint;
   long: bigint;
   timestamp: Date;
+  /** The start of the day, in UTC. */
+  date: Date;
 }
 
 type Target = Exclude<ScalarKind, "binary">;
@@ -40,6 +42,7 @@ const TARGETS: Record<keyof CastTypes, Target> = {
   bigint: "bigint",
   long: "bigint",
   timestamp: "timestamp",
+  date: "timestamp",
 };
 
 export function toTimestamp(term: Term, pattern?: Term): Term {
@@ -85,6 +88,12 @@ function toBoolean(term: Term): Term | undefined {
   return number && invoke("!==", number, constantTerm(0));
 }
 
+function startOfDay(term: Term): Term {
+  const day = constantTerm(86_400_000);
+  const days = invoke("Math.floor", invoke("/", invoke("Date#getTime", term), day));
+  return invoke("new Date", invoke("*", days, day));
+}
+
 const CASTS: Record<Target, (term: Term) => Term | undefined> = {
   string: toText,
   boolean: toBoolean,
@@ -103,6 +112,7 @@ const HAS_RANGE: readonly Target[] = ["float", "int", "short", "byte", "bigint"]
 export function cast(term: Term, to: string): Term {
   const key = String(to).toLowerCase();
   if (!Object.hasOwn(TARGETS, key)) throw unknownName("type", key, Object.keys(TARGETS));
+  if (key === "date") return { ...startOfDay(cast(term, "timestamp")), name: term.name };
   const kind = TARGETS[key as keyof CastTypes];
   if (isNull(term)) return { ...NULL, type: { kind, absent: "null" }, name: term.name };
   if (term.type.kind === kind) return term;

@@ -58,7 +58,7 @@ export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
    * @clearset lift value
    * @clearset supply encoder
    */
-  <T, V extends Kind | Absent>(
+  <T, V extends Kind | Absent = Kind & number>(
     value: (row: T) => V,
     encoder?: Encoder<Input<V, Kind>>,
   ): Aggregate<T, Results<V>[Result]>;

@@ -54,12 +54,9 @@ frame.filter(col("a").eq(col("b")));
 people.filter(col("salry").gt(3));
 // @ts-expect-error no such column
 people.filter(col("salry").isNull());
-// @ts-expect-error no such column, deep in a chain
-people.filter(
-  col("salary")
-    .gt(3)
-    .and(col("active").or(col("nme").eq("a"))),
-);
+const misspeltDeepDown = col("active").and(col("active").or(col("nme").eq("a")));
+// @ts-expect-error no such column
+people.filter(misspeltDeepDown);
 // @ts-expect-error no such nested field
 people.filter(col("address.cty").eq("Oslo"));
 // @ts-expect-error a string against a number

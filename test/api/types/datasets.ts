@@ -136,6 +136,7 @@ rowOf(
     min((p) => p.name),
   ),
 ).toEqualTypeOf<[string, number, Date, number | null, string]>();
+rowOf(byName.agg(avg<Person>((p) => p.salary))).toEqualTypeOf<[string, number]>();
 rowOf(byName.count()).toEqualTypeOf<[string, number]>();
 rowOf(byName.keys()).toEqualTypeOf<string>();
 rowOf(byName.reduceGroups((a, b) => (a.salary > b.salary ? a : b))).toEqualTypeOf<[string, Person]>();
