@@ -13,11 +13,11 @@ import { SparkError } from "./client/errors.ts";
 import { runCommand } from "./client/execution.ts";
 import type { Relation } from "./client/messages.ts";
 import { named, project } from "./plan/frame.ts";
-import { batches } from "./results.ts";
+import { batches } from "./sinks/results.ts";
 import { remoteScan, translateWithScans } from "./sources/scans.ts";
-import { unloadRow } from "./unload.ts";
+import { unloadRow } from "./sinks/unload.ts";
 import { raisedError } from "./values/failure.ts";
-import { writeCommand } from "./write.ts";
+import { writeCommand } from "./sinks/write.ts";
 
 const improve = (bound: Plan): Plan => (tuning.optimize ? optimize(bound) : bound);
 

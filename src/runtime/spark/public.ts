@@ -9,7 +9,8 @@ export interface ConnectOptions {
   readonly ca?: string;
 }
 
-export type SqlValue = string | number | bigint | boolean | null | Date | Uint8Array | readonly SqlValue[];
+type SqlScalar = string | number | bigint | boolean | Date | Uint8Array;
+export type SqlValue = SqlScalar | null | readonly SqlScalar[];
 
 /** An array for the `?` marks of a statement, or an object for its `:name` marks. */
 export type SqlParameters = readonly SqlValue[] | { readonly [name: string]: SqlValue };

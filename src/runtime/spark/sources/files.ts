@@ -8,12 +8,12 @@ import type { DataType, ScalarType, StructType } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";
 import type { Relation } from "../client/messages.ts";
 import { expression, named, where } from "../plan/frame.ts";
-import { firstRow } from "../results.ts";
+import { firstRow } from "../sinks/results.ts";
 import { fail, refuse } from "../values/failure.ts";
 import { matches, quoteName, type Sql, stringLiteral, when } from "../values/sql.ts";
 import { NULL_MARKER } from "./load.ts";
 import { loadScalar } from "./load-scalar.ts";
-import { inferredColumns, storedColumns, structText, text } from "./stored.ts";
+import { inferredColumns, isReadable, storedColumns, schemaText, text } from "./stored.ts";
 import type { Table } from "./table.ts";
 
 type Files = Omit<FileSource, "kind" | "columns">;
@@ -81,7 +81,7 @@ async function csvTable(connection: Connection, files: Files, place: string, sig
     if (tried.columns.length > best.columns.length) best = tried;
   }
   const { sep, columns } = best;
-  const relation = reading(files, "csv", options(sep), structText(columns));
+  const relation = reading(files, "csv", options(sep), schemaText(columns));
   return {
     relation,
     columns,
@@ -102,14 +102,13 @@ async function jsonTable(connection: Connection, files: Files, place: string, si
   const options = { mode: "FAILFAST", multiLine: String(first?.isWhole ?? false), ...(encoding && { encoding }) };
   const columns = await storedColumns(connection, reading(files, "json", options), signal);
   // Text keeps every digit of a number, whatever Spark took its column for.
-  const relation = reading(files, "json", options, structText(columns.map(({ name }) => text(name))));
+  const relation = reading(files, "json", options, schemaText(columns.map(({ name }) => text(name))));
   return { relation, columns: columns.map(({ name }) => text(name)), guessed: columns, place };
 }
 
 async function parquetTable(connection: Connection, files: Files, place: string, signal?: AbortSignal): Promise<Table> {
   const columns = await storedColumns(connection, reading(files, "parquet", { mergeSchema: "true" }), signal);
-  const readable = columns.filter(({ type }) => !type.includes("cannot read"));
-  return { relation: reading(files, "parquet", {}, structText(readable)), columns, place };
+  return { relation: reading(files, "parquet", {}, schemaText(columns.filter(isReadable))), columns, place };
 }
 
 export async function filesTable(connection: Connection, files: Files, signal?: AbortSignal): Promise<Table> {

@@ -17,19 +17,17 @@ function literalOf(value: SqlValue): Message | undefined {
 }
 
 function parameter(value: SqlValue, name: string): Message {
-  if (Array.isArray(value)) {
-    return {
-      unresolvedFunction: {
-        functionName: "array",
-        arguments: value.map((item, i) => parameter(item, `${name}[${i}]`)),
-      },
-    };
+  const items: readonly SqlValue[] = Array.isArray(value) ? value : [value];
+  const given = items.map(literalOf);
+  const hasDouble = given.some((literal) => literal?.double !== undefined);
+  // Spark takes an array only if its items have one type.
+  const literals = given.map((literal) => (hasDouble && literal?.integer !== undefined ? { double: literal.integer } : literal));
+  if (literals.includes(undefined) || new Set(literals.flatMap((literal) => Object.keys(literal ?? {}))).size > 1) {
+    const kinds = "well-formed text, a number, a 64-bit bigint, a boolean, null, a valid Date, a Uint8Array, or an array of one of them";
+    throw new TypeError(`The SQL parameter ${name} must be ${kinds}.`);
   }
-  const literal = literalOf(value);
-  if (literal) return { literal };
-  const kinds =
-    "well-formed text, a number, a 64-bit bigint, a boolean, null, a valid Date, a Uint8Array or an array of them";
-  throw new TypeError(`The SQL parameter ${name} must be ${kinds}.`);
+  const all = literals.map((literal) => ({ literal }));
+  return Array.isArray(value) ? { unresolvedFunction: { functionName: "array", arguments: all } } : all[0];
 }
 
 /** The relation of a SQL statement. A query runs anew for each action; a command, such as INSERT, only for the first. */

@@ -35,8 +35,9 @@ const SCALARS = {
 
 export const text = (name: string): Stored => ({ kind: "string", name, nullable: true, type: "STRING", children: [] });
 
-export const structText = (fields: readonly Stored[]): string =>
-  `STRUCT<${fields.map(({ name, type }) => `${quoteName(name)}: ${type}`).join(", ")} >`;
+export const schemaText = (fields: readonly Stored[]): string => fields.map(({ name, type }) => `${quoteName(name)} ${type}`).join(", ");
+
+export const isReadable = ({ kind, children }: Stored): boolean => kind !== "other" && children.every(isReadable);
 
 function storedFrom(message: DataTypeMessage, name: string, nullable = false): Stored {
   const { struct, array, map, decimal } = message;
@@ -49,7 +50,7 @@ function storedFrom(message: DataTypeMessage, name: string, nullable = false): S
   });
   if (struct) {
     const fields = (struct.fields ?? []).map((field) => storedFrom(field.dataType, field.name ?? "", field.nullable));
-    return made("struct", structText(fields), fields);
+    return made("struct", `STRUCT<${schemaText(fields)} >`, fields);
   }
   if (array) {
     const element = storedFrom(array.elementType, name, array.containsNull);

@@ -4,13 +4,13 @@ import { isNumber } from "../../schema/build.ts";
 import type { DataType, Field, StructType } from "../../schema/types.ts";
 import type { Relation } from "../client/messages.ts";
 import { shapeOf } from "../expression/shape-of.ts";
-import { expression, type Frame, where } from "../plan/frame.ts";
+import { expression, type Frame, named, where } from "../plan/frame.ts";
 import { convert } from "../values/choice.ts";
 import { freshName, quoteName, type Sql, stringLiteral } from "../values/sql.ts";
 import { object } from "../values/value.ts";
 import { type Loading, load } from "./load.ts";
 import { type PlainColumn, pushedFilter } from "./pushdown.ts";
-import type { Stored } from "./stored.ts";
+import { type Stored, text } from "./stored.ts";
 
 /** Rows on Spark that a declared type has yet to be bound to. */
 export interface Table extends Loading {
@@ -27,7 +27,15 @@ export interface Table extends Loading {
 function bindColumns(table: Table, { fields }: StructType): ReadonlyMap<string, Stored | undefined> {
   const names = table.columns.map(({ name }, index) => (table.byPosition ? (fields[index]?.name ?? name) : name));
   const positions = matchColumns(fields, names, table.place);
-  return new Map(fields.map(({ name }, index) => [name, table.columns[positions[index]]]));
+  // A string field goes by the guess, so that a number or an object in its place is an error.
+  const columnsFor = (type: DataType): readonly Stored[] => (type.kind === "string" && table.guessed) || table.columns;
+  return new Map(fields.map(({ name, type }, index) => [name, columnsFor(type)[positions[index]]]));
+}
+
+/** Stands for files with nothing in them, as a write of no rows leaves. */
+function emptyTable(place: string, { fields }: StructType): Table {
+  const relation = named({ range: { end: 0, step: 1 } }, fields.map(({ name }) => [name, "NULL"]));
+  return { relation, place, columns: fields.map(({ name }) => ({ ...text(name), kind: "null" })) };
 }
 
 function plainColumn(table: Table, column: PlainColumn, path: readonly string[]): PlainColumn | undefined {
@@ -75,7 +83,8 @@ export function scanFrame(
   }));
   const relation = {};
 
-  function fill(table: Table): void {
+  function fill(given: Table): void {
+    const table = given.columns.length > 0 ? given : emptyTable(given.place, declared);
     const bound = bindColumns(table, declared);
     const cellOf = ({ name, type }: Field) => {
       const stored = bound.get(name);

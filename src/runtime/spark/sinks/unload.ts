@@ -1,19 +1,19 @@
 // From a value to the column that files and Arrow hold for its type: the mirror of `sources/load.ts`.
-import { lowered } from "../io/columnar/lower.ts";
-import { isScalar, resolved } from "../schema/build.ts";
-import { columnName } from "../schema/columns.ts";
-import { typeName } from "../schema/describe.ts";
-import type { DataType, MapType, ScalarType, StructType, UnionType } from "../schema/types.ts";
-import { tagValues, unionLayout } from "../schema/union.ts";
-import { property } from "./expression/access.ts";
-import { isAmong } from "./expression/equality.ts";
-import { conform } from "./expression/store.ts";
-import { isAbsent, present } from "./values/choice.ts";
-import { refuse } from "./values/failure.ts";
-import { hasSlots, isAbsence } from "./values/shape.ts";
-import { firstOf, lambda, quoteName, type Sql, stringLiteral, when } from "./values/sql.ts";
-import { isoText, toTimestamp } from "./values/time.ts";
-import { bind, elementOf, typed, type Value } from "./values/value.ts";
+import { lowered } from "../../io/columnar/lower.ts";
+import { isScalar, resolved } from "../../schema/build.ts";
+import { columnName } from "../../schema/columns.ts";
+import { typeName } from "../../schema/describe.ts";
+import type { DataType, MapType, ScalarType, StructType, UnionType } from "../../schema/types.ts";
+import { tagValues, unionLayout } from "../../schema/union.ts";
+import { property } from "../expression/access.ts";
+import { isAmong } from "../expression/equality.ts";
+import { conform } from "../expression/store.ts";
+import { isAbsent, present } from "../values/choice.ts";
+import { refuse } from "../values/failure.ts";
+import { hasSlots, isAbsence } from "../values/shape.ts";
+import { firstOf, lambda, quoteName, type Sql, stringLiteral, when } from "../values/sql.ts";
+import { isoText, toTimestamp } from "../values/time.ts";
+import { bind, elementOf, typed, type Value } from "../values/value.ts";
 
 /** In "text", as JSON has it, a Date is its ISO text. */
 export type Medium = "binary" | "text";

@@ -1,0 +1,51 @@
+// The lines of a CSV file, as the local writer spells them. Spark's own CSV writer can put an escaped formula in quotes
+// only by quoting every cell, and then null and "" look alike.
+import { FORMULA } from "../../io/csv/dialect.ts";
+import { HARMLESS, LIKE_THOUSANDS, NEEDS_QUOTES } from "../../io/csv/writer.ts";
+import type { WriteOptions } from "../../io/options.ts";
+import { isScalar } from "../../schema/build.ts";
+import type { DataType, StructType } from "../../schema/types.ts";
+import type { Relation } from "../client/messages.ts";
+import { javaPattern } from "../expression/regex.ts";
+import { named } from "../plan/frame.ts";
+import { and, firstOf, matches, not, or, quoteName, type Sql, share, stringLiteral, when } from "../values/sql.ts";
+
+const test = (text: Sql, pattern: RegExp): Sql => matches(text, javaPattern(pattern).source());
+
+function textCell(value: Sql, delimiter: string, escapeFormulas: boolean): Sql {
+  return share(value, (text) => {
+    const needsQuotes = or(test(text, NEEDS_QUOTES), `contains(${text}, ${stringLiteral(delimiter)})`);
+    const mustGainOne = escapeFormulas ? not(test(text, HARMLESS)) : and(needsQuotes, test(text, /^'/));
+    const inQuotes = (start: string): Sql => `concat(${stringLiteral(start)}, replace(${text}, '"', '""'), '"')`;
+    return firstOf([[and(test(text, FORMULA), mustGainOne), inQuotes(`"'`)], [needsQuotes, inQuotes('"')]], text);
+  });
+}
+
+function cell(column: Sql, type: DataType, delimiter: string, escapeFormulas: boolean): Sql {
+  if (type.kind === "string") return textCell(column, delimiter, escapeFormulas);
+  if (type.kind === "binary") return textCell(`regexp_replace(base64(${column}), '[^!-~]', '')`, delimiter, escapeFormulas);
+  if (!isScalar(type) && type.kind !== "void") {
+    return textCell(`to_json(${column}, map('ignoreNullFields', 'false'))`, delimiter, false);
+  }
+  const text = `regexp_replace(string(${column}), '[.]0$', '')`;
+  if (delimiter === ";") return when(test(text, LIKE_THOUSANDS), `concat(${text}, '0')`, text);
+  return /[\w.:+-]/.test(delimiter) ? textCell(text, delimiter, false) : text;
+}
+
+/** Each partition becomes a file, so each starts with the header. */
+export function csvLines(columns: Relation, { fields }: StructType, options: WriteOptions): Relation {
+  const { header = true, delimiter = ",", escapeFormulas = true } = options;
+  const joined = (cells: readonly Sql[]): Sql => `concat_ws(${stringLiteral(delimiter)}, ${cells.join(", ")})`;
+  // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
+  const marked = fields.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
+  const line = when(
+    and(...fields.map(({ name, type }) => (type.absent ? `isnull(${quoteName(name)})` : "false"))),
+    joined(fields.map((_, index) => (index === marked ? `'""'` : "''"))),
+    joined(fields.map(({ name, type }) => `coalesce(${cell(quoteName(name), type, delimiter, escapeFormulas)}, '')`)),
+  );
+  const names = joined(fields.map(({ name }) => textCell(stringLiteral(name), delimiter, escapeFormulas)));
+  const isFirst = header ? `(monotonically_increasing_id() % ${2 ** 33}L = 0)` : "false";
+  // This merges nothing. It keeps Spark from numbering rows that it has in hand before it cuts them into partitions.
+  const partitioned = { repartition: { input: columns, numPartitions: 2 ** 31 - 1, shuffle: false } };
+  return named(partitioned, [["value", `concat(${when(isFirst, `concat(${names}, ${stringLiteral("\n")})`, "''")}, ${line})`]]);
+}
