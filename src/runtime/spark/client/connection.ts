@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
-import { Client, type ClientReadableStream, credentials, Metadata } from "@grpc/grpc-js";
+import { Client, type ClientReadableStream, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import type { ConnectOptions } from "../public.ts";
 import type { Address } from "./address.ts";
 import { SparkError, sparkError } from "./errors.ts";
-import { decode, type ExecuteResponse, encode, type Message, type Responses } from "./messages.ts";
+import { decode, type ExecuteResponse, encode, errorInfo, type Message, type Responses } from "./messages.ts";
 
 const SERVICE = "/spark.connect.SparkConnectService/";
 const unchanged = (bytes: Buffer): Buffer => bytes;
@@ -81,6 +81,14 @@ export class Connection {
     this.#releases.add(sent);
   }
 
+  /** Throws the error of a failed call. Spark sends only the outermost message, such as "error while reading file". */
+  async fail(error: ServiceError): Promise<never> {
+    const [trailer] = error.metadata?.get("grpc-status-details-bin") ?? [];
+    const errorId = trailer instanceof Uint8Array ? errorInfo(trailer).errorId : undefined;
+    const details = errorId ? await this.call("FetchErrorDetails", { errorId }).catch(() => undefined) : undefined;
+    throw sparkError(error, this.address, details?.errors?.findLast(({ message }) => message)?.message);
+  }
+
   check(signal: AbortSignal | undefined): void {
     signal?.throwIfAborted();
     this.#closing.signal.throwIfAborted();
@@ -119,7 +127,7 @@ export class Connection {
     const response = new Promise<Responses[Method]>((resolve, reject) => {
       const path = SERVICE + method;
       const call = this.#client.makeUnaryRequest(path, unchanged, read, bytes, this.#headers, { deadline }, (e, got) =>
-        e ? reject(sparkError(e, this.address)) : resolve(got as Responses[Method]),
+        e ? this.fail(e).catch(reject) : resolve(got as Responses[Method]),
       );
       cancel = () => call.cancel();
     });

@@ -15,7 +15,7 @@ export class SparkError extends Error {
 
 export const isUnavailable = (error: unknown): boolean => error instanceof SparkError && error.code === "UNAVAILABLE";
 
-export function withoutToken(text: string, { token }: Address): string {
+function withoutToken(text: string, { token }: Address): string {
   return token === undefined ? text : text.replaceAll(token, "***");
 }
 
@@ -23,8 +23,9 @@ export function withoutToken(text: string, { token }: Address): string {
 const withoutTrace = (details: string): string => details.split(/;\n(?=['\w])|\n\tat |\n== SQL/)[0].trim();
 
 /** The result holds nothing of `error` but its text, since gRPC's errors carry headers. */
-export function sparkError(error: ServiceError, address: Address): SparkError {
-  const details = withoutToken(withoutTrace(error.details ?? error.message), address);
+export function sparkError(error: ServiceError, address: Address, cause = ""): SparkError {
+  const [outer, inner] = [error.details ?? error.message, cause].map((text) => withoutToken(withoutTrace(text), address));
+  const details = outer.includes(inner) ? outer : `${outer}\nCaused by: ${inner}`;
   const condition = /\[([A-Z][A-Z\d_.]+)\]/.exec(details)?.[1];
   const server = `Spark at ${address.target}`;
 
@@ -34,7 +35,7 @@ export function sparkError(error: ServiceError, address: Address): SparkError {
     return new SparkError(`${server} ${problem} (${details}). ${remedy}`, status[error.code]);
   }
   const broken = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED].includes(error.code);
-  if (condition === undefined && (broken || /RST_STREAM|ECONNRESET/.test(details))) {
+  if (condition === undefined && cause === "" && (broken || /RST_STREAM|ECONNRESET/.test(details))) {
     const remedy = `Check that a Spark Connect server runs there, ${address.tls ? "with" : "without"} TLS.`;
     return new SparkError(`Cannot reach ${server} (${details}). ${remedy}`, "UNAVAILABLE");
   }

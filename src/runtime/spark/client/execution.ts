@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ServiceError } from "@grpc/grpc-js";
 import type { Connection } from "./connection.ts";
-import { isUnavailable, SparkError, sparkError } from "./errors.ts";
+import { isUnavailable, SparkError } from "./errors.ts";
 import type { ExecuteResponse, Message } from "./messages.ts";
 
 const RETRY_MILLISECONDS = 200;
@@ -19,12 +18,9 @@ async function* attach(
   connection.check(signal);
   const stream = connection.stream(method, request);
   const responses: AsyncIterator<ExecuteResponse> = stream[Symbol.asyncIterator]();
-  const translate = (error: ServiceError): never => {
-    throw sparkError(error, connection.address);
-  };
   try {
     for (;;) {
-      const next = await connection.wait(responses.next().catch(translate), signal);
+      const next = await connection.wait(responses.next().catch((error) => connection.fail(error)), signal);
       if (next.done) return;
       yield next.value;
     }

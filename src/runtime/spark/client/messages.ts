@@ -1,5 +1,5 @@
 import protobuf from "protobufjs";
-import { PROTOCOL } from "./protocol.ts";
+import { PROTOCOL, STATUS_PROTOCOL } from "./protocol.ts";
 
 /** A message to send, with the fields that `PROTOCOL` gives it, in camel case. */
 export type Message = { readonly [field: string]: unknown };
@@ -36,6 +36,7 @@ export interface Responses {
     readonly sparkVersion?: { readonly version: string };
   };
   Config: { readonly serverSideSessionId?: string };
+  FetchErrorDetails: { readonly errors?: readonly { readonly message?: string }[] };
   Interrupt: object;
   ReleaseExecute: object;
   ReleaseSession: object;
@@ -66,4 +67,12 @@ export function encode(name: string, message: Message): Buffer {
 export function decode<T>(name: string, bytes: Uint8Array): T {
   const type = messageTypes().lookupType(name);
   return type.toObject(type.decode(bytes), { longs: Number }) as T;
+}
+
+/** What Spark says of an error in the trailer `grpc-status-details-bin`, such as its `errorId` and `errorClass`. */
+export function errorInfo(trailer: Uint8Array): Readonly<Record<string, string | undefined>> {
+  const { root: types } = protobuf.parse(STATUS_PROTOCOL);
+  const { details = [] } = types.lookupType("Status").decode(trailer) as { details?: { typeUrl: string; value: Uint8Array }[] };
+  const info = details.find(({ typeUrl }) => typeUrl.endsWith(".ErrorInfo"));
+  return info ? (types.lookupType("ErrorInfo").decode(info.value).toJSON().metadata ?? {}) : {};
 }

@@ -40,6 +40,13 @@ message InterruptRequest {
 message InterruptResponse {}
 message ReleaseSessionRequest { optional string session_id = 1; optional UserContext user_context = 2; }
 message ReleaseSessionResponse {}
+message FetchErrorDetailsRequest {
+  optional string session_id = 1; optional UserContext user_context = 2; optional string error_id = 3;
+}
+message FetchErrorDetailsResponse {
+  repeated Error errors = 2;
+  message Error { optional string message = 2; }
+}
 message ConfigRequest {
   optional string session_id = 1; optional UserContext user_context = 2; optional Operation operation = 3;
   optional string client_type = 4;
@@ -157,4 +164,13 @@ message DataType {
   message Array { optional DataType element_type = 1; optional bool contains_null = 2; }
   message Map { optional DataType key_type = 1; optional DataType value_type = 2; optional bool value_contains_null = 3; }
 }
+`;
+
+/** Google's messages in the trailer of a failed call. */
+export const STATUS_PROTOCOL = `
+syntax = "proto2";
+
+message Status { repeated Any details = 3; }
+message Any { optional string type_url = 1; optional bytes value = 2; }
+message ErrorInfo { map<string, string> metadata = 3; }
 `;
