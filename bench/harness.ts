@@ -10,7 +10,7 @@ export interface Comparison {
   contenders: Record<string, Contender>;
   /** The subject should be at least this many times as fast as the fastest of `against`, or of all the others. */
   targets?: { atLeast: number; against?: string[] }[];
-  /** Timed runs of each. By default, as many as fit in about a second, from 3 to 25. */
+  /** Timed runs of each. By default, as many as fit in 1.5 s, from 3 to 25. */
   runs?: number;
 }
 
@@ -80,7 +80,12 @@ export async function compare(comparison: Comparison): Promise<Record<string, nu
     );
   };
   for (const index of entries.keys()) firsts.push(await runOnce(index));
-  const runs = firsts.map((first) => comparison.runs ?? Math.max(3, Math.min(25, Math.round(1000 / first))));
+  // A first run also starts threads and compilers, so the second decides how many fit.
+  const runs: number[] = [];
+  for (const [index, first] of firsts.entries()) {
+    const warm = first < 3000 ? await runOnce(index) : first;
+    runs.push(comparison.runs ?? Math.max(3, Math.min(25, Math.round(1500 / warm))));
+  }
   for (let round = 0; round < Math.max(...runs); round++) {
     for (const index of entries.keys()) if (round < runs[index]) times[index].push(await runOnce(index));
   }
