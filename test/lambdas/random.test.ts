@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { dataset } from "../../src/index.ts";
+import { tuned } from "../support/tuned.ts";
 import { randomPipelines } from "./random/index.ts";
 import { compareResults, compareTrees, partitionRows } from "./reference.ts";
 
@@ -8,6 +9,9 @@ const LAMBDAS_PER_SEED = 250;
 // LAMBDA_SEEDS=1-80 runs 20,000 lambdas.
 const [first, last = first] = (process.env.LAMBDA_SEEDS ?? "1-2").split("-").map(Number);
 const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+/** The pipelines take turns at these. */
+const ENGINES = [{}, { threads: 1, batchRows: 5 }, { threads: 2, batchRows: 4, callerWorks: false }];
 
 /** TypeScript's remarks that an operand is always truthy, falsy or nullish, or never nullish. */
 const CONSTANT_TESTS = [2869, 2871, 2872, 2873];
@@ -21,10 +25,13 @@ test.each(seeds)("random pipelines give what array methods give, with seed %i", 
     ...diagnostics.filter(({ message }) => !message.includes("in `spy`")),
   ].map(({ line, message }) => `Line ${line}: ${message}`);
 
-  for (const { query, source } of pipelines) {
+  for (const [index, { query, source }] of pipelines.entries()) {
     try {
       compareTrees(query, rows, encoder, calls);
-      await compareResults(query, partitionRows(query, rows).good, (some) => dataset(some, encoder), calls);
+      const { good } = partitionRows(query, rows);
+      await tuned(ENGINES[index % ENGINES.length], () =>
+        compareResults(query, good, (some) => dataset(some, encoder), calls),
+      );
     } catch (error) {
       failures.push(`${source}\n${error.stack}`);
     }

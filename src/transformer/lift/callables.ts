@@ -70,12 +70,15 @@ function isFixedMember(access: ts.AccessExpression, member: ts.Symbol, scope: Sc
     if (!isLiteralItself || literal.properties.some(ts.isSpreadAssignment)) return false;
     return ts.isIdentifier(owner.name) && isNeverMutated(owner.name, scope.resolver);
   }
-  if (!ts.isMethodDeclaration(declaration) && !hasModifier(declaration, ts.ModifierFlags.Readonly)) return false;
-  if (isMemberAssigned(member)) return false;
+  const isPrivate = member.name.startsWith("#") || hasModifier(declaration, ts.ModifierFlags.Private);
+  const isSealed =
+    isPrivate || ts.isMethodDeclaration(declaration) || hasModifier(declaration, ts.ModifierFlags.Readonly);
+  // A parameter property's initializer is only its default.
+  if (!isSealed || ts.isParameter(declaration) || isMemberAssigned(member)) return false;
   if (receiver.kind !== ts.SyntaxKind.ThisKeyword) {
     return hasModifier(declaration, ts.ModifierFlags.Static) && owner === declaration.parent;
   }
-  return member.name.startsWith("#") || hasModifier(declaration, ts.ModifierFlags.Private);
+  return isPrivate;
 }
 
 function resolveMember(access: ts.AccessExpression, member: ts.Symbol, scope: Scope): Callable {
