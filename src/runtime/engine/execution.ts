@@ -50,9 +50,9 @@ export class Execution {
   constructor(plan: Plan, options: ExecuteOptions) {
     this.options = options;
     const fallback = defaultMemoryLimit();
-    // Where nothing can spill there is no limit.
     const limit = (settings.memoryLimit ?? fallback) / Math.max(1, holdersIn(plan));
-    this.budget = fallback === Number.POSITIVE_INFINITY ? fallback : Math.min(limit, MOST_BYTES);
+    // Where nothing can spill there is no limit. Rows count twice against it, so no column passes MOST_BYTES.
+    this.budget = fallback === Number.POSITIVE_INFINITY ? fallback : Math.min(limit, MOST_BYTES * 2);
   }
 
   /** Lets timers and I/O run now and then, and throws once the action is aborted. */

@@ -11,6 +11,8 @@ export interface JoinTable {
   readonly keys: KeyTable;
   /** By key id, the first row with that key. */
   readonly firsts: Int32Array;
+  /** Whether each row's key has the row's own number as its id. */
+  readonly idsAreRows?: boolean;
   /** By row, the next one with the same key, or -1. Left out when no key repeats. */
   readonly nexts?: Int32Array;
   /** By row, 1 once it has matched. Only for joins that give the rows that never do. */
@@ -25,6 +27,8 @@ export interface Probe {
   readonly keys: readonly KeyPart[];
   readonly condition: Expr;
   readonly table: JoinTable;
+  /** Whether an earlier pass has left the id of each row's key in `ids`. */
+  readonly isLookedUp?: true;
   readonly type: DataType;
 }
 
@@ -62,6 +66,8 @@ export interface GroupsSink {
   readonly key?: Typed;
   /** Taken from the group's first row. */
   readonly carried: readonly GroupKey[];
+  /** Computed once a row. It is the row of the accumulators' inputs. */
+  readonly inputs: Typed;
   readonly accumulators: readonly Accumulator[];
   /** Whether the rows are themselves the results of such a sink, whose states are to be merged. */
   readonly merges: boolean;

@@ -8,6 +8,7 @@ import { valuesBatch } from "./columns/vectors.ts";
 import { type ExecuteOptions, Execution } from "./execution.ts";
 import { contextOf } from "./operators/index.ts";
 import { partitionCount, partitioned } from "./operators/partitions.ts";
+import { sortedSegment } from "./operators/sorted-table.ts";
 import { valuesOf } from "./schedule/rows.ts";
 import { run } from "./schedule/run.ts";
 import type { Table } from "./vector.ts";
@@ -37,9 +38,14 @@ export async function executeTable(plan: Plan, options: ExecuteOptions = {}): Pr
   const table = new TableBuilder(rowType(plan));
   try {
     await execution.breathe();
-    for await (const chunk of partitioned(plan, contextOf(execution))) {
-      table.add(chunk);
-      await execution.breathe();
+    const pipeline = await contextOf(execution).open(plan, true);
+    const segment = await sortedSegment(pipeline, execution);
+    if (segment) table.addSegment(segment);
+    else {
+      for await (const chunk of partitioned(plan, pipeline, execution)) {
+        table.add(chunk);
+        await execution.breathe();
+      }
     }
     return table.finish(partitionCount(plan));
   } finally {

@@ -5,6 +5,21 @@ import { runGenerated } from "../../generate.ts";
 export type Compiled = (values: readonly unknown[], ...args: any[]) => unknown;
 
 const MOST_CACHED = 512;
+const COPIES = 4;
+const UNROLLED_LENGTH = 1200;
+
+/** The most rows that one call of a loop covers, so that what its passes share stays in the fastest cache. */
+export const BLOCK_ROWS = 4096;
+
+/**
+ * The arrays that a loop's passes share, with room to read a few rows past the last. All loops on a thread use the same
+ * ones, which V8 can then treat as constants: a loop never runs another that needs them.
+ */
+export const scratch = {
+  picked: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
+  flags: /* @__PURE__ */ new Uint8Array(BLOCK_ROWS + 4),
+  ids: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
+};
 
 /** By source text, so that a query that runs again finds its loop already optimized. Loops hold no state. */
 const compiled = new Map<string, Compiled>();
@@ -39,6 +54,8 @@ export class Code {
   private readonly body: (string | string[])[] = [];
   private readonly valueNames = new Map<unknown, string>();
   private readonly hoisted = new Map<string, string>();
+  private readonly objects = new Map<string, unknown>();
+  private readonly unrolled = new Map<number, number>();
   private readonly temporaries: string[] = [];
   private readonly sites: Site[] = [];
   private readonly head: string;
@@ -64,14 +81,20 @@ export class Code {
   }
 
   /** A name for `expression`, which is evaluated once, before the loop. */
-  hoist(expression: string, prefix: string): string {
+  hoist(expression: string, prefix: string, keyword: "const" | "let" = "const"): string {
     let name = this.hoisted.get(expression);
     if (name === undefined) {
       name = this.name(prefix);
       this.hoisted.set(expression, name);
-      this.prologue.push(`const ${name} = ${expression};`);
+      this.prologue.push(`${keyword} ${name} = ${expression};`);
     }
     return name;
+  }
+
+  /** One object for all the passes that ask by the same name. */
+  shared<T>(name: string, create: () => T): T {
+    if (!this.objects.has(name)) this.objects.set(name, create());
+    return this.objects.get(name) as T;
   }
 
   temporary(): string {
@@ -109,14 +132,32 @@ export class Code {
     this.line("}");
   }
 
+  /** A loop over `k` below `count`. If its body is short, the compiled code has it several times over. */
+  loop(label: string, writeBody: () => void): void {
+    const start = this.body.length;
+    this.block(`${label}for (let k = 0; k < count; k++)`, writeBody);
+    const body = this.body.slice(start + 1, -1).flat().join("\n");
+    if (body.length < UNROLLED_LENGTH && !body.includes("for (")) this.unrolled.set(start, this.body.length - 1);
+  }
+
   /** The number to put in the variable `site` while the code at `site` runs. */
   siteNumber(site: Site): number {
     return this.sites.push(site) - 1;
   }
 
-  source(): string {
+  /** V8 checks an array's type and place again on each pass of a loop, but only once for copies within a pass. */
+  private unrolledBody(): string[] {
+    const lines = [...this.body];
+    for (const [start, end] of this.unrolled) {
+      const copy = `if (++k === count) break;\n{\n${this.body.slice(start + 1, end).flat().join("\n")}\n}\n`;
+      lines[end] = copy.repeat(COPIES - 1) + lines[end];
+    }
+    return lines.flat();
+  }
+
+  source(lines = this.body.flat()): string {
     const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
-    let body = this.body.flat();
+    let body = lines;
     if (this.sites.length > 0) {
       const rethrow = `  throw ${this.value(locate, "locate")}(error, ${this.value(this.sites, "sites")}[site]);`;
       body = ["let site = -1;", "try {", ...indent(body), "} catch (error) {", rethrow, "}"];
@@ -126,8 +167,8 @@ export class Code {
   }
 
   compile(): Compiled {
-    const source = this.source();
-    const run = compiled.get(source) ?? runGenerated<Compiled>(`return ${source}`, new Map());
+    const source = this.source(this.unrolledBody());
+    const run = compiled.get(source) ?? runGenerated<Compiled>(`return ${source}`, new Map(Object.entries(scratch)));
     compiled.delete(source);
     compiled.set(source, run);
     if (compiled.size > MOST_CACHED) compiled.delete(compiled.keys().next().value as string);

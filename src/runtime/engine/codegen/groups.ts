@@ -1,16 +1,19 @@
 import { field, ROW } from "../../expression/build.ts";
+import { canThrow } from "../../expression/typing.ts";
+import type { Typed } from "../../plan/nodes.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
-import { resized } from "../columns/arrays.ts";
+import { resized, roomFor } from "../columns/arrays.ts";
 import { OBJECT_BYTES, structOf, vectorSize } from "../columns/vectors.ts";
 import type { GroupsSink } from "../fragment.ts";
 import { type KeyTable, keyTableSize } from "../keys/key-table.ts";
 import type { Batch, StructVector, Vector } from "../vector.ts";
 import { rulesOf, type Slot, slotsOf, stateName } from "./accumulators.ts";
+import type { Block } from "./block.ts";
 import type { Code } from "./code.ts";
 import { evaluate } from "./expressions.ts";
-import { keyId } from "./keys.ts";
-import type { Scope } from "./scope.ts";
+import { type KeyMethod, keyId } from "./keys.ts";
+import { Scope } from "./scope.ts";
 import type { Sink } from "./sinks.ts";
 import { absence, held, partsOf, read, type Value } from "./values.ts";
 import { writeRow } from "./write.ts";
@@ -61,13 +64,13 @@ export class Groups implements Sink {
     for (const { vector, length } of firsts.slice(measured.batches)) measured.bytes += vectorSize(vector, length);
     measured.batches = firsts.length;
     const objects = (this.slots.length - this.stride) * this.size * OBJECT_BYTES * 2;
-    return keyTableSize(this.keys) + this.numbers.byteLength + measured.bytes + objects;
+    return keyTableSize(this.keys) + this.size * this.stride * 8 + measured.bytes + objects;
   }
 
   /** Makes room for one more group. */
   add(): Float64Array {
     const needed = ++this.size * this.stride;
-    if (needed > this.numbers.length) this.numbers = resized(this.numbers, needed * 2);
+    if (needed > this.numbers.length) this.numbers = resized(this.numbers, roomFor(needed));
     return this.numbers;
   }
 
@@ -98,30 +101,61 @@ export class Groups implements Sink {
 
   write(scope: Scope): void {
     const { code } = scope;
-    const { key, carried, accumulators, merges } = this.spec;
-    const keyValue = key && evaluate(key.value, scope, key.type);
-    const firsts = carried.map(({ name, value, type }) => [name, evaluate(value, scope, type)] as const);
-    const inputs = merges
-      ? this.slots.map((_, index) => evaluate(field(ROW, stateName(index)), scope))
-      : accumulators.map(({ input }) => (input ? evaluate(input.value, scope, input.type) : held("1", DOUBLE)));
-    if (!key || !keyValue) {
-      this.writeUpdates(scope, this.writeOnlyGroup(code), inputs);
-      return;
+    if (this.spec.key === undefined) this.writeUpdates(scope, this.writeOnlyGroup(code));
+    else if (this.overflow) {
+      const group = code.constant(this.idOf(this.keyOf(scope), code, "find"), "group");
+      code.line(`if (${group} < 0) ${code.value(this, "groups")}.overflow.push(${read(code, scope.row, true)});`);
+      code.block("else", () => this.writeUpdates(scope, this.groupState(code, group)));
+    } else this.writeUpdates(scope, this.groupState(code, this.writeLookUp(scope)));
+  }
+
+  /** Finds all the groups first, and then updates them, so that neither pass waits for the other's memory. */
+  writePasses(block: Block): boolean {
+    const { code } = block;
+    const { key, carried, inputs, accumulators, merges } = this.spec;
+    if (key === undefined) {
+      const onlyCounts = !merges && accumulators.every(({ kind, input }) => kind === "count" && !input);
+      if (!onlyCounts || canThrow(inputs.value, { row: block.type })) return false;
+      for (const total of this.writeOnlyGroup(code)) code.line(`${total} += count;`);
+      return true;
     }
-    const [self, numbers] = [code.value(this, "groups"), code.name("numbers")];
-    code.prologue.push(`let ${numbers} = ${self}.numbers;`);
-    const group = code.constant(keyId(code, keyValue, key.type, this.keys, this.overflow ? "find" : "add"), "group");
-    const state = this.stateOf(code, group, (offset) => `${numbers}[${group} * ${this.stride} + ${offset}]`);
-    if (this.overflow) {
-      code.line(`if (${group} < 0) ${self}.overflow.push(${read(code, scope.row, true)});`);
-      code.block("else", () => this.writeUpdates(scope, state, inputs));
-      return;
-    }
+    if (this.overflow || [key, ...carried].some(({ value }) => canThrow(value, { row: block.type }))) return false;
+    block.lookUp((scope) => this.idOf(this.keyOf(scope), code, "peek"), (scope) => this.writeLookUp(scope));
+    if (accumulators.length === 0) return true;
+    block.eachRow((scope) => this.writeUpdates(scope, this.groupState(code, code.constant("ids[k]", "group"))));
+    return true;
+  }
+
+  private keyOf(scope: Scope): Value {
+    const { value, type } = this.spec.key as Typed;
+    return evaluate(value, scope, type);
+  }
+
+  private idOf(key: Value, code: Code, method: KeyMethod): string {
+    return keyId(code, key, (this.spec.key as Typed).type, this.keys, method);
+  }
+
+  /** Writes the statements that find the row's group or start it, and gives the name of its number. */
+  private writeLookUp(scope: Scope): string {
+    const { code } = scope;
+    const key = this.keyOf(scope);
+    const carried = this.spec.carried.map(({ name, value, type }) => [name, evaluate(value, scope, type)] as const);
+    const [self, group] = [code.value(this, "groups"), code.constant(this.idOf(key, code, "add"), "group")];
     code.block(`if (${group} === ${self}.size)`, () => {
-      writeRow(code, partsOf([["key", keyValue], ...firsts]), firstType(this.spec), this.firsts);
-      code.line([`${numbers} = ${self}.add();`, ...this.initializers(state)].join(" "));
+      writeRow(code, partsOf([["key", key], ...carried]), firstType(this.spec), this.firsts);
+      code.line(
+        [`${this.numbersIn(code)} = ${self}.add();`, ...this.initializers(this.groupState(code, group))].join(" "),
+      );
     });
-    this.writeUpdates(scope, state, inputs);
+    return group;
+  }
+
+  private numbersIn(code: Code): string {
+    return code.hoist(`${code.value(this, "groups")}.numbers`, "numbers", "let");
+  }
+
+  private groupState(code: Code, group: string): string[] {
+    return this.stateOf(code, group, (offset) => `${this.numbersIn(code)}[${group} * ${this.stride} + ${offset}]`);
   }
 
   private stateOf(code: Code, group: string, numberAt: (offset: number) => string): string[] {
@@ -149,15 +183,20 @@ export class Groups implements Sink {
     });
   }
 
-  private writeUpdates(scope: Scope, state: readonly string[], inputs: readonly Value[]): void {
+  private writeUpdates(scope: Scope, state: readonly string[]): void {
     const { code } = scope;
+    const { accumulators, merges } = this.spec;
+    const given = merges ? scope : new Scope(code, evaluate(this.spec.inputs.value, scope, this.spec.inputs.type));
+    const inputs = merges
+      ? this.slots.map((_, index) => evaluate(field(ROW, stateName(index)), given))
+      : accumulators.map(({ input }) => (input ? evaluate(input.value, given) : held("1", DOUBLE)));
     let end = 0;
-    for (const [index, accumulator] of this.spec.accumulators.entries()) {
+    for (const [index, accumulator] of accumulators.entries()) {
       const rules = rulesOf(accumulator);
       const start = end;
       end += slotsOf(accumulator).length;
       const own = state.slice(start, end);
-      if (this.spec.merges) {
+      if (merges) {
         code.line(rules.merge(own, inputs.slice(start, end), scope, accumulator));
         continue;
       }

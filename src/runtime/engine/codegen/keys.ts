@@ -4,11 +4,18 @@ import { DictionaryMemo } from "../columns/dictionary.ts";
 import { KeyBytes } from "../keys/key-bytes.ts";
 import { type IndexKind, indexAt, type KeyTable } from "../keys/key-table.ts";
 import type { Code } from "./code.ts";
+import { peek } from "./peek.ts";
 import { memoOver } from "./per-entry.ts";
 import { absence, fieldOf, held, numberOf, rangeOf, readPresent, type Value } from "./values.ts";
 
+/** `add` numbers a new key, where `find` gives -1. `peek` is a quick `find` that may miss a key that is there. */
+export type KeyMethod = "add" | "find" | "peek";
+
 /** The id of an absent part. No index gives it: a part that is not found is -1. */
 const ABSENT = -2;
+
+/** While a processor's own cache holds all the keys, hashing bytes twice to peek at them does not pay. */
+const CACHED_KEYS = 50_000;
 
 /** The kinds whose bytes in a column are their key, and how `KeyBytes` makes the same of a value. */
 const PLAIN_BYTES: Partial<Record<DataType["kind"], keyof KeyBytes>> = { string: "ofText", binary: "ofBinary" };
@@ -17,10 +24,11 @@ const PLAIN_BYTES: Partial<Record<DataType["kind"], keyof KeyBytes>> = { string:
 class KeyWriter {
   private readonly code: Code;
   private readonly table: KeyTable;
-  private readonly method: "add" | "find";
+  private method: KeyMethod;
   private position = 0;
+  private parts = 0;
 
-  constructor(code: Code, table: KeyTable, method: "add" | "find") {
+  constructor(code: Code, table: KeyTable, method: KeyMethod) {
     this.code = code;
     this.table = table;
     this.method = method;
@@ -36,15 +44,20 @@ class KeyWriter {
     if (type.kind === "void") return "0";
     const { code } = this;
     const absent = type.absent && absence(code, value);
-    const present = this.presentId(value.type?.kind === "void" ? held("undefined", type) : value, type);
-    const id = absent ? `(${absent} ? ${ABSENT} : ${present})` : present;
     const column = value.kind === "held" ? value.decidedBy : value;
-    if (column?.kind !== "column" || column.vector.kind !== "dictionary") return id;
-    const memo = new DictionaryMemo((length) => new Int32Array(length));
-    if (this.method === "add") code.beforeTask.push(() => memo.forget());
+    const isEntry = column?.kind === "column" && column.vector.kind === "dictionary";
+    const [part, outer] = [this.parts++, this.method];
+    // A peek stops at the memo, but must still count the indexes behind it.
+    if (isEntry && outer === "peek") this.method = "find";
+    const present = this.presentId(value.type?.kind === "void" ? held("undefined", type) : value, type);
+    this.method = outer;
+    const id = absent ? `(${absent} ? ${ABSENT} : ${present})` : present;
+    if (!isEntry) return id;
+    const memo = code.shared(`${code.value(this.table, "table")} ${part}`, () => new DictionaryMemo((length) => new Int32Array(length)));
+    if (outer === "add") code.beforeTask.push(() => memo.forget());
     const [, ids, position] = memoOver(code, column, memo);
     const bias = 1 - ABSENT;
-    return `((${ids}[${position}] ||= ${id} + ${bias}) - ${bias})`;
+    return `((${ids}[${position}]${outer === "peek" ? "" : ` ||= ${id} + ${bias}`}) - ${bias})`;
   }
 
   private presentId(value: Value, type: DataType): string {
@@ -52,29 +65,33 @@ class KeyWriter {
     if (type.kind === "struct") {
       if (type.fields.length === 1) return this.denseId(fieldOf(value, type.fields[0]), type.fields[0].type);
       const ids = type.fields.map((field) => this.id(fieldOf(value, field), field.type));
-      return ids.length === 0 ? "0" : ids.reduce((left, right) => this.lookUp("pair", `${left}, ${right}`));
+      return ids.length === 0 ? "0" : ids.reduce((left, right) => this.lookUp("pair", left, right));
     }
     if (isNumber(type) || type.kind === "timestamp" || type.kind === "boolean") {
       return this.lookUp("number", numberOf(code, value));
     }
     const plain = PLAIN_BYTES[type.kind];
     const range = plain ? rangeOf(code, value) : undefined;
-    if (range) return this.lookUp("bytes", `${range.view()}, ${range.start}, ${range.end}`);
+    if (range) return this.lookUp("bytes", range.view(), range.start, range.end);
     const [scratch, end] = [code.value(new KeyBytes(), "keyBytes"), code.temporary()];
     const read = readPresent(code, value);
     const encode = plain ? `${plain}(${read})` : `of(${read}, ${code.value(type, "type")})`;
-    return `(${end} = ${scratch}.${encode}, ${this.lookUp("bytes", `${scratch}.view, 0, ${end}`)})`;
+    return `(${end} = ${scratch}.${encode}, ${this.lookUp("bytes", `${scratch}.view`, "0", end)})`;
   }
 
-  private lookUp(kind: IndexKind, args: string): string {
-    return `${this.code.value(indexAt(this.table, this.position++, kind), "index")}.${this.method}(${args})`;
+  private lookUp(kind: IndexKind, ...args: string[]): string {
+    const { code, method } = this;
+    const index = indexAt(this.table, this.position++, kind);
+    if (method !== "peek") return `${code.value(index, "index")}.${method}(${args.join(", ")})`;
+    if (kind === "bytes") code.prologue.push(`peeks &&= ${code.value(index, "index")}.size > ${CACHED_KEYS};`);
+    return peek(code, index, args);
   }
 }
 
 /** Whether the last index that its id goes through sees every key. */
 const isDense = (type: DataType): boolean => !type.absent && (type.kind !== "struct" || type.fields.length > 0);
 
-/** The code of the id of `value`, a `type`, in `table`. `add` numbers a new key, where `find` gives -1. */
-export function keyId(code: Code, value: Value, type: DataType, table: KeyTable, method: "add" | "find"): string {
+/** The code of the id of `value`, a `type`, in `table`. */
+export function keyId(code: Code, value: Value, type: DataType, table: KeyTable, method: KeyMethod): string {
   return new KeyWriter(code, table, method).denseId(value, type);
 }

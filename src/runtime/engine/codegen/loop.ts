@@ -1,17 +1,16 @@
+import { computeWithSimd, selectWithSimd } from "#platform/simd";
 import { conjuncts } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { assuming } from "../../expression/scope.ts";
-import { canThrow, typeOf } from "../../expression/typing.ts";
+import { canThrow } from "../../expression/typing.ts";
 import type { Fragment, Input, Step } from "../fragment.ts";
+import { expressionsOnRow } from "../schedule/step-traits.ts";
+import { Block } from "./block.ts";
 import type { Code } from "./code.ts";
-import { emit } from "./expressions.ts";
-import { Scope } from "./scope.ts";
+import { lookingAhead } from "./probe.ts";
+import type { Scope } from "./scope.ts";
 import type { Sink } from "./sinks.ts";
 import { type StateOf, writeStep } from "./steps.ts";
-import { valueAt } from "./values.ts";
-
-/** The most rows that one call of a loop covers, so that its selection stays in the fastest cache. */
-export const BLOCK_ROWS = 4096;
 
 /** Parts the tests at the start that cannot throw, and so can each run over many rows at once, from the other steps. */
 function leadingTests({ type, steps }: Fragment): [tests: Expr[], rest: Step[]] {
@@ -30,7 +29,7 @@ function leadingTests({ type, steps }: Fragment): [tests: Expr[], rest: Step[]] 
 
 /**
  * Writes `fragment` as a function of a batch like `input` and a range of its rows, which returns false once a limit is
- * reached. Leading tests narrow a list of positions without a branch, and one loop then does all the rest.
+ * reached. Tests and look-ups at the start get short passes of their own, and one loop then does all the rest.
  */
 export function writeLoop(
   code: Code,
@@ -40,33 +39,18 @@ export function writeLoop(
   stateOf: (step: Step) => StateOf,
 ): void {
   const [tests, steps] = leadingTests(fragment);
-  /** The array of the positions that are left, which has `count` of them. */
-  let picked = input.order && code.hoist("batch.order.subarray(from, to)", "order");
-
-  const eachRow = (label: string, writeBody: (scope: Scope) => void): void =>
-    code.block(label + (picked ? "for (let k = 0; k < count; k++)" : "for (let i = from; i < to; i++)"), () => {
-      if (picked) code.line(`const i = ${picked}[k];`);
-      writeBody(new Scope(code, valueAt(code, input.vector, fragment.type, "batch.vector", "i")));
-    });
-
-  code.prologue.push("let count = to - from, kept = 0, more = true;");
-  for (const test of tests) {
-    const target = code.hoist("scratch", "picked");
-    code.line("kept = 0;");
-    eachRow("", (scope) => {
-      const type = typeOf(test, scope.types);
-      code.line(`${target}[kept] = i;`);
-      code.line(`kept += ${type?.kind === "boolean" && !type.absent ? "+" : "+!!"}${emit(test, scope)};`);
-    });
-    code.line("count = kept;");
-    picked = target;
-  }
+  const block = new Block(code, input, fragment.type);
+  const hasSimd = input.memory !== undefined && !input.order;
+  for (const test of hasSimd ? selectWithSimd(block, tests) : tests) block.keep(test);
+  if (hasSimd) computeWithSimd(block, expressionsOnRow(steps, fragment.sink));
+  if (steps[0]?.kind === "probe") steps[0] = lookingAhead(steps[0], block);
 
   const writeFrom = (index: number, scope: Scope): void => {
     const step = steps[index];
     if (step) writeStep(step, scope, (inner) => writeFrom(index + 1, inner), stateOf(step));
     else sink.write(scope);
   };
-  eachRow("rows: ", (scope) => writeFrom(0, scope));
+  code.prologue.push("let more = true;");
+  if (steps.length > 0 || !sink.writePasses?.(block)) block.eachRow((scope) => writeFrom(0, scope), "rows: ");
   code.epilogue.push("return more;");
 }

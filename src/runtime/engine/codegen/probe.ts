@@ -1,14 +1,16 @@
+import { canThrow } from "../../expression/typing.ts";
 import { present, tupleType } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import type { KeyPart, Probe } from "../fragment.ts";
 import type { KeyTable } from "../keys/key-table.ts";
+import type { Block } from "./block.ts";
 import { emit, evaluate } from "./expressions.ts";
-import { keyId } from "./keys.ts";
+import { type KeyMethod, keyId } from "./keys.ts";
 import { Scope } from "./scope.ts";
 import { absence, anyOf, type Column, numberOf, type Parts, partsOf, type Value, valueAt } from "./values.ts";
 
 /** The code of the id of the row's key, which is -1 where the key matches nothing. */
-export function joinKeyId(scope: Scope, keys: readonly KeyPart[], table: KeyTable, method: "add" | "find"): string {
+export function joinKeyId(scope: Scope, keys: readonly KeyPart[], table: KeyTable, method: KeyMethod): string {
   const { code } = scope;
   const values = keys.map((key) => evaluate(key.value, scope, key.type));
   const matchesNothing = keys.flatMap(({ type, nullsMatch, nanMatches }, index) => {
@@ -41,6 +43,22 @@ function asSide(value: Value, type: DataType, missing: string | undefined, scope
   return { ...value, type, missing: absent } as Column | Parts;
 }
 
+function firstMatch({ table, keys, isLookedUp }: Probe, scope: Scope): string {
+  // With no right rows, JavaScript would never have computed the key.
+  if (table.firsts.length === 0) return "-1";
+  const id = scope.code.constant(isLookedUp ? "ids[k]" : joinKeyId(scope, keys, table.keys, "find"), "id");
+  return table.idsAreRows ? id : `${id} < 0 ? -1 : ${scope.code.value(table.firsts, "firsts")}[${id}]`;
+}
+
+/** Looks the block's keys up in passes of their own. */
+export function lookingAhead(probe: Probe, block: Block): Probe {
+  const { keys, table } = probe;
+  if (table.firsts.length === 0 || keys.some(({ value }) => canThrow(value, { row: block.type }))) return probe;
+  const by = (method: KeyMethod) => (scope: Scope) => joinKeyId(scope, keys, table.keys, method);
+  block.lookUp(by("peek"), by("find"));
+  return { ...probe, isLookedUp: true };
+}
+
 /** Writes the loop over the right rows that match the scope's row. */
 export function writeProbe(probe: Probe, scope: Scope, next: (scope: Scope) => void): void {
   const { code, row: left } = scope;
@@ -50,13 +68,7 @@ export function writeProbe(probe: Probe, scope: Scope, next: (scope: Scope) => v
   const match = code.name("match");
   const following = table.nexts ? `${code.value(table.nexts, "nexts")}[${match}]` : "-1";
 
-  // With no right rows, JavaScript would never have computed the key.
-  let first = "-1";
-  if (table.firsts.length > 0) {
-    const id = code.constant(joinKeyId(scope, probe.keys, table.keys, "find"), "id");
-    first = `${id} < 0 ? -1 : ${code.value(table.firsts, "firsts")}[${id}]`;
-  }
-  code.line(`let ${match} = ${first};`);
+  code.line(`let ${match} = ${firstMatch(probe, scope)};`);
 
   /** Moves on to the next row that meets the condition. */
   const skipMismatches = (): void => {
@@ -73,15 +85,22 @@ export function writeProbe(probe: Probe, scope: Scope, next: (scope: Scope) => v
 
   const keepsUnmatched = joinType === "left" || joinType === "full";
   const [leftType, rightType] = (probe.type as StructType).fields.map((field) => field.type);
-  const isFirst = code.name("isFirst");
-  const isLast = table.nexts ? `${match} < 0` : "true";
-  code.block(`for (let ${isFirst} = true; ; ${isFirst} = false)`, () => {
-    skipMismatches();
-    code.line(`if (${match} < 0${keepsUnmatched ? ` && !${isFirst}` : ""}) break;`);
+  const givePair = (): void => {
     if (table.matched) code.line(`if (${match} >= 0) ${code.value(table.matched, "matched")}[${match}] = 1;`);
     const right = asSide(rightAt(match), rightType, keepsUnmatched ? `${match} < 0` : undefined, scope);
     next(new Scope(code, pairOf(asSide(left, leftType, undefined, scope), right, probe.type)));
-    code.line(`if (${isLast}) break;`);
-    if (table.nexts) code.line(`${match} = ${following};`);
+  };
+  if (table.nexts === undefined) {
+    skipMismatches();
+    if (keepsUnmatched) givePair();
+    else code.block(`if (${match} >= 0)`, givePair);
+    return;
+  }
+  const isFirst = code.name("isFirst");
+  code.block(`for (let ${isFirst} = true; ; ${isFirst} = false, ${match} = ${following})`, () => {
+    skipMismatches();
+    code.line(`if (${match} < 0${keepsUnmatched ? ` && !${isFirst}` : ""}) break;`);
+    givePair();
+    if (keepsUnmatched) code.line(`if (${match} < 0) break;`);
   });
 }

@@ -1,7 +1,7 @@
 import { layoutOf } from "../columns/vectors.ts";
 import type { Fragment, Input, Step } from "../fragment.ts";
-import { Code, type Compiled } from "./code.ts";
-import { BLOCK_ROWS, writeLoop } from "./loop.ts";
+import { BLOCK_ROWS, Code, type Compiled } from "./code.ts";
+import { writeLoop } from "./loop.ts";
 import { createSink, type Sink } from "./sinks.ts";
 
 interface Loop {
@@ -15,7 +15,6 @@ export class Program {
   private readonly fragment: Fragment;
   private readonly loops = new Map<string, Loop>();
   private readonly states = new Map<Step, unknown>();
-  private scratch = new Int32Array(0);
 
   constructor(fragment: Fragment, sink = createSink(fragment.sink)) {
     this.fragment = fragment;
@@ -25,12 +24,10 @@ export class Program {
   /** Passes some rows to the sink. False once a limit is reached. After an error, the sink has the rows before it. */
   run(input: Input, from = 0, to = input.length): boolean {
     const { code, run } = this.loopFor(input);
-    if (this.scratch.length < Math.min(to - from, BLOCK_ROWS))
-      this.scratch = new Int32Array(Math.min(to - from, BLOCK_ROWS));
     try {
       let start = from;
       do {
-        if (!run(code.values, input, start, Math.min(start + BLOCK_ROWS, to), this.scratch)) return false;
+        if (!run(code.values, input, start, Math.min(start + BLOCK_ROWS, to))) return false;
         start += BLOCK_ROWS;
       } while (start < to);
       return true;
@@ -55,7 +52,7 @@ export class Program {
     const layout = `${input.order ? "ordered " : ""}${input.memory ? "wasm " : ""}${layoutOf(input.vector)}`;
     let loop = this.loops.get(layout);
     if (loop === undefined) {
-      const code = new Code("loop", "batch, from, to, scratch");
+      const code = new Code("loop", "batch, from, to");
       writeLoop(code, this.fragment, input, this.sink, (step) => (create) => {
         if (!this.states.has(step)) this.states.set(step, create());
         return this.states.get(step) as ReturnType<typeof create>;

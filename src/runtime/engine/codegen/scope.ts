@@ -3,9 +3,10 @@ import type { Known } from "../../expression/builtins/builtin.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Scope as Types } from "../../expression/scope.ts";
 import { freshName } from "../../expression/substitute.ts";
+import { DOUBLE } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { Code } from "./code.ts";
-import { absence, absentValue, type Value } from "./values.ts";
+import { absence, absentValue, held, type Value } from "./values.ts";
 
 /** A value, and the code that throws, as JavaScript would, if a struct on the way to it is absent. */
 export interface Reached {
@@ -24,7 +25,11 @@ export class Scope {
   private readonly variables = new Map<string, Value>();
   private readonly variableTypes = new Map<string, Known>();
 
-  constructor(code: Code, row: Value) {
+  private readonly computed: ReadonlyMap<Expr, string> | undefined;
+
+  /** `computed` has the code of numbers that are known already. */
+  constructor(code: Code, row: Value, computed?: ReadonlyMap<Expr, string>) {
+    this.computed = computed;
     this.code = code;
     this.row = row;
     this.types = { row: row.type as DataType, variables: this.variableTypes };
@@ -41,6 +46,8 @@ export class Scope {
 
   /** The value that `expr` names, if it is the row, a variable, or fields of those that are not built. */
   reach(expr: Expr): Reached | undefined {
+    const computed = this.computed?.get(expr);
+    if (computed) return { value: held(computed, DOUBLE), checks: [] };
     if (expr.kind !== "field") {
       const value = expr.kind === "row" ? this.row : expr.kind === "variable" && this.variables.get(expr.name);
       return value ? { value, checks: [] } : undefined;

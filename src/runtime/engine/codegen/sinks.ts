@@ -2,6 +2,7 @@ import type { DataType } from "../../schema/types.ts";
 import { valuesBatch } from "../columns/vectors.ts";
 import type { SinkSpec } from "../fragment.ts";
 import type { Batch } from "../vector.ts";
+import type { Block } from "./block.ts";
 import { Groups } from "./groups.ts";
 import type { Scope } from "./scope.ts";
 import { read } from "./values.ts";
@@ -11,6 +12,8 @@ import { writeRow } from "./write.ts";
 export interface Sink {
   /** Writes the statements that take in the scope's row. */
   write(scope: Scope): void;
+  /** Takes in the whole block, in passes of its own, if that is faster. */
+  writePasses?(block: Block): boolean;
   /** What has come in since the last call. */
   take(): Batch[];
   reset?(): void;

@@ -37,6 +37,14 @@ export function resized<T extends TypedArray>(array: T, length: number): T {
   return copy;
 }
 
+/**
+ * The capacity for an array that is filled from its start and must now hold `needed` items.
+ * Pages cost nothing until they are touched, and much when they are, so a large array grows seldom and by a lot.
+ */
+export function roomFor(needed: number): number {
+  return Math.min(needed * (needed < 1 << 16 ? 2 : 8), needed + (1 << 27));
+}
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

@@ -26,6 +26,13 @@ export class TableBuilder {
     if (this.waitingBytes >= SEGMENT_BYTES) this.pack(false);
   }
 
+  /** Takes rows that are packed already. */
+  addSegment(segment: Batch): void {
+    for (let from = 0; from < segment.length; from += tuning.batchRows) {
+      this.batches.push(sliceBatch(segment, from, Math.min(from + tuning.batchRows, segment.length)));
+    }
+  }
+
   finish(partitions = 1): Table {
     this.pack(true);
     return { type: this.type, batches: this.batches, partitions };
@@ -39,9 +46,7 @@ export class TableBuilder {
     const [head, tail] = splitBatches(this.waiting, packed);
     const joined = { ...concatBatches(head, this.type, true), partition: head[0].partition };
     const segment = this.batches.length > 0 || rows > batchRows ? sharedSegment(joined) : joined;
-    for (let from = 0; from < packed; from += batchRows) {
-      this.batches.push(sliceBatch(segment, from, Math.min(from + batchRows, packed)));
-    }
+    this.addSegment(segment);
     this.waiting = tail;
     this.waitingBytes = 0;
   }

@@ -2,7 +2,7 @@ import type { Expr, Path } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { Batch, StructVector, Vector } from "../vector.ts";
-import { fixedArrayOf, isShared } from "./arrays.ts";
+import { fixedArrayOf, isShared, type TypedArray } from "./arrays.ts";
 import { textSize } from "./dictionary.ts";
 
 /** A guess at what a decoded value weighs. */
@@ -35,16 +35,30 @@ export function isColumnar(vector: Vector): boolean {
   return vector.kind === "struct" ? [...vector.children.values()].every(isColumnar) : vector.kind !== "values";
 }
 
-/** A view of some of the rows. */
-export function sliceVector(vector: Vector, from: number, to: number): Vector {
-  if (vector.kind === "values") return { kind: "values", values: vector.values.slice(from, to) };
-  const rest = vector.nulls && { nulls: vector.nulls.subarray(from, to) };
-  if (vector.kind === "fixed") return { ...vector, ...rest, values: vector.values.subarray(from, to) };
-  if (vector.kind === "dictionary") return { ...vector, ...rest, codes: vector.codes.subarray(from, to) };
-  if (vector.kind === "bytes") {
-    return { ...vector, ...rest, starts: vector.starts.subarray(from, to), ends: vector.ends.subarray(from, to) };
+const ROW_ARRAYS = ["nulls", "values", "codes", "starts", "ends"] as const;
+
+/** Replaces each typed array that has an item for each row. */
+export function mapRowArrays(vector: Vector, replace: (array: TypedArray) => TypedArray): Vector {
+  const copy: Record<string, unknown> = { ...vector };
+  for (const name of ROW_ARRAYS) if (ArrayBuffer.isView(copy[name])) copy[name] = replace(copy[name] as TypedArray);
+  if (vector.kind === "struct") {
+    copy.children = new Map([...vector.children].map(([name, child]) => [name, mapRowArrays(child, replace)]));
   }
-  return { ...structOf([...vector.children].map(([name, child]) => [name, sliceVector(child, from, to)])), ...rest };
+  return copy as unknown as Vector;
+}
+
+export function rowArrays(vector: Vector): TypedArray[] {
+  const arrays: TypedArray[] = [];
+  mapRowArrays(vector, (array) => arrays[arrays.push(array) - 1]);
+  return arrays;
+}
+
+/** A view of some of the rows. */
+function sliceVector(vector: Vector, from: number, to: number): Vector {
+  if (vector.kind === "values") return { kind: "values", values: vector.values.slice(from, to) };
+  if (vector.kind !== "struct") return mapRowArrays(vector, (array) => array.subarray(from, to));
+  const children = [...vector.children].map(([name, child]) => [name, sliceVector(child, from, to)] as const);
+  return { ...structOf(children), nulls: vector.nulls?.subarray(from, to) };
 }
 
 export function sliceBatch<B extends Batch>(batch: B, from: number, to: number): B {

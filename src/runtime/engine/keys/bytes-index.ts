@@ -1,9 +1,10 @@
-import { resized, viewOf } from "../columns/arrays.ts";
+import { resized, roomFor, viewOf } from "../columns/arrays.ts";
 import { copyBytes, sameBytes } from "../columns/text.ts";
 import type { BytesVector } from "../vector.ts";
-import { mix } from "./pair-index.ts";
+import { growthOf, mix } from "./pair-index.ts";
 
 const FIRST_SLOTS = 64;
+const MOST_LOAD = 0.5;
 
 export function hashBytes(view: DataView, start: number, end: number): number {
   let hash = end - start;
@@ -25,12 +26,16 @@ export class BytesIndex {
   private keys = viewOf(new Uint8Array(256));
 
   get byteSize(): number {
-    return this.slots.byteLength + this.offsets.byteLength + this.keys.byteLength;
+    return this.slots.byteLength + this.size * 4 + this.offsets[this.size];
   }
 
   /** The key's id, or -1. */
   find(view: DataView, start: number, end: number): number {
     return this.slots[this.slotOf(hashBytes(view, start, end), view, start, end) + 1] - 1;
+  }
+
+  touch(view: DataView, start: number, end: number): number {
+    return this.slots[(hashBytes(view, start, end) << 1) & (this.slots.length - 1)];
   }
 
   add(view: DataView, start: number, end: number): number {
@@ -44,7 +49,7 @@ export class BytesIndex {
     this.offsets[id + 1] = copyBytes(view, start, end, this.keys, used);
     this.slots[slot] = hash;
     this.slots[slot + 1] = id + 1;
-    if (this.size * 4 > this.slots.length) this.grow();
+    if (this.size * 2 > this.slots.length * MOST_LOAD) this.grow();
     return id;
   }
 
@@ -73,12 +78,12 @@ export class BytesIndex {
   }
 
   private growKeys(needed: number): void {
-    this.keys = viewOf(resized(new Uint8Array(this.keys.buffer), needed * 2));
+    this.keys = viewOf(resized(new Uint8Array(this.keys.buffer), roomFor(needed)));
   }
 
   private grow(): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
+    const slots = new Int32Array(old.length * growthOf(old.length / 2));
     const mask = slots.length - 1;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
@@ -88,6 +93,6 @@ export class BytesIndex {
       slots[slot + 1] = old[from + 1];
     }
     this.slots = slots;
-    this.offsets = resized(this.offsets, slots.length / 4 + 2);
+    this.offsets = resized(this.offsets, (slots.length / 2) * MOST_LOAD + 2);
   }
 }

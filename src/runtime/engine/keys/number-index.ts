@@ -4,6 +4,9 @@ import { PairIndex } from "./pair-index.ts";
 /** Whole numbers below this are always addressed directly, and larger ones while they stay dense. */
 const DIRECT_RANGE = 1 << 20;
 
+/** Stands for the high word of a whole number. No other key has it: it is that of a NaN. */
+export const WHOLE = -2;
+
 const double = /* @__PURE__ */ new Float64Array(1);
 const words = /* @__PURE__ */ new Int32Array(double.buffer);
 
@@ -12,7 +15,7 @@ export class NumberIndex {
   readonly kind = "number";
   size = 0;
   /** Ids plus one, by key. */
-  private direct = new Int32Array(256);
+  direct = new Int32Array(256);
   /** The other keys, by their bits. */
   readonly hashed = new PairIndex();
 
@@ -23,11 +26,9 @@ export class NumberIndex {
   /** The key's id, or -1. */
   find(key: number): number {
     const whole = key | 0;
-    if (whole === key && whole >>> 0 < this.direct.length) {
-      const entry = this.direct[whole];
-      if (entry !== 0) return entry - 1;
-    }
-    return this.hashed.size === 0 ? -1 : this.findHashed(key);
+    if (whole !== key) return this.hashed.find(lowWord(key), words[1]);
+    const entry = whole >>> 0 < this.direct.length ? this.direct[whole] : 0;
+    return entry !== 0 ? entry - 1 : this.hashed.find(whole, WHOLE);
   }
 
   add(key: number): number {
@@ -41,25 +42,21 @@ export class NumberIndex {
     this.size = 0;
   }
 
-  private findHashed(key: number): number {
-    splitIntoWords(key);
-    return this.hashed.find(words[0], words[1]);
-  }
-
   private insert(key: number): number {
     const id = this.size++;
-    if ((key | 0) === key && key >= 0 && key < Math.max(DIRECT_RANGE, id * 4)) {
-      if (key >= this.direct.length) this.direct = resized(this.direct, 2 ** (32 - Math.clz32(key)));
-      this.direct[key | 0] = id + 1;
-      return id;
-    }
-    splitIntoWords(key);
-    return this.hashed.insert(words[0], words[1], id);
+    const whole = key | 0;
+    if (whole !== key) return this.hashed.insert(lowWord(key), words[1], id);
+    if (whole < 0 || whole >= Math.max(DIRECT_RANGE, id * 4)) return this.hashed.insert(whole, WHOLE, id);
+    if (whole >= this.direct.length) this.direct = resized(this.direct, 2 ** (32 - Math.clz32(whole)));
+    this.direct[whole] = id + 1;
+    return id;
   }
 }
 
-function splitIntoWords(key: number): void {
-  // NaN has many bit patterns, and adding 0 turns -0 into 0.
+/** Splits a double into `words`, and gives the first. */
+function lowWord(key: number): number {
+  // NaN has many bit patterns.
   if (Number.isNaN(key)) words.fill(-1);
-  else double[0] = key + 0;
+  else double[0] = key;
+  return words[0];
 }

@@ -1,24 +1,27 @@
-const SLOT = 3;
+export const SLOT = 3;
 const FIRST_SLOTS = 64;
 /** Pairs of numbers below 2 ** SMALL_BITS are addressed directly. */
-const SMALL_BITS = 5;
+export const SMALL_BITS = 5;
 
 export function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);
 }
 
-const hashPair = (a: number, b: number): number => mix(mix(mix(0, a), b), 0);
+/** Moving a table is slow, so it grows fast until its size starts to matter. */
+export const growthOf = (slots: number): number => (slots < 1 << 22 ? 4 : 2);
 
-/** Numbers pairs of 32-bit integers from 0, in order of first appearance. */
+export const hashPair = (a: number, b: number): number => mix(mix(0, a), b);
+
+/** Numbers pairs of 32-bit integers from 0, in order of first appearance. Generated code also reads its arrays. */
 export class PairIndex {
   readonly kind = "pair";
   size = 0;
   /** Ids plus one, so that 0 is free. */
-  private small = new Int32Array(1 << (2 * SMALL_BITS));
+  small = new Int32Array(1 << (2 * SMALL_BITS));
   /** Each slot is the pair, then its id plus one. */
-  private slots = new Int32Array(FIRST_SLOTS * SLOT);
-  private mask = FIRST_SLOTS - 1;
+  slots = new Int32Array(FIRST_SLOTS * SLOT);
+  mask = FIRST_SLOTS - 1;
 
   get byteSize(): number {
     return this.slots.byteLength;
@@ -66,8 +69,8 @@ export class PairIndex {
 
   private grow(): void {
     const old = this.slots;
-    this.slots = new Int32Array(old.length * 2);
-    this.mask = this.mask * 2 + 1;
+    this.slots = new Int32Array(old.length * growthOf(this.mask + 1));
+    this.mask = this.slots.length / SLOT - 1;
     for (let slot = 0; slot < old.length; slot += SLOT) {
       if (old[slot + 2] !== 0) this.place(old[slot], old[slot + 1], old[slot + 2]);
     }

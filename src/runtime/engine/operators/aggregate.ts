@@ -109,7 +109,7 @@ function countedInput(aggregates: readonly AggregateColumn[]): Typed | undefined
   const [counted, ...others] = aggregates.flatMap(({ function: of }) =>
     of.kind === "countDistinct" ? [of.input] : [],
   );
-  if (!counted || !others.every((other) => isSameInput(other, counted))) return undefined;
+  if (!counted || ![counted, ...others].every((other) => isSameInput(other, counted))) return undefined;
   const trial = new Accumulators(true);
   for (const column of aggregates) resultOf(column.function, trial);
   return trial.list.some(({ kind }) => ORDERED.includes(kind)) ? undefined : counted;
@@ -117,27 +117,32 @@ function countedInput(aggregates: readonly AggregateColumn[]): Typed | undefined
 
 export async function aggregate(plan: Aggregate, { execution, open }: Context): Promise<Pipeline> {
   // Each input is computed once a row, however many accumulators read it.
-  const inputs: GroupKey[] = plan.keys.length > 0 ? [{ ...together(plan.keys), name: "key" }] : [];
-  const key = inputs.length > 0 ? ownField(inputs[0]) : undefined;
+  const inputs: GroupKey[] = [];
+  const key = plan.keys.length > 0 ? together(plan.keys) : undefined;
   const aggregates = plan.aggregates.map((column) => {
     if (column.function.kind === "count") return column;
     const { input } = column.function;
-    const found = inputs.find(
-      (other) => other.type.kind === input.type.kind && other.name !== "key" && isSameInput(other, input),
-    );
+    const found = inputs.find((other) => other.type.kind === input.type.kind && isSameInput(other, input));
     const { name } = found ?? inputs[inputs.push({ ...input, name: `input${inputs.length}` }) - 1];
     return { ...column, function: { ...column.function, input: ownField({ name, type: input.type }) } };
   });
-  const input = andThen(await open(plan.input), project(together(inputs)));
+  const input = await open(plan.input);
 
   const accumulators = new Accumulators(key !== undefined);
-  const counted = countedInput(aggregates);
+  const counted = countedInput(plan.aggregates);
   const distinctCount = counted && accumulators.use({ kind: "count", input: { ...counted, value: ROW } })[0];
   const results = aggregates.map(({ name, function: of }): [string, Expr] => [
     name,
     (of.kind === "countDistinct" && distinctCount) || resultOf(of, accumulators),
   ]);
-  const sink: GroupsSink = { kind: "groups", key, carried: [], accumulators: accumulators.list, merges: false };
+  const sink: GroupsSink = {
+    kind: "groups",
+    key,
+    carried: [],
+    inputs: together(inputs),
+    accumulators: accumulators.list,
+    merges: false,
+  };
   const groups = counted ? groupedTwice(input, sink, counted, execution) : grouped(input, sink, execution);
   const keys = plan.keys.map(({ name }): [string, Expr] => [name, field(field(ROW, "key"), name)]);
   return andThen(groups, project({ value: object([...keys, ...results]), type: rowType(plan) }));
@@ -146,7 +151,14 @@ export async function aggregate(plan: Aggregate, { execution, open }: Context): 
 export async function distinct(plan: Distinct, { execution, open }: Context): Promise<Pipeline> {
   const type = rowType(plan);
   const carried = plan.key.value.kind === "row" ? [] : [{ name: "row", value: ROW, type }];
-  const sink: GroupsSink = { kind: "groups", key: plan.key, carried, accumulators: [], merges: false };
+  const sink: GroupsSink = {
+    kind: "groups",
+    key: plan.key,
+    carried,
+    inputs: together([]),
+    accumulators: [],
+    merges: false,
+  };
   const groups = grouped(await open(plan.input), sink, execution);
   return andThen(groups, project({ value: field(ROW, carried.length > 0 ? "row" : "key"), type }));
 }

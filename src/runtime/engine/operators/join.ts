@@ -28,8 +28,10 @@ export const keepsRight = ({ joinType }: Join): boolean => joinType === "right" 
 /** Unmatched right rows come last, in morsels of their own. */
 export const unmatchedMorsel = (position: number): number => -1 - Math.floor(position / tuning.batchRows);
 
+type JoinIndex = Pick<JoinTable, "keys" | "firsts" | "nexts" | "idsAreRows">;
+
 /** Links the rows of each key, in order. */
-function chain(ids: Int32Array): Pick<JoinTable, "firsts" | "nexts"> {
+function chain(ids: Int32Array): Omit<JoinIndex, "keys"> {
   let highest = -1;
   for (let row = 0; row < ids.length; row++) highest = Math.max(highest, ids[row]);
   const [firsts, nexts] = [new Int32Array(highest + 1).fill(-1), new Int32Array(ids.length)];
@@ -41,10 +43,10 @@ function chain(ids: Int32Array): Pick<JoinTable, "firsts" | "nexts"> {
     repeats ||= firsts[id] >= 0;
     firsts[id] = row;
   }
-  return { firsts, nexts: repeats ? nexts : undefined };
+  return { firsts, nexts: repeats ? nexts : undefined, idsAreRows: firsts.length === ids.length };
 }
 
-function index(plan: Join, rows: Batch): Pick<JoinTable, "keys" | "firsts" | "nexts"> {
+function index(plan: Join, rows: Batch): JoinIndex {
   const keys: KeyTable = [];
   const steps: Step[] = [
     { kind: "identify", keys: keysOf(plan, "right"), table: keys },
@@ -95,8 +97,7 @@ function hashJoin(plan: Join, left: Pipeline, rights: readonly Batch[], executio
   const { feed } = left;
   if (keepsRight(plan)) table = { ...table, matched: new Uint8Array(rows.length) };
   else if (threadCount() > 1 && (feed.kind === "memory" ? feed.isLarge : feed.kind !== "chunks")) {
-    const { keys, firsts, nexts } = table;
-    table = { type, ...shared({ rows, keys, firsts, nexts }) };
+    table = { ...shared({ ...table, type: undefined }), type };
   }
   const { joinType, condition } = plan;
   const matches = andThen(input, {

@@ -27,10 +27,11 @@ export function partitionCount(plan: Plan): number {
 /** The rows of `plan`, each chunk with its partition. */
 export async function* partitioned(
   plan: Plan,
-  { open, execution }: Context,
+  pipeline: Pipeline,
+  execution: Execution,
 ): AsyncGenerator<Chunk & { partition: number }> {
   const hasSeveral = partitionCount(plan) > 1;
-  for await (const chunk of columnsOf(await open(plan, true), execution)) {
+  for await (const chunk of columnsOf(pipeline, execution)) {
     yield { ...chunk, partition: hasSeveral ? (chunk.partition ?? 0) : 0 };
   }
 }
@@ -83,7 +84,7 @@ async function* evenPartitions(plan: Repartition, { open, execution }: Context):
 
 async function* mergedPartitions(plan: Repartition, context: Context): AsyncGenerator<Chunk> {
   const [before, after] = [partitionCount(plan.input), partitionCount(plan)];
-  for await (const chunk of partitioned(plan.input, context)) {
+  for await (const chunk of partitioned(plan.input, await context.open(plan.input, true), context.execution)) {
     yield { ...chunk, partition: Math.floor((chunk.partition * after) / before) };
   }
 }
@@ -120,7 +121,7 @@ async function* mappedPartitions(plan: MapPartitions, context: Context): AsyncGe
     }
   }
 
-  for await (const chunk of partitioned(plan.input, context)) {
+  for await (const chunk of partitioned(plan.input, await context.open(plan.input, true), context.execution)) {
     yield* finishBefore(chunk.partition);
     await buffered.add(chunk);
   }

@@ -13,7 +13,7 @@ const FEWEST_TASKS = 16;
 const MOST_BATCHES_A_TASK = 8;
 
 function tableTasks(table: Table, { type }: Scan): MemoryTask[] {
-  const perTask = Math.min(Math.floor(table.batches.length / FEWEST_TASKS), MOST_BATCHES_A_TASK);
+  const perTask = Math.min(Math.round(table.batches.length / FEWEST_TASKS), MOST_BATCHES_A_TASK);
   const tasks: { inputs: Batch[] }[] = [];
   for (const batch of table.batches) {
     const input = type === table.type ? batch : { ...batch, vector: pruneVector(batch.vector, type) };

@@ -1,5 +1,5 @@
 import { loadSpilling, shared, sharedIntegers } from "#platform/memory";
-import { shareTasks, threadCount } from "#platform/threads";
+import { shareTasks } from "#platform/threads";
 import { field, object, ROW } from "../../expression/build.ts";
 import type { Expr, Path } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
@@ -17,6 +17,7 @@ import { andThen, BATCHES_FOR_THREADS, type Feed, type Pipeline } from "../sched
 import { byPosition } from "../schedule/rows.ts";
 import { columnsOf } from "../schedule/run.ts";
 import { typeAfter } from "../schedule/step-traits.ts";
+import { runAlone } from "../schedule/task.ts";
 import { Sorter, sortJob } from "../sort/sorter.ts";
 import type { SortedRuns } from "../spill/sort.ts";
 import type { Batch, Vector } from "../vector.ts";
@@ -63,7 +64,7 @@ async function sorted(
 ): Promise<Input & { order: Int32Array; isShared: boolean }> {
   const { batchRows } = tuning;
   const joined = concatBatches(batches, type);
-  const isShared = threadCount() > 1 && joined.length >= BATCHES_FOR_THREADS * batchRows;
+  const isShared = joined.length >= BATCHES_FOR_THREADS * batchRows;
   const rows = isShared ? shared(joined) : joined;
   const columns = keys.map(({ path, ...key }) => ({
     ...key,
@@ -72,13 +73,8 @@ async function sorted(
   const job = sortJob(columns, rows.length, isShared ? sharedIntegers : undefined);
   const sorter = new Sorter(job);
   const ranges = sorter.ranges(batchRows);
-  if (isShared) for await (const _ of shareTasks(job, ranges, sorter, execution)) await execution.breathe();
-  else {
-    for (const range of ranges) {
-      sorter.run(range);
-      await execution.breathe();
-    }
-  }
+  const done = isShared ? shareTasks(job, ranges, sorter, execution) : runAlone(ranges, sorter);
+  for await (const _ of done) await execution.breathe();
   return { ...rows, order: job.order, isShared };
 }
 
@@ -130,7 +126,8 @@ async function sortedFeed(
   const tasks = Array.from({ length: Math.ceil(last.length / batchRows) }, (_, index) => ({
     inputs: [part(last, index * batchRows, (index + 1) * batchRows)],
   }));
-  return { kind: "memory", tasks, isLarge: last.isShared && tasks.length >= BATCHES_FOR_THREADS };
+  const isLarge = tasks.length >= BATCHES_FOR_THREADS && last.isShared;
+  return { kind: "memory", tasks, isLarge, sorted: isLarge && limit === Number.POSITIVE_INFINITY ? last : undefined };
 }
 
 /** Sorts row numbers. The loop that follows reads the rows in their order. */

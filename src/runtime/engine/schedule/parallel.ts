@@ -1,23 +1,22 @@
 import { openReader, openScan } from "#platform/files";
-import { shareTasks, threadCount } from "#platform/threads";
+import { shareTasks } from "#platform/threads";
 import type { FileScan, Split } from "../../io/source.ts";
 import { tuning } from "../../settings.ts";
 import type { Execution } from "../execution.ts";
 import type { Fragment } from "../fragment.ts";
 import type { Chunk, FileFeed, MemoryFeed } from "./pipeline.ts";
-import { type FragmentJob, FragmentRunner, type Runner, type Task, type TaskResult } from "./task.ts";
+import { type FragmentJob, FragmentRunner, type Runner, runAlone, type Task, type TaskResult } from "./task.ts";
 
 type Tasks = Iterable<Task> | AsyncIterable<Task>;
 
-async function* resultsOf(
+function resultsOf(
   job: FragmentJob,
   tasks: Tasks,
   runner: Runner,
   isLarge: boolean,
   execution: Execution,
 ): AsyncGenerator<readonly [Task, TaskResult]> {
-  if (isLarge && threadCount() > 1) yield* shareTasks(job, tasks, runner, execution);
-  else for await (const task of tasks) yield [task, runner.run(task)];
+  return isLarge ? shareTasks(job, tasks, runner, execution) : runAlone(tasks, runner);
 }
 
 function* deliver({ batches, failure }: TaskResult, morsel: number, partition?: number): Generator<Chunk> {

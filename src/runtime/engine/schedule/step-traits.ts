@@ -1,5 +1,5 @@
 import { ROW } from "../../expression/build.ts";
-import { mergeNeeds, type Need, narrowType, needOf } from "../../expression/needs.ts";
+import { mergeNeeds, narrowType, needOf } from "../../expression/needs.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { hasClosure } from "../../expression/traverse.ts";
 import { INT, structType } from "../../schema/build.ts";
@@ -53,8 +53,7 @@ function foldingExpressions(accumulator: Accumulator): Expr[] {
 
 function sinkExpressions(sink: SinkSpec): Expr[] {
   if (sink.kind !== "groups") return [ROW];
-  const inputs = [sink.key, ...sink.carried, ...sink.accumulators.map(({ input }) => input)];
-  return [...inputs.flatMap((input) => input?.value ?? []), ...sink.accumulators.flatMap(foldingExpressions)];
+  return [...(sink.key ? [sink.key] : []), ...sink.carried, sink.inputs].map(({ value }) => value);
 }
 
 /** Whether it must run on the calling thread, on each row once and in order. */
@@ -63,23 +62,23 @@ export function isSerialStep(step: Step): boolean {
   return traits.isSerial?.(step) || traits.expressions(step).some(hasClosure);
 }
 
-export const isSerialSink = (sink: SinkSpec): boolean => sink.kind === "rows" || sinkExpressions(sink).some(hasClosure);
+export const isSerialSink = (sink: SinkSpec): boolean => {
+  if (sink.kind !== "groups") return sink.kind === "rows";
+  return [...sinkExpressions(sink), ...sink.accumulators.flatMap(foldingExpressions)].some(hasClosure);
+};
 
 export function typeAfter(steps: readonly Step[], type: DataType): DataType {
   return steps.reduce((input, step) => traitsOf(step).gives?.(step, input) ?? input, type);
 }
 
+/** The expressions that see the rows as they come in. */
+export function expressionsOnRow(steps: readonly Step[], sink: SinkSpec): Expr[] {
+  const last = steps.findIndex((step) => traitsOf(step).gives);
+  const own = (last < 0 ? steps : steps.slice(0, last + 1)).flatMap((step) => traitsOf(step).expressions(step));
+  return last < 0 ? [...own, ...sinkExpressions(sink)] : own;
+}
+
 /** `type` with only the fields that `steps` and `sink` read. */
 export function typeRead(type: DataType, steps: readonly Step[], sink: SinkSpec): DataType {
-  const needs: Need[] = [];
-  const replacesRow = steps.some((step) => {
-    needs.push(
-      ...traitsOf(step)
-        .expressions(step)
-        .map((expr) => needOf(expr)),
-    );
-    return traitsOf(step).gives !== undefined;
-  });
-  if (!replacesRow) needs.push(...sinkExpressions(sink).map((expr) => needOf(expr)));
-  return narrowType(type, mergeNeeds(needs));
+  return narrowType(type, mergeNeeds(expressionsOnRow(steps, sink).map((expr) => needOf(expr))));
 }

@@ -35,6 +35,13 @@ export interface Runner<Work = Task> {
   close(): void;
 }
 
+export async function* runAlone<Work>(
+  tasks: Iterable<Work> | AsyncIterable<Work>,
+  runner: Runner<Work>,
+): AsyncGenerator<readonly [Work, TaskResult]> {
+  for await (const task of tasks) yield [task, runner.run(task)];
+}
+
 export function inputsOf(task: MemoryTask, type: DataType): readonly Input[] {
   if ("inputs" in task) return task.inputs;
   const { start, length } = task;

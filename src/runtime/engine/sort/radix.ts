@@ -32,7 +32,8 @@ export class Pairs {
   /** Puts the range into buckets that are in order, and gives where each ends, unless all its words are equal. */
   distribute(from: number, to: number, level: number): Int32Array | undefined {
     const { order, words } = this;
-    let [least, greatest] = [words[from] >>> 0, words[from] >>> 0];
+    let least = words[from] >>> 0;
+    let greatest = least;
     for (let i = from + 1; i < to; i++) {
       least = Math.min(least, words[i] >>> 0);
       greatest = Math.max(greatest, words[i] >>> 0);
@@ -70,7 +71,8 @@ export class Pairs {
   private insertionSort(from: number, to: number): void {
     const { order, words } = this;
     for (let i = from + 1; i < to; i++) {
-      const [row, word] = [order[i], words[i]];
+      const row = order[i];
+      const word = words[i];
       let at = i;
       for (; at > from && words[at - 1] >>> 0 > word >>> 0; at--) {
         order[at] = order[at - 1];

@@ -75,11 +75,9 @@ function bytesWord({ bytes, starts, ends }: BytesVector, rank: Uint8Array, flip:
       for (let i = from; i < to; i++) {
         const at = starts[order[i]] + depth * 3;
         const left = Math.min(ends[order[i]] - at, 4);
-        const [a, b, c] = [
-          left > 0 ? rank[bytes[at]] : 0,
-          left > 1 ? rank[bytes[at + 1]] : 0,
-          left > 2 ? rank[bytes[at + 2]] : 0,
-        ];
+        const a = left > 0 ? rank[bytes[at]] : 0;
+        const b = left > 1 ? rank[bytes[at + 1]] : 0;
+        const c = left > 2 ? rank[bytes[at + 2]] : 0;
         words[i] = ((a << 24) | (b << 16) | (c << 8) | left) ^ flip;
       }
     },

@@ -1,8 +1,9 @@
 import type { tuning } from "../../settings.ts";
 import type { FragmentJob, TaskResult } from "../schedule/task.ts";
+import type { GatherJob } from "../sort/gather.ts";
 import type { SortJob } from "../sort/sorter.ts";
 
-export type Job = FragmentJob | SortJob;
+export type Job = FragmentJob | SortJob | GatherJob;
 
 /** Some of a job's tasks. Every thread gets them all, and each goes to the first that claims it. */
 export interface Wave<Work = unknown> {
@@ -16,7 +17,7 @@ export interface Wave<Work = unknown> {
 export type Order =
   | { readonly kind: "start"; readonly id: number; readonly job: Job; readonly tuning: typeof tuning }
   | { readonly kind: "wave"; readonly id: number; readonly wave: Wave }
-  | { readonly kind: "end"; readonly id: number; readonly confirm: boolean };
+  | { readonly kind: "end"; readonly id: number; readonly confirm: boolean; readonly sharedBytes: number };
 
 export type Report =
   /** With no result the task failed. The calling thread then does it again, and so gets the real error. */

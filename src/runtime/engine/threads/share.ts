@@ -4,6 +4,7 @@ import type { Failure, Runner, TaskResult } from "../schedule/task.ts";
 import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
 import { dismiss, enlist, type Helper, type Listener, waitFor } from "./pool.ts";
 import { portable } from "./portable.ts";
+import { sharedTotal } from "./shared-memory.ts";
 
 /** Not public. Tests stop the calling thread from claiming, so that small inputs reach the workers. */
 export const sharing = { callerWorks: true };
@@ -65,7 +66,7 @@ class Team implements Listener {
   /** With `confirm`, waits until the workers have closed their files. */
   async end(confirm: boolean): Promise<void> {
     this.unconfirmed = confirm ? this.members.length : 0;
-    this.tell({ kind: "end", id: this.id, confirm });
+    this.tell({ kind: "end", id: this.id, confirm, sharedBytes: sharedTotal.bytes });
     while (this.unconfirmed > 0 && !this.death) await this.wait();
     dismiss(this.id);
   }

@@ -11,9 +11,22 @@ const LEAST_WASM_BYTES = 1 << 20;
 export const MOST_THREADS = 64;
 export const THREAD_BYTES = 4 * PAGE_BYTES;
 
-interface WasmMemories {
-  Memory: new (limits: { initial: number; maximum: number; shared: true }) => { buffer: SharedArrayBuffer };
+/** The bytes of shared memory that this thread has allocated so far. */
+export const sharedTotal = { bytes: 0 };
+
+const ballast = new WeakMap<object, ArrayBuffer>();
+
+/**
+ * The garbage collector does not count shared memory, and would let dead tables pile up. So each large allocation gets
+ * an ordinary buffer of its size, which is counted, and takes no memory since it is never touched.
+ */
+function counted<Memory extends object>(memory: Memory, bytes: number): Memory {
+  sharedTotal.bytes += bytes;
+  if (bytes >= LEAST_WASM_BYTES) ballast.set(memory, new ArrayBuffer(bytes));
+  return memory;
 }
+
+const sharedBuffer = (bytes: number): SharedArrayBuffer => counted(new SharedArrayBuffer(bytes), bytes);
 
 /** Rebuilds plain data with other views. Objects lose their classes, as they would on their way to another thread. */
 function mapViews<T>(value: T, replace: (view: ArrayBufferView) => ArrayBufferView): T {
@@ -30,7 +43,8 @@ function mapViews<T>(value: T, replace: (view: ArrayBufferView) => ArrayBufferVi
 function moved<T>(
   value: T,
   moves: (view: ArrayBufferView) => boolean,
-  allocate: (bytes: number) => [SharedArrayBuffer, start: number],
+  allocate: (bytes: number) => [ArrayBufferLike, start: number],
+  blank: readonly ArrayBufferView[] = [],
 ): T {
   const spans = new Map<ArrayBufferLike, { from: number; to: number; at: number }>();
   mapViews(value, (view) => {
@@ -45,8 +59,10 @@ function moved<T>(
     size += Math.ceil((span.to - span.from) / ALIGNMENT) * ALIGNMENT;
   }
   const [buffer, start] = allocate(size);
-  for (const [source, { from, to, at }] of spans)
+  for (const [source, { from, to, at }] of spans) {
+    if (blank.some((view) => view.buffer === source)) continue;
     new Uint8Array(buffer, start + at, to - from).set(new Uint8Array(source, from, to - from));
+  }
   return mapViews(value, (view) => {
     const span = spans.get(view.buffer);
     if (span === undefined) return view;
@@ -61,34 +77,34 @@ export function shared<T>(value: T): T {
   return moved(
     value,
     (view) => !isShared(view),
-    (bytes) => [new SharedArrayBuffer(bytes), 0],
+    (bytes) => [sharedBuffer(bytes), 0],
   );
 }
 
-export const sharedIntegers = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(length * 4));
+export const sharedIntegers = (length: number): Int32Array => new Int32Array(sharedBuffer(length * 4));
 
-function wasmMemory(bytes: number): { buffer: SharedArrayBuffer } | undefined {
+function wasmMemory(bytes: number): WebAssembly.Memory | undefined {
   // SIMD loops read a little past the last row.
   const pages = Math.ceil((MOST_THREADS * THREAD_BYTES + bytes) / PAGE_BYTES) + 1;
   try {
-    const { Memory } = (globalThis as unknown as { WebAssembly: WasmMemories }).WebAssembly;
-    return new Memory({ initial: pages, maximum: pages, shared: true });
+    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
   } catch {
     // Addresses can run out, and WebAssembly can be turned off. The table then works without SIMD.
     return undefined;
   }
 }
 
-/** A copy of a table's rows that all threads can see, and if it is large, SIMD loops too. */
-export function sharedSegment(batch: Batch): Batch {
+/** A copy of a table's rows that all threads can see, and if it is large, SIMD loops too. `blank` need no copy. */
+export function sharedSegment(batch: Batch, blank?: readonly ArrayBufferView[]): Batch {
   let memory: ReturnType<typeof wasmMemory>;
   const vector = moved(
     batch.vector,
     () => true,
     (bytes) => {
       memory = bytes >= LEAST_WASM_BYTES ? wasmMemory(bytes) : undefined;
-      return memory ? [memory.buffer, MOST_THREADS * THREAD_BYTES] : [new SharedArrayBuffer(bytes), 0];
+      return memory ? [counted(memory.buffer, bytes), MOST_THREADS * THREAD_BYTES] : [sharedBuffer(bytes), 0];
     },
+    blank,
   );
   return { ...batch, vector, memory };
 }

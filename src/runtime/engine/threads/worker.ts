@@ -4,20 +4,23 @@ import { openReader } from "../../io/files/open-reader.ts";
 import { tuning } from "../../settings.ts";
 import { isShared } from "../columns/arrays.ts";
 import { FragmentRunner, type Runner, type TaskResult } from "../schedule/task.ts";
+import { thread } from "../simd/vectorize.ts";
+import { Gatherer } from "../sort/gather.ts";
 import { Sorter } from "../sort/sorter.ts";
 import type { Vector } from "../vector.ts";
 import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
 
-const { port } = workerData as { port: MessagePort };
+const { port, slot } = workerData as { port: MessagePort; slot: number };
+thread.slot = slot;
 
 /** A job's runner is made when this thread first claims one of its tasks. */
 const jobs = new Map<number, { job: Job; runner?: Runner<unknown> }>();
 
 /** The buffers that only this result uses. A dictionary can serve the next result too. */
 function ownBuffers(vector: Vector): ArrayBuffer[] {
+  if (vector.kind === "struct") return [...vector.children.values()].flatMap(ownBuffers);
   const views = Object.values(vector).filter((part) => ArrayBuffer.isView(part) && !isShared(part));
-  const inner = vector.kind === "struct" ? [...vector.children.values()].flatMap(ownBuffers) : [];
-  return [...views.map((view) => view.buffer), ...inner];
+  return views.map((view) => view.buffer);
 }
 
 function report(message: Report, result?: TaskResult): void {
@@ -26,6 +29,7 @@ function report(message: Report, result?: TaskResult): void {
 
 async function runnerFor(job: Job): Promise<Runner<unknown>> {
   if (job.kind === "sort") return new Sorter(job);
+  if (job.kind === "gather") return new Gatherer(job);
   return new FragmentRunner(job.fragment, job.request && (await openReader(job.request)));
 }
 
@@ -45,6 +49,15 @@ async function work(id: number, wave: Wave): Promise<void> {
   }
 }
 
+const PRESSURE_BYTES = 128 << 20;
+const pressure = { feltAt: 0, ballast: new ArrayBuffer(0) };
+
+/** Shared memory is freed only once this thread has collected its references too, which nothing else would make it do. */
+function feelPressure(sharedBytes: number): void {
+  if (sharedBytes - pressure.feltAt < PRESSURE_BYTES) return;
+  Object.assign(pressure, { feltAt: sharedBytes, ballast: new ArrayBuffer(PRESSURE_BYTES) });
+}
+
 async function obey(order: Order): Promise<void> {
   const { id } = order;
   if (order.kind === "start") {
@@ -54,6 +67,7 @@ async function obey(order: Order): Promise<void> {
   else {
     jobs.get(id)?.runner?.close();
     jobs.delete(id);
+    feelPressure(order.sharedBytes);
     if (order.confirm) report({ kind: "ended", id });
   }
 }

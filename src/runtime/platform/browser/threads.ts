@@ -1,10 +1,9 @@
+import { runAlone } from "../../engine/schedule/task.ts";
 import type * as Node from "../node/threads.ts";
 
 export const threadCount: typeof Node.threadCount = () => 1;
 
-export const shareTasks: typeof Node.shareTasks = async function* (_job, tasks, runner) {
-  for await (const task of tasks) yield [task, runner.run(task)];
-};
+export const shareTasks: typeof Node.shareTasks = (_job, tasks, runner) => runAlone(tasks, runner);
 
 /** A message, unlike a timer, is not delayed in a hidden tab. */
 export const nextTurn: typeof Node.nextTurn = () =>

@@ -1,5 +1,5 @@
 import type { Execution } from "../../engine/execution.ts";
-import type { Runner, TaskResult } from "../../engine/schedule/task.ts";
+import { type Runner, runAlone, type TaskResult } from "../../engine/schedule/task.ts";
 import type { Job } from "../../engine/threads/messages.ts";
 import { MOST_THREADS } from "../../engine/threads/shared-memory.ts";
 import { settings } from "../../settings.ts";
@@ -19,6 +19,7 @@ export async function* shareTasks<Work>(
   runner: Runner<Work>,
   execution: Execution,
 ): AsyncGenerator<readonly [Work, TaskResult]> {
+  if (threadCount() === 1) return yield* runAlone(tasks, runner);
   loaded ??= await import("../../engine/threads/share.ts");
   yield* loaded.shareTasks(job, tasks, runner, execution, threadCount());
 }

@@ -1,0 +1,112 @@
+import type { Expr } from "../../expression/nodes.ts";
+import { typeOf } from "../../expression/typing.ts";
+import type { DataType } from "../../schema/types.ts";
+import type { Input } from "../fragment.ts";
+import { type Code, scratch } from "./code.ts";
+import { emit } from "./expressions.ts";
+import { Scope } from "./scope.ts";
+import { type Value, valueAt } from "./values.ts";
+
+/**
+ * Keeps the positions whose flags are set, with no branch. Many processors hold a load back until the addresses of all
+ * earlier stores are known, so it loads four rows before it stores them.
+ */
+function keepFlagged(count: number): number {
+  const { picked, flags } = scratch;
+  flags.fill(0, count, count + 4);
+  let kept = 0;
+  for (let k = 0; k < count; k += 4) {
+    const second = kept + flags[k];
+    const third = second + flags[k + 1];
+    const fourth = third + flags[k + 2];
+    const next = fourth + flags[k + 3];
+    const a = picked[k];
+    const b = picked[k + 1];
+    const c = picked[k + 2];
+    const d = picked[k + 3];
+    picked[kept] = a;
+    picked[second] = b;
+    picked[third] = c;
+    picked[fourth] = d;
+    kept = next;
+  }
+  return kept;
+}
+
+/** Writes passes over the `count` rows that are left of a batch's rows `from` to `to`. The `k`th is at position `i`. */
+export class Block {
+  readonly code: Code;
+  readonly type: DataType;
+  /** The code of values that an earlier pass has computed for every row. */
+  readonly computed = new Map<Expr, string>();
+  /** Finds the column that an expression names. */
+  readonly resolve: (expr: Expr) => Value | undefined;
+  private readonly input: Input;
+  private isPicked = false;
+  private picking: string | undefined;
+
+  constructor(code: Code, input: Input, type: DataType) {
+    this.code = code;
+    this.input = input;
+    this.type = type;
+    let scope: Scope | undefined;
+    this.resolve = (expr) => {
+      scope ??= this.rowScope();
+      return scope.resolve(expr);
+    };
+    code.prologue.push("let count = to - from;");
+    if (input.order) this.pickLater("picked.set(batch.order.subarray(from, to));");
+  }
+
+  /** Takes the statement that lists the positions, which a loop that only counts never needs. */
+  pickLater(statement: string): void {
+    this.picking = statement;
+    this.isPicked = true;
+  }
+
+  eachRow(writeBody: (scope: Scope) => void, label = ""): void {
+    this.pickNow();
+    this.code.loop(label, () => writeBody(this.enterRow()));
+  }
+
+  /** Drops the rows that fail a test that cannot throw. */
+  keep(test: Expr): void {
+    const { code } = this;
+    this.eachRow((scope) => {
+      const type = typeOf(test, scope.types);
+      const asNumber = type?.kind === "boolean" && !type.absent ? "+" : "+!!";
+      code.line(`flags[k] = ${asNumber}${emit(test, scope)};`);
+      if (!this.isPicked) code.line("picked[k] = i;");
+    });
+    code.line(`count = ${code.value(keepFlagged, "keepFlagged")}(count);`);
+    this.isPicked = true;
+  }
+
+  /** Fills `ids` with each row's `find`, which only runs where the quicker `peek` gives a negative number. */
+  lookUp(peek: (scope: Scope) => string, find: (scope: Scope) => string): void {
+    const { code } = this;
+    code.prologue.push("let peeks = true, missed = 0;");
+    this.pickNow();
+    code.block("if (peeks)", () => this.eachRow((scope) => code.line(`missed |= ids[k] = ${peek(scope)};`)));
+    code.block("if (!peeks || missed < 0)", () =>
+      code.block("for (let k = 0; k < count; k++)", () => {
+        code.line("if (peeks && ids[k] >= 0) continue;");
+        code.line(`ids[k] = ${find(this.enterRow())};`);
+      }),
+    );
+  }
+
+  private pickNow(): void {
+    if (this.picking) this.code.line(this.picking);
+    this.picking = undefined;
+  }
+
+  private enterRow(): Scope {
+    this.code.line(`const i = ${this.isPicked ? "picked[k]" : "from + k"};`);
+    return this.rowScope();
+  }
+
+  private rowScope(): Scope {
+    return new Scope(this.code, valueAt(this.code, this.input.vector, this.type, "batch.vector", "i"), this.computed);
+  }
+}

@@ -1,0 +1,35 @@
+import { Code } from "../codegen/code.ts";
+import type { TypedArray } from "../columns/arrays.ts";
+import type { Runner, TaskResult } from "../schedule/task.ts";
+
+/** Copies columns' arrays in another order. */
+export interface GatherJob {
+  readonly kind: "gather";
+  readonly order: Int32Array;
+  readonly arrays: readonly (readonly [source: TypedArray, target: TypedArray])[];
+}
+
+export interface GatherTask {
+  readonly array: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+export class Gatherer implements Runner<GatherTask> {
+  private readonly job: GatherJob;
+
+  constructor(job: GatherJob) {
+    this.job = job;
+  }
+
+  run({ array, from, to }: GatherTask): TaskResult {
+    const [source, target] = this.job.arrays[array];
+    // A loop for each kind of array, since one loop for all would check the kind at every row.
+    const code = new Code(`gather${source[Symbol.toStringTag]}`, "source, target, order, from, to");
+    code.line("for (let i = from; i < to; i++) target[i] = source[order[i]];");
+    code.compile()(code.values, source, target, this.job.order, from, to);
+    return { batches: [] };
+  }
+
+  close(): void {}
+}

@@ -1,0 +1,1 @@
+export { computeWithSimd, selectWithSimd } from "../../engine/simd/vectorize.ts";
