@@ -18,7 +18,7 @@ interface Order {
 }
 
 const persons = [...people(10_000)];
-const TRIPS = numberOption("rows") ?? 300_000;
+const TRIPS = numberOption("rows") ?? 100_000;
 const below = randomBelow(7);
 const orders: Order[] = persons.map(({ id, firstName, lastName, zip }) => ({
   id,
@@ -92,18 +92,24 @@ function codecs<T extends object>(name: string, clearset: Encoder<T>): Record<st
 function roundTrips<T>(codec: Codec<T>, rows: readonly T[]): unknown[] {
   const latest = new Array(1000).fill(null);
   for (let i = 0; i < TRIPS; i++) latest[i % 1000] = codec.decode(codec.encode(rows[i % rows.length]));
-  // Each pays for its own garbage. v8.serialize leaves native objects, which the next to run would have to free.
-  globalThis.gc?.();
   return latest;
+}
+
+/** v8.serialize leaves native objects behind, and the next contender must not be timed for freeing them. */
+function afterCollecting<T>(answer: T): T {
+  globalThis.gc?.();
+  return answer;
 }
 
 async function race<T>(name: string, racers: Record<string, Codec<T>>, rows: T[], targets?: Comparison["targets"]) {
   const entries = Object.entries(racers);
   const medians = await compare({
     name: `${name}: ${TRIPS} round trips, one row at a time`,
-    contenders: Object.fromEntries(entries.map(([peer, codec]) => [peer, () => roundTrips(codec, rows)])),
+    contenders: Object.fromEntries(
+      entries.map(([peer, codec]) => [peer, { run: () => roundTrips(codec, rows), answer: afterCollecting }]),
+    ),
     targets,
-    runs: numberOption("runs") ?? 5,
+    runs: numberOption("runs") ?? 9,
   });
   const sample = rows.slice(0, 5000);
   for (const [peer, codec] of medians ? entries : []) {

@@ -4,7 +4,7 @@ import { tagOf } from "../checks.ts";
 import { explainFailure } from "../fault.ts";
 import { pad8 } from "../row/layout.ts";
 import { DecodeError, type Read, RowReader } from "../row/reader.ts";
-import { decodeText } from "../row/text.ts";
+import { anyText } from "../row/text.ts";
 import { RowWriter, type Write } from "../row/writer.ts";
 import { checksum } from "./checksum.ts";
 import { type StoredSchema, schemaDifference, storedSchema } from "./stored-schema.ts";
@@ -68,7 +68,7 @@ export class Container {
     checkHeader(input);
     const schemaSize = input.int(AT.schemaSize);
     if (schemaSize < 0) input.fail("the schema's size is wrong", AT.schemaSize);
-    this.checkSchema(decodeText(bytes, input.take(pad8(schemaSize)), schemaSize));
+    this.checkSchema(anyText(bytes, input.take(pad8(schemaSize)), schemaSize));
     const rows: unknown[] = [];
     while (input.position < bytes.length) {
       const end = input.int(input.take(4)) + input.position;

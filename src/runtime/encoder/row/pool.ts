@@ -1,6 +1,6 @@
 import { RowWriter, type Write } from "./writer.ts";
 
-const BLOCK = 16_384;
+const BLOCK = 8192;
 
 /** Taken while in use, so that a getter that encodes another value, or a write that fails, does no harm. */
 let idle: RowWriter | undefined;

@@ -1,6 +1,6 @@
 import type { Entries } from "../checks.ts";
 import { bitmapSize, MAX_DEPTH, pad8 } from "./layout.ts";
-import { decodeText } from "./text.ts";
+import { readString } from "./string-field.ts";
 
 export type Read<T = unknown> = (input: RowReader) => T;
 
@@ -126,16 +126,14 @@ export class RowReader {
   }
 
   /** Checks the slot against the position, and returns the size in it. */
-  private follow(at: number, base: number): number {
+  follow(at: number, base: number): number {
     const size = this.int(at);
     if (size < 0 || base + this.int(at + 4) !== this.position) this.fail(MISPLACED, at);
     return size;
   }
 
   string(at: number, base: number): string {
-    const size = this.follow(at, base);
-    const start = this.take(pad8(size));
-    return decodeText(this.bytes, start, size) ?? this.fail("a string is not valid UTF-8", start);
+    return readString(this, at, base);
   }
 
   binary(at: number, base: number): Uint8Array {

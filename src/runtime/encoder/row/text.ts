@@ -1,18 +1,47 @@
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-/** Up to this size, ASCII is converted faster here than by a call into the platform. */
-export const SHORT_TEXT = 48;
+function platformText(bytes: Uint8Array, start: number, end: number): string | undefined {
+  try {
+    // Browsers refuse to decode shared memory.
+    return utf8.decode(bytes.buffer instanceof ArrayBuffer ? bytes.subarray(start, end) : bytes.slice(start, end));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Up to this size, a loop is faster than a call into the platform's decoder. */
+const SHORT_TEXT = 32;
+
+/** Text of characters of one and two bytes, which covers Latin, Greek, Cyrillic, Hebrew and Arabic. */
+function narrowText(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const codes: number[] = [];
+  for (let at = start; at < end; at++) {
+    const lead = bytes[at];
+    if (lead < 0x80) codes.push(lead);
+    else if (lead < 0xc2 || lead > 0xdf || ++at === end || (bytes[at] & 0xc0) !== 0x80) return undefined;
+    else codes.push(((lead & 0x1f) << 6) | (bytes[at] & 0x3f));
+  }
+  return String.fromCharCode(...codes);
+}
+
+/** As `decodeText`, without its fast path. */
+export function anyText(bytes: Uint8Array, start: number, size: number): string | undefined {
+  const end = start + size;
+  return (size <= SHORT_TEXT ? narrowText(bytes, start, end) : undefined) ?? platformText(bytes, start, end);
+}
 
 /**
- * The first `size` bytes, or the first 16, unless they are not ASCII. It reads into the padding, which saves a loop.
- * One call with a fixed number of arguments makes a flat string with a single allocation.
+ * The text of `size` bytes of UTF-8, or undefined if they are not valid. Most strings are short ASCII, for which one
+ * call with a fixed number of arguments is by far the fastest way. Looking at whole groups of 8 bytes saves a loop.
  */
 // biome-ignore format: a table
-function asciiPiece(bytes: Uint8Array, at: number, size: number): string | undefined {
+export function decodeText(bytes: Uint8Array, start: number, size: number): string | undefined {
+  if (size === 0) return "";
+  if (size > 16) return anyText(bytes, start, size);
   const chars = String.fromCharCode;
-  const a = bytes[at], b = bytes[at + 1], c = bytes[at + 2], d = bytes[at + 3];
-  const e = bytes[at + 4], f = bytes[at + 5], g = bytes[at + 6], h = bytes[at + 7];
-  if ((a | b | c | d | e | f | g | h) > 0x7f) return undefined;
+  const a = bytes[start], b = bytes[start + 1], c = bytes[start + 2], d = bytes[start + 3];
+  const e = bytes[start + 4], f = bytes[start + 5], g = bytes[start + 6], h = bytes[start + 7];
+  if ((a | b | c | d | e | f | g | h) > 0x7f) return anyText(bytes, start, size);
   switch (size) {
     case 1: return chars(a);
     case 2: return chars(a, b);
@@ -23,9 +52,9 @@ function asciiPiece(bytes: Uint8Array, at: number, size: number): string | undef
     case 7: return chars(a, b, c, d, e, f, g);
     case 8: return chars(a, b, c, d, e, f, g, h);
   }
-  const i = bytes[at + 8], j = bytes[at + 9], k = bytes[at + 10], l = bytes[at + 11];
-  const m = bytes[at + 12], n = bytes[at + 13], o = bytes[at + 14], p = bytes[at + 15];
-  if ((i | j | k | l | m | n | o | p) > 0x7f) return undefined;
+  const i = bytes[start + 8], j = bytes[start + 9], k = bytes[start + 10], l = bytes[start + 11];
+  const m = bytes[start + 12], n = bytes[start + 13], o = bytes[start + 14], p = bytes[start + 15];
+  if ((i | j | k | l | m | n | o | p) > 0x7f) return anyText(bytes, start, size);
   switch (size) {
     case 9: return chars(a, b, c, d, e, f, g, h, i);
     case 10: return chars(a, b, c, d, e, f, g, h, i, j);
@@ -36,48 +65,4 @@ function asciiPiece(bytes: Uint8Array, at: number, size: number): string | undef
     case 15: return chars(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o);
     default: return chars(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p);
   }
-}
-
-function asciiText(bytes: Uint8Array, start: number, size: number): string | undefined {
-  const piece = asciiPiece(bytes, start, size);
-  if (size <= 16 || piece === undefined) return piece;
-  const rest = asciiText(bytes, start + 16, size - 16);
-  return rest && piece + rest;
-}
-
-function anyText(bytes: Uint8Array, start: number, end: number): string | undefined {
-  try {
-    // Browsers refuse to decode shared memory.
-    return utf8.decode(bytes.buffer instanceof ArrayBuffer ? bytes.subarray(start, end) : bytes.slice(start, end));
-  } catch {
-    return undefined;
-  }
-}
-
-/** The text of `size` bytes of UTF-8, which are padded to a multiple of 8; or undefined if they are not valid. */
-export function decodeText(bytes: Uint8Array, start: number, size: number): string | undefined {
-  if (size === 0) return "";
-  return (size <= SHORT_TEXT ? asciiText(bytes, start, size) : undefined) ?? anyText(bytes, start, start + size);
-}
-
-/** Writes `text` at `start` if it is ASCII. If it is not, it writes nothing past `text.length` bytes. */
-export function writeAscii(data: DataView, start: number, text: string, length: number): boolean {
-  // Looking the method up on the string would be slow, since strings have many hidden classes.
-  const { charCodeAt } = String.prototype;
-  let seen = 0;
-  let at = 0;
-  for (; at + 4 <= length; at += 4) {
-    const a = charCodeAt.call(text, at);
-    const b = charCodeAt.call(text, at + 1);
-    const c = charCodeAt.call(text, at + 2);
-    const d = charCodeAt.call(text, at + 3);
-    seen |= a | b | c | d;
-    data.setInt32(start + at, a | (b << 8) | (c << 16) | (d << 24), true);
-  }
-  for (; at < length; at++) {
-    const code = charCodeAt.call(text, at);
-    seen |= code;
-    data.setUint8(start + at, code);
-  }
-  return seen < 0x80;
 }

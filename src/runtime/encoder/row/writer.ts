@@ -14,10 +14,11 @@ import {
   reject,
 } from "../checks.ts";
 import { bitmapSize, MAX_BYTES, MAX_DEPTH, pad8 } from "./layout.ts";
-import { SHORT_TEXT, writeAscii } from "./text.ts";
 
 export type Write<T = unknown> = (out: RowWriter, value: T) => void;
 
+/** Up to this length, a loop copies ASCII faster than a call into the platform's encoder. */
+const SHORT_TEXT = 40;
 const WORD = 2 ** 32;
 const utf8 = /* @__PURE__ */ new TextEncoder();
 
@@ -107,16 +108,37 @@ export class RowWriter {
     this.data.setInt32(at + 4, high * 1000 + Math.floor(low / WORD), true);
   }
 
+  /** Copies short ASCII itself, four characters a store. It is one method because each call showed in the profile. */
   string(at: number, base: number, value: unknown): void {
     const text = asText(value);
     const { length } = text;
     const start = this.reserve(pad8(length));
-    const isWritten = length <= SHORT_TEXT && writeAscii(this.data, start, text, length);
-    this.point(at, start - base, isWritten ? length : this.anyString(start, text));
+    const { data } = this;
+    // Looking the method up on the string would be slow, since strings have many hidden classes.
+    const { charCodeAt } = String.prototype;
+    const copied = length <= SHORT_TEXT ? length : 0;
+    let seen = 0;
+    let i = 0;
+    for (; i + 4 <= copied; i += 4) {
+      const a = charCodeAt.call(text, i);
+      const b = charCodeAt.call(text, i + 1);
+      const c = charCodeAt.call(text, i + 2);
+      const d = charCodeAt.call(text, i + 3);
+      seen |= a | b | c | d;
+      data.setInt32(start + i, a | (b << 8) | (c << 16) | (d << 24), true);
+    }
+    for (; i < copied; i++) {
+      const code = charCodeAt.call(text, i);
+      seen |= code;
+      data.setUint8(start + i, code);
+    }
+    data.setInt32(at + 4, start - base, true);
+    if (seen < 0x80 && copied === length) data.setInt32(at, length, true);
+    else this.anyString(at, start, text);
   }
 
-  /** Writes at `start`, where there is room for `text` if it is ASCII, and returns its size. */
-  private anyString(start: number, text: string): number {
+  /** Writes at `start`, where there is room for `text` if it is ASCII, and puts its size at `at`. */
+  private anyString(at: number, start: number, text: string): void {
     let { read, written } = utf8.encodeInto(text, this.bytes.subarray(start));
     while (read < text.length) {
       this.grow(this.bytes.length + 8);
@@ -127,7 +149,7 @@ export class RowWriter {
     if (written !== text.length) asString(text);
     this.end = start;
     this.reserve(pad8(written));
-    return written;
+    this.data.setInt32(at, written, true);
   }
 
   binary(at: number, base: number, value: unknown): void {
