@@ -6,6 +6,7 @@ import { expectApp, printedBy } from "./support/app.ts";
 import { checkout, Project, start } from "./support/project.ts";
 
 const FLAGS = ["--prefer-offline", "--no-audit", "--no-fund"];
+const COUNTS = { csv: 100_000, json: 100_000, parquet: 100_000, arrow: 100_000, spark: "function" };
 const shelf = new Project();
 const tarball = shelf.path("clearset-0.1.0.tgz");
 
@@ -37,7 +38,7 @@ describe("from the tarball, on TypeScript 6", () => {
     ["esbuild", ["node", "esbuild.mjs"], "built/esbuild.mjs"],
     ["Vite", ["vite", "build"], "built/vite/main.js"],
     ["Rollup", ["rollup", "-c"], "out/main.js"],
-    ["webpack", ["node", "webpack.cjs"], "built/webpack/main.cjs"],
+    ["webpack", ["node", "webpack.cjs"], "out/main.cjs"],
     ["tsc", ["tspc"], "out/main.js"],
   ])("%s", async (_, [command, ...args], output) => {
     rmSync(app.path("out"), { recursive: true, force: true });
@@ -62,8 +63,14 @@ describe("from the tarball, on TypeScript 6", () => {
     await succeeds(app.start(process.execPath, "files/bundle.mjs", format));
     const name = format === "esm" ? "files.mjs" : "files.cjs";
     const elsewhere = new Project({ [name]: app.read(`built/${name}`) });
-    const counts = { csv: 100_000, json: 100_000, parquet: 100_000, arrow: 100_000, spark: "function" };
-    expect(printedBy(await elsewhere.node(name))).toEqual(counts);
+    expect(printedBy(await elsewhere.node(name))).toEqual(COUNTS);
+  });
+
+  test("so does Rollup's, with no plugin for CommonJS", async () => {
+    await npx(app, "rollup", "-c", "files/rollup.mjs");
+    const elsewhere = new Project({ "package.json": { type: "module" } });
+    cpSync(app.path("files/out"), elsewhere.root, { recursive: true });
+    expect(printedBy(await elsewhere.node("main.js"))).toEqual(COUNTS);
   });
 
   test("plain JavaScript can require it, and shares one runtime with import", async () => {

@@ -1,6 +1,6 @@
 import { builtinModules } from "node:module";
 import type { PluginBuild } from "esbuild";
-import { packageRoot, uniformSpelling } from "../project/paths.ts";
+import { isBuiltHere, uniformSpelling } from "../project/paths.ts";
 
 const BUILTIN = new RegExp(`^(?:node:.*|${builtinModules.join("|")})$`);
 const DEPENDENCY = /\/node_modules\/(?:@grpc|@protobufjs|protobufjs|minizlib|minipass)\//;
@@ -13,8 +13,7 @@ export function deferBuiltins(build: PluginBuild): void {
   const { platform, format } = build.initialOptions;
   if (platform !== "node" || format !== "esm") return;
   build.onResolve({ filter: BUILTIN }, ({ path, importer }) => {
-    const from = uniformSpelling(importer);
-    const isOurs = from.startsWith(`${packageRoot}/dist/`) || DEPENDENCY.test(from);
+    const isOurs = isBuiltHere(importer) || DEPENDENCY.test(uniformSpelling(importer));
     return isOurs ? { path, namespace: "clearset-builtin" } : undefined;
   });
   build.onLoad({ filter: /./, namespace: "clearset-builtin" }, ({ path }) => ({

@@ -1,5 +1,6 @@
 import type { Plugin } from "rollup";
 import type { Options } from "../project/options.ts";
+import { loadCommonJs, resolveCommonJs } from "./rollup-commonjs.ts";
 import { RollupHooks, sourceFileOf } from "./rollup-hooks.ts";
 import { stripTypes } from "./strip-types.ts";
 
@@ -16,20 +17,25 @@ export default function clearset(options: Options = {}): Plugin {
   const hooks = new RollupHooks(options);
   // @rollup/plugin-typescript compiles from the disk as it loads, so a transform would come too late to see any types.
   let mustLoad = false;
+  let readsCommonJs = false;
   return {
     name: "clearset",
     buildStart({ plugins }) {
       hooks.compiler.invalidate();
       mustLoad = plugins.some((plugin) => plugin.name === "typescript" && plugin.load);
+      readsCommonJs = plugins.some((plugin) => plugin.name === "commonjs");
     },
-    resolveId(source, importer) {
-      return hooks.resolveInternal(this, source, importer);
+    resolveId: {
+      order: "pre",
+      handler(source, importer) {
+        return (!readsCommonJs && resolveCommonJs(source, importer)) || hooks.resolveInternal(this, source, importer);
+      },
     },
     load: {
       order: "pre",
       handler(id) {
         const compiled = mustLoad ? hooks.compile(this, id) : undefined;
-        if (!compiled?.edits.length) return null;
+        if (!compiled?.edits.length) return loadCommonJs(id);
         this.addWatchFile(id);
         const { config } = hooks.compiler.projectOf(compiled.file);
         return stripTypes(compiled, config.parsed.options, { sourcemap: "external" });

@@ -2,7 +2,7 @@ import type { TransformResult } from "../result.ts";
 import { transformFile } from "../transform.ts";
 import { type Config, ConfigFinder, readConfig } from "./config.ts";
 import type { Options } from "./options.ts";
-import { canonicalPath, isInstalled, packageRoot, readText, withoutBom } from "./paths.ts";
+import { canonicalPath, isBuiltHere, isInstalled, packageRoot, readText, withoutBom } from "./paths.ts";
 import { brokenAliases, brokenConfig, brokenSyntax } from "./project-faults.ts";
 import { TypedProject } from "./typed-project.ts";
 
@@ -17,7 +17,7 @@ export interface Compiled extends TransformResult {
 const UNTOUCHED = { edits: [], diagnostics: [], consulted: [], lambdas: [], types: [] };
 
 const isOwnSource = (file: string) => file.startsWith(`${packageRoot}/src/`);
-const isUsers = (file: string) => !isInstalled(file) && !file.startsWith(`${packageRoot}/dist/`);
+const isUsers = (file: string) => !isInstalled(file) && !isBuiltHere(file);
 
 /** Whether there is anything to edit or to report. */
 export const hasWork = ({ edits, diagnostics }: TransformResult): boolean => edits.length + diagnostics.length > 0;

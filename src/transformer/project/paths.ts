@@ -27,6 +27,7 @@ export const packageRoot = canonicalPath(fileURLToPath(new URL("../../..", impor
 export const isDeclaration = (path: string): boolean => /\.d\.(?:[cm]?ts|[^./]+\.ts)$/.test(path);
 export const isTypeScript = (path: string): boolean => /\.(?:[cm]?ts|tsx)$/.test(path) && !isDeclaration(path);
 export const isInstalled = (path: string): boolean => path.includes("/node_modules/");
+export const isBuiltHere = (path: string): boolean => uniformSpelling(path).startsWith(`${packageRoot}/dist/`);
 export const isOwnSpecifier = (specifier: string): boolean => /^clearset(?:\/|$)/.test(specifier);
 
 /** The folders that hold a file, nearest first. */

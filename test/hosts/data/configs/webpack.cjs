@@ -6,7 +6,7 @@ require("webpack")({
   devtool: "source-map",
   target: "node",
   entry: "./src/main.ts",
-  output: { path: `${__dirname}/built/webpack`, filename: "main.cjs", chunkFilename: "[id].cjs" },
+  output: { path: `${__dirname}/out`, filename: "main.cjs", chunkFilename: "[id].cjs" },
   resolve: { extensionAlias: { ".js": [".ts", ".tsx", ".js"], ".mjs": [".mts", ".mjs"] } },
   module: { rules: [{ test: /\.m?tsx?$/, loader: "ts-loader" }] },
   plugins: [clearset()],
