@@ -59,6 +59,7 @@ describe("on Parquet", () => {
     "Or(IsNull(bonus),LessThan(bonus,1.0))": (rows) => rows.filter((x) => (x.bonus as number) < 1),
     "GreaterThan(bonus,1.0)": (rows) => rows.filter(col("bonus").gt(1)),
     "IsNull(bonus)": (rows) => rows.filter((x) => x.bonus === null || !x.active),
+    "IsNotNull(bonus)": (rows) => rows.filter((x) => x.bonus !== null),
     "In(lastName, [J%,Smith])": (rows) => rows.filter((x) => ["J%", "Smith"].includes(x.lastName)),
     "Not(EqualTo(lastName,Jones))": (rows) => rows.filter((x) => x.lastName !== "Jones"),
     "GreaterThanOrEqual(born,": (rows) => rows.filter((x) => x.born > since),
@@ -241,6 +242,11 @@ describe.concurrent("text files", () => {
     expect(await rows.collect()).toEqual([{ firstName: "Bo", age: 2, year: 2024, zip: "00501" }]);
     expect(await scanOf(rows)).toMatch(/PartitionFilters: \[.*year/);
   });
+});
+
+test.for(["csv", "json", "parquet"] as const)("no rows are written and read back as %s", async (format) => {
+  await spark.dataset<Person>([]).write[format](path(`none-${format}`));
+  expect(await spark.read[format]<Person>(path(`none-${format}`)).collect()).toEqual([]);
 });
 
 test("a write never deletes what is there", async () => {

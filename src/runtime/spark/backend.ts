@@ -9,15 +9,15 @@ import { resolved } from "../schema/build.ts";
 import { columnsOf } from "../schema/columns.ts";
 import { tuning } from "../settings.ts";
 import type { Connection } from "./client/connection.ts";
-import { SparkError } from "./client/errors.ts";
 import { runCommand } from "./client/execution.ts";
 import type { Relation } from "./client/messages.ts";
+import { SparkError } from "./errors.ts";
 import { named, project } from "./plan/frame.ts";
 import { batches } from "./sinks/results.ts";
-import { remoteScan, translateWithScans } from "./sources/scans.ts";
 import { unloadRow } from "./sinks/unload.ts";
-import { raisedError } from "./values/failure.ts";
 import { writeCommand } from "./sinks/write.ts";
+import { remoteScan, translateWithScans } from "./sources/scans.ts";
+import { raisedError } from "./values/failure.ts";
 
 const improve = (bound: Plan): Plan => (tuning.optimize ? optimize(bound) : bound);
 

@@ -158,5 +158,6 @@ export const refused: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> =
   "look-behind": (ds) => ds.filter(({ s }) => /(?<=a+)b/.test(s)),
   "repeats a part that can be empty": (ds) => ds.map(({ s }) => s.replace(/(a*)*/, "")),
   split: (ds) => ds.map(({ s }) => s.split(/(,)/)),
+  spread: (ds) => ds.filter(({ record }) => ({ ...record }).a > 0),
   "date to text": (ds) => ds.map(({ at }) => `${at}`),
 };

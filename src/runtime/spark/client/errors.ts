@@ -1,17 +1,6 @@
 import { type ServiceError, status } from "@grpc/grpc-js";
+import { SparkError } from "../errors.ts";
 import type { Address } from "./address.ts";
-
-/** A failure that Spark reported, or a failure to reach it. */
-export class SparkError extends Error {
-  override readonly name = "SparkError";
-  /** Spark's error condition, such as `TABLE_OR_VIEW_NOT_FOUND`; or gRPC's status, such as `UNAVAILABLE`. */
-  readonly code: string;
-
-  constructor(message: string, code: string) {
-    super(message);
-    this.code = code;
-  }
-}
 
 export const isUnavailable = (error: unknown): boolean => error instanceof SparkError && error.code === "UNAVAILABLE";
 
@@ -24,7 +13,9 @@ const withoutTrace = (details: string): string => details.split(/;\n(?=['\w])|\n
 
 /** The result holds nothing of `error` but its text, since gRPC's errors carry headers. */
 export function sparkError(error: ServiceError, address: Address, cause = ""): SparkError {
-  const [outer, inner] = [error.details ?? error.message, cause].map((text) => withoutToken(withoutTrace(text), address));
+  const [outer, inner] = [error.details ?? error.message, cause].map((text) =>
+    withoutToken(withoutTrace(text), address),
+  );
   const details = outer.includes(inner) ? outer : `${outer}\nCaused by: ${inner}`;
   const condition = /\[([A-Z][A-Z\d_.]+)\]/.exec(details)?.[1];
   const server = `Spark at ${address.target}`;

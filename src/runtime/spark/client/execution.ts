@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { SparkError } from "../errors.ts";
 import type { Connection } from "./connection.ts";
-import { isUnavailable, SparkError } from "./errors.ts";
+import { isUnavailable } from "./errors.ts";
 import type { ExecuteResponse, Message } from "./messages.ts";
 
 const RETRY_MILLISECONDS = 200;
@@ -20,7 +21,10 @@ async function* attach(
   const responses: AsyncIterator<ExecuteResponse> = stream[Symbol.asyncIterator]();
   try {
     for (;;) {
-      const next = await connection.wait(responses.next().catch((error) => connection.fail(error)), signal);
+      const next = await connection.wait(
+        responses.next().catch((error) => connection.fail(error)),
+        signal,
+      );
       if (next.done) return;
       yield next.value;
     }

@@ -72,7 +72,9 @@ export function decode<T>(name: string, bytes: Uint8Array): T {
 /** What Spark says of an error in the trailer `grpc-status-details-bin`, such as its `errorId` and `errorClass`. */
 export function errorInfo(trailer: Uint8Array): Readonly<Record<string, string | undefined>> {
   const { root: types } = protobuf.parse(STATUS_PROTOCOL);
-  const { details = [] } = types.lookupType("Status").decode(trailer) as { details?: { typeUrl: string; value: Uint8Array }[] };
+  const { details = [] } = types.lookupType("Status").decode(trailer) as {
+    details?: { typeUrl: string; value: Uint8Array }[];
+  };
   const info = details.find(({ typeUrl }) => typeUrl.endsWith(".ErrorInfo"));
   return info ? (types.lookupType("ErrorInfo").decode(info.value).toJSON().metadata ?? {}) : {};
 }

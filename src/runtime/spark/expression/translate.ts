@@ -4,7 +4,7 @@ import { type Call, dispatch, type Expr, type ExprTable, type Logical } from "..
 import { ifElse, isAbsent, narrow, present } from "../values/choice.ts";
 import { truthy } from "../values/coerce.ts";
 import { constant } from "../values/constants.ts";
-import { located, refuse } from "../values/failure.ts";
+import { located, refuse, siteOf } from "../values/failure.ts";
 import { isPrimitive } from "../values/shape.ts";
 import { and, not, or, type Sql } from "../values/sql.ts";
 import {
@@ -142,7 +142,8 @@ const TRANSLATORS: ExprTable<[Environment], Value> = {
 
 /** SQL that gives what the bound `expr` gives in JavaScript. Throws a `SparkRefusal` where there is none. */
 export function translate(expr: Expr, environment: Environment): Value {
-  return located("at" in expr ? expr.at : undefined, () => dispatch(TRANSLATORS, expr, environment));
+  const at = expr.kind === "object" || expr.kind === "store" ? siteOf(expr) : "at" in expr ? expr.at : undefined;
+  return located(at, () => dispatch(TRANSLATORS, expr, environment));
 }
 
 /** Whether `expr` is truthy. This spares `a && b` from carrying either operand's value. */

@@ -4,7 +4,8 @@ import type { Relation } from "../client/messages.ts";
 import { conform } from "../expression/store.ts";
 import { translate, translateTest } from "../expression/translate.ts";
 import { choose, convert, isAbsent } from "../values/choice.ts";
-import { refuse } from "../values/failure.ts";
+import { located, refuse, siteOf } from "../values/failure.ts";
+import { callsJava } from "../values/number-text.ts";
 import { hasSlots, unite } from "../values/shape.ts";
 import { and, canFail, freshName, not, type Sql, when } from "../values/sql.ts";
 import { NULL, tuple, type Value } from "../values/value.ts";
@@ -73,13 +74,11 @@ export function join(plan: Join, leftFrame: Frame, rightFrame: Frame): Frame {
   const keys = plan.keys.map((key) => keyTest(key, [left, right]));
   const condition = translateTest(plan.condition, { row: tuple([left.row, right.row]) });
   const isInner = plan.joinType === "inner";
-  if (!isInner && condition.includes("reflect(")) {
-    refuse(
-      `the condition of this ${plan.joinType} join`,
-      "Spark allows no Java call there, which sin, cos, tan and a number's text need",
-    );
+  if (!isInner && callsJava(condition)) {
+    const reason = "it allows no Java call there, which sin, cos, tan and a number's text need";
+    located(siteOf(plan.condition), () => refuse(`the condition of this ${plan.joinType} join`, reason));
   }
-  const isLate = isInner && (canFail(condition) || condition.includes("reflect("));
+  const isLate = isInner && (canFail(condition) || callsJava(condition));
   const leftOnly = plan.joinType === "semi" || plan.joinType === "anti";
   const position = leftOnly && leftFrame.ordered ? left.columns.position() : undefined;
 

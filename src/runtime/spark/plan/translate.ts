@@ -6,7 +6,7 @@ import { iterate, notIterable } from "../expression/builtins/collections.ts";
 import { store } from "../expression/store.ts";
 import { translate, translateTest } from "../expression/translate.ts";
 import { convert } from "../values/choice.ts";
-import { located, refuse } from "../values/failure.ts";
+import { located, refuse, siteOf } from "../values/failure.ts";
 import { unite } from "../values/shape.ts";
 import { and, canFail, freshName } from "../values/sql.ts";
 import { elementOf, partsOf } from "../values/value.ts";
@@ -39,7 +39,9 @@ function sort(frame: Frame, keys: Sort["keys"], limit?: number): Frame {
   const columns = new Columns();
   const row = columns.keep(frame.row);
   const order = keys.flatMap(({ value, descending }) =>
-    leavesOf(translate(value, frame)).map((leaf) => [columns.add(sortingKey(leaf).sql, "key"), descending] as const),
+    leavesOf(translate(value, frame)).map(
+      (leaf) => [columns.add(located(siteOf(value), () => sortingKey(leaf)).sql, "key"), descending] as const,
+    ),
   );
   const ties = frame.ordered || order.length === 0 ? [[columns.position()] as const] : [];
   const relation = sorted(columns.of(frame.relation), [...order, ...ties]);
@@ -70,7 +72,10 @@ const TRANSLATORS: PlanTable<[OpenScan], Frame> = {
     const input = translatePlan(plan.input, open);
     return project(input, typedValue(plan, input.row));
   },
-  flatMap: (plan, open) => flatMap(translatePlan(plan.input, open), plan),
+  flatMap: (plan, open) => {
+    const input = translatePlan(plan.input, open);
+    return located(siteOf(plan.values), () => flatMap(input, plan));
+  },
   mapPartitions: ({ at }) => located(at, () => refuse("mapPartitions", "its function is always a closure")),
   mapGroups: ({ at, sides, flat }) => {
     const name = sides.length > 1 ? "cogroup" : flat ? "flatMapGroups" : "mapGroups";

@@ -17,13 +17,20 @@ function textCell(value: Sql, delimiter: string, escapeFormulas: boolean): Sql {
     const needsQuotes = or(test(text, NEEDS_QUOTES), `contains(${text}, ${stringLiteral(delimiter)})`);
     const mustGainOne = escapeFormulas ? not(test(text, HARMLESS)) : and(needsQuotes, test(text, /^'/));
     const inQuotes = (start: string): Sql => `concat(${stringLiteral(start)}, replace(${text}, '"', '""'), '"')`;
-    return firstOf([[and(test(text, FORMULA), mustGainOne), inQuotes(`"'`)], [needsQuotes, inQuotes('"')]], text);
+    return firstOf(
+      [
+        [and(test(text, FORMULA), mustGainOne), inQuotes(`"'`)],
+        [needsQuotes, inQuotes('"')],
+      ],
+      text,
+    );
   });
 }
 
 function cell(column: Sql, type: DataType, delimiter: string, escapeFormulas: boolean): Sql {
   if (type.kind === "string") return textCell(column, delimiter, escapeFormulas);
-  if (type.kind === "binary") return textCell(`regexp_replace(base64(${column}), '[^!-~]', '')`, delimiter, escapeFormulas);
+  if (type.kind === "binary")
+    return textCell(`regexp_replace(base64(${column}), '[^!-~]', '')`, delimiter, escapeFormulas);
   if (!isScalar(type) && type.kind !== "void") {
     return textCell(`to_json(${column}, map('ignoreNullFields', 'false'))`, delimiter, false);
   }
@@ -45,7 +52,9 @@ export function csvLines(columns: Relation, { fields }: StructType, options: Wri
   );
   const names = joined(fields.map(({ name }) => textCell(stringLiteral(name), delimiter, escapeFormulas)));
   const isFirst = header ? `(monotonically_increasing_id() % ${2 ** 33}L = 0)` : "false";
-  // This merges nothing. It keeps Spark from numbering rows that it has in hand before it cuts them into partitions.
-  const partitioned = { repartition: { input: columns, numPartitions: 2 ** 31 - 1, shuffle: false } };
-  return named(partitioned, [["value", `concat(${when(isFirst, `concat(${names}, ${stringLiteral("\n")})`, "''")}, ${line})`]]);
+  // This keeps every row. It stops Spark from numbering rows that it has in hand before it cuts them into partitions.
+  const partitioned = { sample: { input: columns, lowerBound: 0, upperBound: 1 } };
+  return named(partitioned, [
+    ["value", `concat(${when(isFirst, `concat(${names}, ${stringLiteral("\n")})`, "''")}, ${line})`],
+  ]);
 }

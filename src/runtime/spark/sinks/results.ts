@@ -2,9 +2,9 @@ import { arrowToRows } from "../../io/arrow/bytes.ts";
 import { structType } from "../../schema/build.ts";
 import type { Field } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";
-import { SparkError } from "../client/errors.ts";
 import { execute } from "../client/execution.ts";
 import type { Relation } from "../client/messages.ts";
+import { SparkError } from "../errors.ts";
 
 type Row = Readonly<Record<string, unknown>>;
 

@@ -15,7 +15,10 @@ export function writeCommand(frame: Frame, type: StructType, { format, path, opt
   checkOptions(options);
   const row = conform(frame.row, type);
   const medium = format === "parquet" ? "binary" : "text";
-  const columns = named(frame.relation, type.fields.map((field) => [field.name, unload(property(row, field.name), field.type, medium)]));
+  const columns = named(
+    frame.relation,
+    type.fields.map((field) => [field.name, unload(property(row, field.name), field.type, medium)]),
+  );
   const output =
     format === "csv"
       ? { input: csvLines(columns, type, options), source: "text", options: { maxRecordsPerFile: "0" } }

@@ -13,7 +13,7 @@ import { fail, refuse } from "../values/failure.ts";
 import { matches, quoteName, type Sql, stringLiteral, when } from "../values/sql.ts";
 import { NULL_MARKER } from "./load.ts";
 import { loadScalar } from "./load-scalar.ts";
-import { inferredColumns, isReadable, storedColumns, schemaText, text } from "./stored.ts";
+import { inferredColumns, isReadable, schemaText, storedColumns, text } from "./stored.ts";
 import type { Table } from "./table.ts";
 
 type Files = Omit<FileSource, "kind" | "columns">;

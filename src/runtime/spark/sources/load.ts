@@ -207,7 +207,10 @@ export function load(cell: Cell | undefined, type: DataType, loading: Loading): 
   return bind(typed({ kind: "binary" }, cell.sql), ({ sql }) => {
     const bound = { ...cell, sql };
     const { kind, nullable } = cell.stored;
-    const ifNull = type.absent ? absentValue(type) : bad(bound, type, loading);
+    // To show a struct, even a null one, Spark would read all of its fields.
+    const ifNull = type.absent
+      ? absentValue(type)
+      : bad(kind === "string" ? bound : { ...bound, sql: "NULL" }, type, loading);
     if (kind === "null") return ifNull;
     const value = presentValue(bound, type, loading);
     // A scalar's own check covers null.

@@ -1,6 +1,7 @@
 // A scan's filters in the plain form that Spark pushes into files and tables. The form only has to keep every row that
 // the exact test, which runs later, would keep. It keeps bad values too, so that they are reported and not dropped.
-import { conjuncts } from "../../expression/build.ts";
+import { conjuncts, literal } from "../../expression/build.ts";
+import { compileExpr } from "../../expression/evaluate.ts";
 import type { Call, Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import { children } from "../../expression/traverse.ts";
@@ -26,6 +27,7 @@ const INTEGER_LIMITS: Partial<Record<Stored["kind"], number>> = {
   integer: 2 ** 31,
   long: 2 ** 53,
 };
+const ORDERINGS: readonly string[] = ["<", "<=", ">", ">="];
 const SEARCHES: Partial<Record<string, string>> = {
   "String#startsWith": "startswith",
   "String#endsWith": "endswith",
@@ -47,7 +49,7 @@ function compareNumber(column: PlainColumn, operator: string, value: number): Sq
   const { sql, stored, type } = column;
   if (Number.isNaN(value)) return undefined;
   if (
-    ["double", "float", "string"].includes(stored.kind) &&
+    ["double", "float"].includes(stored.kind) &&
     isNumber(type) &&
     (type.kind !== "float" || stored.kind === "float")
   ) {
@@ -98,6 +100,9 @@ function plainTest({ name, args: [first, second] }: Call, column: PlainColumn): 
       first.value instanceof Set ? name === "Set#has" : name === "Array#includes" && Array.isArray(first.value);
     return isList ? among(column, [...(first.value as Iterable<unknown>)]) : undefined;
   }
+  if (second.kind === "constant" && second.value instanceof Date && ORDERINGS.includes(name)) {
+    return compare(column, name, second.value.getTime());
+  }
   if (second.kind !== "literal") return undefined;
   const { value } = second;
   const search = SEARCHES[name];
@@ -105,35 +110,31 @@ function plainTest({ name, args: [first, second] }: Call, column: PlainColumn): 
     return typeof value === "string" && compare(column, "=", value)
       ? `${search}(${column.sql}, ${stringLiteral(value)})`
       : undefined;
-  if (value == null) return name === "===" || name === "==" ? "false" : undefined;
+  if (value == null)
+    return name.startsWith("==") ? "false" : name.startsWith("!=") ? `isnotnull(${column.sql})` : undefined;
   if (name === "===") return compare(column, "=", value);
-  if (["<", "<=", ">", ">="].includes(name)) return compare(column, name, value);
+  if (ORDERINGS.includes(name)) return compare(column, name, value);
   // Parquet's statistics overlook NaN, which is unequal to everything.
   const equal =
     name === "!==" && !isNumber(column.type) && column.type.kind !== "timestamp" && compare(column, "=", value);
   return equal ? not(equal) : undefined;
 }
 
-/** Whether an absent value can pass. Only `null` does so as a number: `null < 1`. */
-function passesAbsent({ name, args: [first, second], propagatesNull }: Call): boolean {
-  if (propagatesNull) return false;
-  if (first.kind === "constant") return [...(first.value as Iterable<unknown>)].some((item) => item == null);
-  const { value } = second as Expr & { value: number };
-  const results: Partial<Record<string, boolean>> = {
-    "<": 0 < value,
-    "<=": 0 <= value,
-    ">": 0 > value,
-    ">=": 0 >= value,
-    "===": value == null,
-  };
-  return results[name] ?? true;
+/** Whether the test passes, or throws, where the column is absent. `null < 1` passes. */
+function keepsAbsent(test: Call, operand: Expr, { absent }: DataType): boolean {
+  const args = test.args.map((arg) => (arg === operand ? literal(absent === "undefined" ? undefined : null) : arg));
+  try {
+    return withoutTime(operand) !== operand || Boolean(compileExpr({ ...test, args })());
+  } catch {
+    return true;
+  }
 }
 
+const withoutTime = (expr: Expr): Expr => (expr.kind === "call" && expr.name === "Date#getTime" ? expr.args[0] : expr);
+
 function columnOf(expr: Expr, find: FindColumn): PlainColumn | undefined {
-  const isTime = expr.kind === "call" && expr.name === "Date#getTime";
-  const path = rowPath(isTime ? expr.args[0] : expr);
-  const column = path && find(path);
-  return isTime === (column?.type.kind === "timestamp") ? column : undefined;
+  const path = rowPath(withoutTime(expr));
+  return path && find(path);
 }
 
 function widened(column: PlainColumn, test: Sql, keepsNull: boolean): Sql {
@@ -154,9 +155,10 @@ function pushed(expr: Expr, find: FindColumn): Sql {
 
   if (expr.kind !== "call" || expr.args.length !== 2) return "true";
   const [first, second] = expr.args;
-  const column = columnOf(first.kind === "constant" ? second : first, find);
+  const operand = first.kind === "constant" ? second : first;
+  const column = columnOf(operand, find);
   const test = column && plainTest(expr, column);
-  return column && test ? widened(column, test, passesAbsent(expr)) : "true";
+  return column && test ? widened(column, test, keepsAbsent(expr, operand, column.type)) : "true";
 }
 
 export function pushedFilter(filters: readonly Expr[], find: FindColumn): Sql {

@@ -21,9 +21,12 @@ function parameter(value: SqlValue, name: string): Message {
   const given = items.map(literalOf);
   const hasDouble = given.some((literal) => literal?.double !== undefined);
   // Spark takes an array only if its items have one type.
-  const literals = given.map((literal) => (hasDouble && literal?.integer !== undefined ? { double: literal.integer } : literal));
+  const literals = given.map((literal) =>
+    hasDouble && literal?.integer !== undefined ? { double: literal.integer } : literal,
+  );
   if (literals.includes(undefined) || new Set(literals.flatMap((literal) => Object.keys(literal ?? {}))).size > 1) {
-    const kinds = "well-formed text, a number, a 64-bit bigint, a boolean, null, a valid Date, a Uint8Array, or an array of one of them";
+    const kinds =
+      "well-formed text, a number, a 64-bit bigint, a boolean, null, a valid Date, a Uint8Array, or an array of one of them";
     throw new TypeError(`The SQL parameter ${name} must be ${kinds}.`);
   }
   const all = literals.map((literal) => ({ literal }));

@@ -35,7 +35,8 @@ const SCALARS = {
 
 export const text = (name: string): Stored => ({ kind: "string", name, nullable: true, type: "STRING", children: [] });
 
-export const schemaText = (fields: readonly Stored[]): string => fields.map(({ name, type }) => `${quoteName(name)} ${type}`).join(", ");
+export const schemaText = (fields: readonly Stored[]): string =>
+  fields.map(({ name, type }) => `${quoteName(name)} ${type}`).join(", ");
 
 export const isReadable = ({ kind, children }: Stored): boolean => kind !== "other" && children.every(isReadable);
 

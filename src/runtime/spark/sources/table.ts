@@ -34,7 +34,10 @@ function bindColumns(table: Table, { fields }: StructType): ReadonlyMap<string, 
 
 /** Stands for files with nothing in them, as a write of no rows leaves. */
 function emptyTable(place: string, { fields }: StructType): Table {
-  const relation = named({ range: { end: 0, step: 1 } }, fields.map(({ name }) => [name, "NULL"]));
+  const relation = named(
+    { range: { end: 0, step: 1 } },
+    fields.map(({ name }) => [name, "NULL"]),
+  );
   return { relation, place, columns: fields.map(({ name }) => ({ ...text(name), kind: "null" })) };
 }
 
@@ -62,8 +65,10 @@ function plainColumn(table: Table, column: PlainColumn, path: readonly string[])
       ? { ...column, unsure: `(isnull(${sql}) OR startswith(${sql}, ${stringLiteral("'")}))` }
       : column;
   // No file can use this, but `key=value` folders can.
-  const number = `try_cast(${sql} AS DOUBLE)`;
-  return isNumber(type) && table.decimal !== "," ? { ...column, sql: number, unsure: `isnull(${number})` } : undefined;
+  const number = `try_cast(${sql} AS BIGINT)`;
+  return isNumber(type)
+    ? { sql: number, stored: { ...stored, kind: "long" }, type, unsure: `isnull(${number})` }
+    : undefined;
 }
 
 /**

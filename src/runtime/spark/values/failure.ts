@@ -1,4 +1,6 @@
-import type { Site } from "../../expression/nodes.ts";
+import type { Expr, Site } from "../../expression/nodes.ts";
+import { children } from "../../expression/traverse.ts";
+import { SparkRefusal } from "../errors.ts";
 import { MAY_FAIL, type Sql, stringLiteral } from "./sql.ts";
 import type { Value } from "./value.ts";
 
@@ -19,12 +21,15 @@ export function located<T>(at: Site | undefined, translate: () => T): T {
   }
 }
 
-const place = (): string => (site ? `${site.file}:${site.line}:${site.column}: ` : "");
-
-/** Thrown before any job starts, for a step that Spark cannot run with JavaScript's meaning. */
-export class SparkRefusal extends Error {
-  override readonly name = "SparkRefusal";
+/** The first place in the user's source that `expr` has. Only some kinds of node carry one. */
+export function siteOf(expr: Expr): Site | undefined {
+  return (
+    ("at" in expr && expr.at) ||
+    children(expr).reduce<Site | undefined>((found, child) => found ?? siteOf(child), undefined)
+  );
 }
+
+const place = (): string => (site ? `${site.file}:${site.line}:${site.column}: ` : "");
 
 export function refuse(what: string, reason: string): never {
   throw new SparkRefusal(`${place()}Spark cannot run ${what}: ${reason}. ${REMEDY}`);

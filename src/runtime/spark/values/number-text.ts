@@ -5,6 +5,9 @@ import { trim } from "./text.ts";
 /** Calls a static Java method on a double. Spark gives the result as text. */
 export const callJava = (owner: string, method: string, x: Sql): Sql => `reflect('${owner}', '${method}', ${x})`;
 
+/** Spark takes such a call for nondeterministic. No literal holds a quote, so none is mistaken for one. */
+export const callsJava = (sql: Sql): boolean => /reflect\('[\w.]+', '/.test(sql);
+
 /** The shortest digits that read back as `x`, but at least two. Java's own are sometimes longer, before Java 19. */
 const shortestDigits = (x: Sql): Sql =>
   callJava("com.fasterxml.jackson.core.io.schubfach.DoubleToDecimal", "toString", x);
