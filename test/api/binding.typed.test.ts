@@ -53,6 +53,12 @@ describe("as<T>()", () => {
     expect(await dataset(events).toDF().as<Event>().collect()).toEqual(events);
   });
 
+  test("looks inside maps", async () => {
+    const counts = dataset([{ by: new Map<string, Int>([["a", 1]]) }]);
+    expect(await counts.as<{ by: Map<string, number> }>().first()).toEqual({ by: new Map([["a", 1]]) });
+    expect(() => counts.as<{ by: Map<string, string> }>()).toThrow("by.value is int, which cannot be cast to string");
+  });
+
   test("names every column that is missing or cannot be cast", () => {
     expect(() => frame.as<{ age: Int; name: number; home: { zip: string } | null; tags: Int[] }>()).toThrow(
       [
@@ -113,6 +119,14 @@ describe("read", () => {
     await expect(read.json(json).as<{ at: number; other: Int }>().count()).rejects.toThrow(
       /at is string.*\n.*other is/,
     );
+  });
+
+  test.each(["parquet", "arrow"] as const)("as<T>() straight after %s reads the declared types", async (format) => {
+    const path = join(folder, `declared.${format}`);
+    await dataset([{ n: 5n, tags: ["a"], scores: new Map([["x", 1]]) }]).write[format](path);
+    const rows = read[format](path).as<{ n: number; tags: Set<string>; scores: Record<string, number> }>();
+    expect(await rows.collect()).toEqual([{ n: 5, tags: new Set(["a"]), scores: { x: 1 } }]);
+    expect(await rows.filter((row) => row.n > 1).explain()).toContain("PushedFilters: [n > 1]");
   });
 
   test("filters after a rename, a cast and as<T>() reach the scan", async () => {

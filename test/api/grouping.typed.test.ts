@@ -196,6 +196,11 @@ describe("reduceByKey", () => {
     ).toEqual([]);
   });
 
+  test("counts words", async () => {
+    const ones = people.flatMap((p) => p.tags).map((tag) => [tag, 1] as const);
+    expect(Object.fromEntries(await ones.reduceByKey((a, b) => a + b).collect())).toEqual({ x: 1, y: 2, z: 1 });
+  });
+
   test("sums Ints past their range", async () => {
     const most = 2 ** 31 - 1;
     const pairs = dataset<[string, Int]>(Array(2).fill(["a", most]));

@@ -106,6 +106,18 @@ describe("columns", () => {
     expect(await range(2).drop("value").collect()).toEqual([{}, {}]);
   });
 
+  test("a column without an alias is named after its expression", () => {
+    expect(people.select(col("bonus").plus(1)).schema.fields[0].name).toBe("bonus + 1");
+  });
+
+  test("a field that a row lacks is not inherited", async () => {
+    type Odd = { tag: "a" } | { tag: "b"; valueOf: bigint };
+    const union = dataset<Odd>([{ tag: "a" }, { tag: "b", valueOf: 1n }]).toDF();
+    expect((await union.collect()).map((row) => row.valueOf)).toEqual([null, 1n]);
+    const optional = dataset<{ id: Int; toString?: string }>(JSON.parse('[{"id":1}]')).toDF();
+    expect(await optional.filter(col("toString").isNull()).withColumn("id", lit(2)).collect()).toEqual([{ id: 2 }]);
+  });
+
   test("rows that are no plain object have columns too", async () => {
     const pairs = dataset<[string, number]>([["a", 1]]);
     expect(await pairs.filter(col("_2").gt(0)).toDF().collect()).toEqual([{ _1: "a", _2: 1 }]);

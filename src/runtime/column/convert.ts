@@ -93,6 +93,11 @@ function convertPresent(term: Term, to: DataType, place: Place): Expr {
       place,
     );
   }
+  if (from.kind === "map" && to.kind === "map") {
+    // Only to learn whether the parts fit: storing the map converts them.
+    for (const part of ["key", "value"] as const)
+      convert({ value: term.value, type: from[part] }, to[part], inside(place, part));
+  }
   return convertScalar(term, to, place);
 }
 

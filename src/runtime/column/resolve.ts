@@ -3,7 +3,7 @@ import type { Expr } from "../expression/nodes.ts";
 import type { Typed } from "../plan/nodes.ts";
 import { resolved } from "../schema/build.ts";
 import { columnsOf, isSingleColumn } from "../schema/columns.ts";
-import type { StructType, UnionType } from "../schema/types.ts";
+import type { Field, StructType, UnionType } from "../schema/types.ts";
 import { tagValues, unionLayout } from "../schema/union.ts";
 import { unknownName } from "./suggest.ts";
 import { ifPresent, nullForUndefined, type Term } from "./term.ts";
@@ -18,16 +18,27 @@ export function tagTest(tag: Expr, union: UnionType, variants: readonly StructTy
   return values.map((value): Expr => call("===", tag, literal(value))).reduce((a, b) => logical("||", a, b));
 }
 
+const isInherited = (name: string): boolean => name in Object.prototype;
+
+/** An object that lacks its optional `valueOf` still has one. */
+function ownField(row: Expr, { name, optional }: Field): Expr {
+  const value = field(row, name);
+  if (!optional || !isInherited(name)) return value;
+  return conditional(call("Object.hasOwn", row, literal(name)), value, literal(undefined));
+}
+
 function unionColumn(row: Expr, union: UnionType, index: number): Expr {
   const tag = field(row, union.tag);
   if (index === 0) return tag;
   const { slots } = unionLayout(union);
   const owners = union.variants.filter((_, variant) => slots[variant].includes(index));
-  const { name } = owners[0].fields[slots[union.variants.indexOf(owners[0])].indexOf(index)];
-  const value = logical("??", field(row, name), literal(null));
-  // Variants may give one name different types, and each type has a column of its own.
+  const fields = owners.map((owner) => owner.fields[slots[union.variants.indexOf(owner)].indexOf(index)]);
+  const { name } = fields[0];
+  const value = logical("??", ownField(row, fields.find((owned) => owned.optional) ?? fields[0]), literal(null));
+  // Variants may give one name different types, each with a column of its own, or inherit the name.
   const namesakes = union.variants.filter((variant) => variant.fields.some((other) => other.name === name));
-  return namesakes.length === owners.length ? value : conditional(tagTest(tag, union, owners), value, literal(null));
+  const isPlain = namesakes.length === owners.length && !isInherited(name);
+  return isPlain ? value : conditional(tagTest(tag, union, owners), value, literal(null));
 }
 
 /** The flat columns of a row, as `columnsOf` names them. */
@@ -36,7 +47,7 @@ export function columnsIn({ value, type }: Typed): NamedTerm[] {
   const row = resolved(type) as StructType | UnionType;
   return columnsOf(row).fields.map((column, index) => ({
     ...column,
-    value: row.kind === "union" ? unionColumn(value, row, index) : field(value, row.fields[index].name),
+    value: row.kind === "union" ? unionColumn(value, row, index) : ownField(value, row.fields[index]),
   }));
 }
 

@@ -2,6 +2,7 @@ import { call, literal, logical } from "../expression/build.ts";
 import { BUILTINS, type BuiltinName } from "../expression/builtins/index.ts";
 import type { Expr } from "../expression/nodes.ts";
 import { printExpr } from "../expression/print.ts";
+import { mapChildren } from "../expression/traverse.ts";
 import type { Typed } from "../plan/nodes.ts";
 import { BIGINT, BOOLEAN, DOUBLE, isNumber, orAbsent, present, STRING, TIMESTAMP } from "../schema/build.ts";
 import { typeName } from "../schema/describe.ts";
@@ -32,7 +33,13 @@ export function constantTerm(value: unknown): Term {
   throw new TypeError(`Expected a column, a number, a bigint, a string, a boolean, a Date or null, but got ${given}.`);
 }
 
-export const nameOf = (term: Term): string => term.name ?? printExpr(term.value);
+/** A plan marks where nulls propagate, which would only clutter a name. */
+function unmarked(expr: Expr): Expr {
+  const node = mapChildren(expr, unmarked);
+  return node.kind === "call" ? call(node.name, ...node.args) : node;
+}
+
+export const nameOf = (term: Term): string => term.name ?? printExpr(unmarked(term.value));
 export const describe = (term: Term): string => `${nameOf(term)} (${typeName(term.type)})`;
 export const literalOf = ({ value }: Term): unknown => (value.kind === "literal" ? value.value : undefined);
 export const isNull = (term: Term): boolean => term.type.kind === "void";

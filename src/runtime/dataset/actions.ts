@@ -6,7 +6,7 @@ import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import { type Schema, schemaOf, treeString } from "../schema/describe.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
-import { count, reducing } from "./aggregates.ts";
+import { type Combine, count, reducing } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf } from "./arguments.ts";
 import { QUERY, type Query } from "./query.ts";
 import { flatten, rowOf } from "./rows.ts";
@@ -88,7 +88,7 @@ export class DatasetActions<T> implements AsyncIterable<T> {
    * @example await range(1, 101).reduce((a, b) => a + b)
    * @clearset lift combine
    */
-  async reduce(combine: (earlier: T, later: T) => T, options?: Abortable): Promise<T> {
+  async reduce(combine: Combine<T>, options?: Abortable): Promise<T> {
     const spec = { value: reducing(checkFunction(combine, "reduce")), count: count() };
     const [totals] = await this.#aggregate<{ value: T; count: number }>(spec, options);
     if (totals.count === 0) throw new RangeError("The Dataset is empty, so there is nothing to reduce.");

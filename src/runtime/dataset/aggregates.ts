@@ -135,6 +135,8 @@ export const collectList: AggregateOf<unknown, "list"> = /* @__PURE__ */ builtIn
 const LEFT = /* @__PURE__ */ variable("left");
 const RIGHT = /* @__PURE__ */ variable("right");
 
+export type Combine<V> = (earlier: V, later: V) => V;
+
 /** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare number is widened. */
 export function reducing(fn: UserFunction): Aggregate<unknown, unknown> {
   return {

@@ -8,6 +8,7 @@ import type { JoinType, Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import { DatasetActions, limit } from "./actions.ts";
 import { aggregatePlan, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
+import type { Combine } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
 import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
 import { bindInferred } from "./inferred.ts";
@@ -252,10 +253,13 @@ export class Dataset<
   /**
    * On pairs, combines the values of each key, two at a time. `combine` must be associative.
    *
-   * @example words.map((word): [string, number] => [word, 1]).reduceByKey((a, b) => a + b)
+   * @example words.map((word) => [word, 1] as const).reduceByKey((a, b) => a + b)
    * @clearset lift combine
    */
-  reduceByKey<K, V>(this: Dataset<readonly [K, V]>, combine: NoInfer<(earlier: V, later: V) => V>): Dataset<[K, V]> {
+  reduceByKey<K>(this: Dataset<readonly [K, number]>, combine: Combine<number>): Dataset<[K, number]>;
+  /** @clearset lift combine */
+  reduceByKey<K, V>(this: Dataset<readonly [K, V]>, combine: Combine<NoInfer<V>>): Dataset<[K, V]>;
+  reduceByKey<K, V>(combine: Combine<V>): Dataset<[K, V]> {
     checkFunction(combine, "reduceByKey");
     return new KeyValueGroupedDataset<K, V>(this[QUERY], splitPairs).reduceGroups(combine);
   }

@@ -8,7 +8,7 @@ import type { GroupedInput, Plan, Typed } from "../plan/nodes.ts";
 import { tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
-import { type Aggregate, count, reducing } from "./aggregates.ts";
+import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
 import { checkFunction, suppliedType } from "./arguments.ts";
 import { Dataset } from "./dataset.ts";
 import type { Query } from "./query.ts";
@@ -33,7 +33,9 @@ function tuple(items: readonly Typed[]): Typed {
 export function splitPairs(input: Plan): GroupedInput {
   const row = rowOf(input);
   if (row.type.kind !== "struct" || !row.type.tuple || row.type.fields.length !== 2) {
-    throw new TypeError("reduceByKey needs rows of type [K, V]. Declare the tuple, as in map((x): [K, V] => ...).");
+    throw new TypeError(
+      "reduceByKey needs rows of type [K, V]. Make each a tuple, as in map((x) => [x.key, x.value] as const).",
+    );
   }
   const [key, value] = columnsIn(row).map((item) => ({ value: item.value, type: item.type }));
   return { input, key, value };
@@ -87,7 +89,7 @@ export class KeyValueGroupedDataset<K, V> {
    *
    * @clearset lift combine
    */
-  reduceGroups(combine: (earlier: V, later: V) => V): Dataset<[K, V]> {
+  reduceGroups(combine: Combine<V>): Dataset<[K, V]> {
     return this.agg(reducing(checkFunction(combine, "reduceGroups"))) as Dataset<[K, V]>;
   }
 

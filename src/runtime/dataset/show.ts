@@ -1,4 +1,5 @@
 import type { DataType, Field } from "../schema/types.ts";
+import { tagValues } from "../schema/union.ts";
 
 const LEAST_WIDTH = 3;
 const ESCAPES: Record<string, string> = {
@@ -36,10 +37,12 @@ function truncated(text: string, most: number): string {
   return most > LEAST_WIDTH ? `${parts.slice(0, most - 3).join("")}...` : parts.slice(0, most).join("");
 }
 
+function ownValue(row: Record<string, unknown>, name: string): unknown {
+  return name in Object.prototype && !Object.hasOwn(row, name) ? undefined : row[name];
+}
+
 function structText(value: Record<string, unknown>, fields: readonly Field[]): string {
-  const read = (name: string): unknown =>
-    name in Object.prototype && !Object.hasOwn(value, name) ? null : value[name];
-  return `{${fields.map(({ name, type }) => cellText(read(name), type)).join(", ")}}`;
+  return `{${fields.map(({ name, type }) => cellText(ownValue(value, name), type)).join(", ")}}`;
 }
 
 function cellText(value: unknown, type: DataType): string {
@@ -54,9 +57,8 @@ function cellText(value: unknown, type: DataType): string {
   if (type.kind === "struct") return structText(value as Record<string, unknown>, type.fields);
   if (type.kind === "union") {
     const row = value as Record<string, unknown>;
-    const isTag = ({ name, type: tag }: Field) =>
-      name === type.tag && "values" in tag && tag.values?.includes(row[name] as string);
-    return structText(row, type.variants.find((variant) => variant.fields.some(isTag))?.fields ?? []);
+    const variant = type.variants.find((it) => tagValues(it, type.tag).includes(row[type.tag] as string));
+    return structText(row, variant?.fields ?? []);
   }
   if (type.kind === "array")
     return `[${Array.from(value as unknown[], (item) => cellText(item, type.element)).join(", ")}]`;
@@ -73,7 +75,7 @@ export function formatTable(
   most: number,
 ): string {
   const cellsOf = (row: Record<string, unknown>): string[] =>
-    columns.map(({ name, type }) => truncated(escaped(cellText(row[name], type)), most));
+    columns.map(({ name, type }) => truncated(escaped(cellText(ownValue(row, name), type)), most));
   const table = [columns.map(({ name }) => escaped(name)), ...rows.slice(0, count).map(cellsOf)];
   const widths = columns.map((_, i) => table.reduce((width, cells) => Math.max(width, widthOf(cells[i])), LEAST_WIDTH));
   const pad = (cell: string, index: number): string => {
