@@ -26,7 +26,7 @@ test("absent values and dates are read as JavaScript reads them", () => {
     numbers: [(x.maybe as number) * 2, (x.maybe as number) + 1, x.maybe ?? 7, x.day.getTime(), +(x.ended as Date)],
     tests: [(x.maybe as number) >= 0, (x.ended as Date) < cutoff, x.day > cutoff, !x.place, x.note === undefined],
     parts: [x.place?.city ?? x.note ?? "none", x.place ? `${x.place.floor}` : "", `${x.note?.length}`],
-    floor: x.place && x.place.floor,
+    isHigh: x.place && x.id > x.place.floor,
   });
   return agrees((rows) => rows.map(reads), reads);
 });

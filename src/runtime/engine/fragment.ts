@@ -40,6 +40,8 @@ export type Step =
   | Probe
   /** Gives `{ row, id }`, with the id of the row's key in `table`, or -1 if the key matches nothing. */
   | { readonly kind: "identify"; readonly keys: readonly KeyPart[]; readonly table: KeyTable }
+  /** Gives a 32-bit hash of `key`. */
+  | { readonly kind: "hash"; readonly key: Typed }
   | { readonly kind: "limit"; readonly count: number; readonly perTask?: true }
   | { readonly kind: "sample"; readonly fraction: number; readonly seed: number }
   /** Drops some of the rows that cannot be among the first `count` by `key`. With `ties`, later keys break them. */
@@ -71,6 +73,8 @@ export interface GroupsSink {
   readonly accumulators: readonly Accumulator[];
   /** Whether the rows are themselves the results of such a sink, whose states are to be merged. */
   readonly merges: boolean;
+  /** Whether it may stop looking keys up, and leave each row as a group, once they turn out hardly to repeat. */
+  readonly mayGiveUp?: boolean;
 }
 
 /** Where a loop's rows end up. */

@@ -51,6 +51,8 @@ export interface Batch {
   readonly vector: Vector;
   /** The WebAssembly memory that holds the vector, if one does. */
   readonly memory?: object;
+  /** Set on partial groups whose keys repeated so seldom that each row was left as a group. */
+  readonly isUnmerged?: boolean;
   /** Which partition the rows belong to; the first by default. */
   readonly partition?: number;
 }

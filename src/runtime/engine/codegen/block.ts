@@ -96,7 +96,8 @@ export class Block {
     );
   }
 
-  private pickNow(): void {
+  /** Lists the positions here, if that is still to do. */
+  pickNow(): void {
     if (this.picking) this.code.line(this.picking);
     this.picking = undefined;
   }

@@ -136,7 +136,10 @@ export class Code {
   loop(label: string, writeBody: () => void): void {
     const start = this.body.length;
     this.block(`${label}for (let k = 0; k < count; k++)`, writeBody);
-    const body = this.body.slice(start + 1, -1).flat().join("\n");
+    const body = this.body
+      .slice(start + 1, -1)
+      .flat()
+      .join("\n");
     if (body.length < UNROLLED_LENGTH && !body.includes("for (")) this.unrolled.set(start, this.body.length - 1);
   }
 
@@ -149,7 +152,10 @@ export class Code {
   private unrolledBody(): string[] {
     const lines = [...this.body];
     for (const [start, end] of this.unrolled) {
-      const copy = `if (++k === count) break;\n{\n${this.body.slice(start + 1, end).flat().join("\n")}\n}\n`;
+      const copy = `if (++k === count) break;\n{\n${this.body
+        .slice(start + 1, end)
+        .flat()
+        .join("\n")}\n}\n`;
       lines[end] = copy.repeat(COPIES - 1) + lines[end];
     }
     return lines.flat();

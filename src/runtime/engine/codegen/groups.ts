@@ -3,6 +3,7 @@ import { canThrow } from "../../expression/typing.ts";
 import type { Typed } from "../../plan/nodes.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
+import { tuning } from "../../settings.ts";
 import { resized, roomFor } from "../columns/arrays.ts";
 import { OBJECT_BYTES, structOf, vectorSize } from "../columns/vectors.ts";
 import type { GroupsSink } from "../fragment.ts";
@@ -13,10 +14,13 @@ import type { Block } from "./block.ts";
 import type { Code } from "./code.ts";
 import { evaluate } from "./expressions.ts";
 import { type KeyMethod, keyId } from "./keys.ts";
+import { writePrefetch } from "./peek.ts";
 import { Scope } from "./scope.ts";
 import type { Sink } from "./sinks.ts";
 import { absence, held, partsOf, read, type Value } from "./values.ts";
 import { writeRow } from "./write.ts";
+
+const NEARLY_ALL = 0.99;
 
 const isNumeric = (slot: Slot): boolean => slot.type === DOUBLE;
 
@@ -50,6 +54,8 @@ export class Groups implements Sink {
   /** The keys and carried values of the groups from `taken` on. */
   private readonly firsts: Batch[] = [];
   private taken = 0;
+  private rowsSeen = 0;
+  private hasGivenUp = false;
   private measured = { batches: 0, bytes: 0 };
 
   constructor(spec: GroupsSink) {
@@ -74,7 +80,15 @@ export class Groups implements Sink {
     return this.numbers;
   }
 
+  /** Counts a block's rows, and says whether those before it had keys so different that look-ups no longer pay. */
+  givesUpBefore(rows: number): boolean {
+    this.hasGivenUp ||= this.rowsSeen >= tuning.batchRows / 8 && this.size > this.rowsSeen * NEARLY_ALL;
+    this.rowsSeen += rows;
+    return this.hasGivenUp;
+  }
+
   reset(): void {
+    [this.rowsSeen, this.hasGivenUp] = [0, false];
     this.numbers.fill(0, 0, this.size * this.stride);
     for (const index of this.keys) index.clear();
     for (const values of this.objects) values.length = 0;
@@ -95,7 +109,11 @@ export class Groups implements Sink {
           ? { kind: "fixed", values: everyNth(this.numbers, from * this.stride + numeric++, this.stride, length) }
           : { kind: "values", values: this.objects[index].slice(from, from + length) },
       ]);
-      return { length, vector: structOf([...(vector as StructVector).children, ...states]) };
+      return {
+        length,
+        vector: structOf([...(vector as StructVector).children, ...states]),
+        isUnmerged: this.hasGivenUp,
+      };
     });
   }
 
@@ -120,7 +138,20 @@ export class Groups implements Sink {
       return true;
     }
     if (this.overflow || [key, ...carried].some(({ value }) => canThrow(value, { row: block.type }))) return false;
-    block.lookUp((scope) => this.idOf(this.keyOf(scope), code, "peek"), (scope) => this.writeLookUp(scope));
+    const lookUp = (): void => {
+      writePrefetch(block, key.value, this.keys);
+      block.lookUp(
+        (scope) => this.idOf(this.keyOf(scope), code, "peek"),
+        (scope) => this.writeLookUp(scope),
+      );
+    };
+    if (this.spec.mayGiveUp) {
+      block.pickNow();
+      code.block(`if (${code.value(this, "groups")}.givesUpBefore(count))`, () =>
+        block.eachRow((scope) => code.line(`ids[k] = ${this.writeLookUp(scope, false)};`)),
+      );
+      code.block("else", lookUp);
+    } else lookUp();
     if (accumulators.length === 0) return true;
     block.eachRow((scope) => this.writeUpdates(scope, this.groupState(code, code.constant("ids[k]", "group"))));
     return true;
@@ -136,11 +167,14 @@ export class Groups implements Sink {
   }
 
   /** Writes the statements that find the row's group or start it, and gives the name of its number. */
-  private writeLookUp(scope: Scope): string {
+  private writeLookUp(scope: Scope, mayExist = true): string {
     const { code } = scope;
     const key = this.keyOf(scope);
     const carried = this.spec.carried.map(({ name, value, type }) => [name, evaluate(value, scope, type)] as const);
-    const [self, group] = [code.value(this, "groups"), code.constant(this.idOf(key, code, "add"), "group")];
+    const [self, group] = [
+      code.value(this, "groups"),
+      code.constant(mayExist ? this.idOf(key, code, "add") : `${code.value(this)}.size`, "group"),
+    ];
     code.block(`if (${group} === ${self}.size)`, () => {
       writeRow(code, partsOf([["key", key], ...carried]), firstType(this.spec), this.firsts);
       code.line(

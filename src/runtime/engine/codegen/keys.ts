@@ -1,21 +1,23 @@
 import { isNumber } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { DictionaryMemo } from "../columns/dictionary.ts";
+import { hashBytes } from "../keys/bytes-index.ts";
 import { KeyBytes } from "../keys/key-bytes.ts";
 import { type IndexKind, indexAt, type KeyTable } from "../keys/key-table.ts";
+import { hashNumber } from "../keys/number-index.ts";
+import { hashPair, mix } from "../keys/pair-index.ts";
 import type { Code } from "./code.ts";
 import { peek } from "./peek.ts";
 import { memoOver } from "./per-entry.ts";
 import { absence, fieldOf, held, numberOf, rangeOf, readPresent, type Value } from "./values.ts";
 
-/** `add` numbers a new key, where `find` gives -1. `peek` is a quick `find` that may miss a key that is there. */
-export type KeyMethod = "add" | "find" | "peek";
+/** `add` numbers a new key, where `find` gives -1. `peek` is a quick `find` that may miss a key that is there. `hash` needs no table. */
+export type KeyMethod = "add" | "find" | "peek" | "hash";
 
 /** The id of an absent part. No index gives it: a part that is not found is -1. */
 const ABSENT = -2;
 
-/** While a processor's own cache holds all the keys, hashing bytes twice to peek at them does not pay. */
-const CACHED_KEYS = 50_000;
+const HASHES = { number: hashNumber, pair: (a: number, b: number) => mix(hashPair(a, b), 0), bytes: hashBytes };
 
 /** The kinds whose bytes in a column are their key, and how `KeyBytes` makes the same of a value. */
 const PLAIN_BYTES: Partial<Record<DataType["kind"], keyof KeyBytes>> = { string: "ofText", binary: "ofBinary" };
@@ -53,11 +55,14 @@ class KeyWriter {
     this.method = outer;
     const id = absent ? `(${absent} ? ${ABSENT} : ${present})` : present;
     if (!isEntry) return id;
-    const memo = code.shared(`${code.value(this.table, "table")} ${part}`, () => new DictionaryMemo((length) => new Int32Array(length)));
+    const memo = code.shared(
+      `${code.value(this.table, "table")} ${part}`,
+      () => new DictionaryMemo((length) => new Int32Array(length)),
+    );
     if (outer === "add") code.beforeTask.push(() => memo.forget());
     const [, ids, position] = memoOver(code, column, memo);
     const bias = 1 - ABSENT;
-    return `((${ids}[${position}]${outer === "peek" ? "" : ` ||= ${id} + ${bias}`}) - ${bias})`;
+    return `((${ids}[${position}]${outer === "peek" ? "" : ` ||= ${id} + ${bias}`}) - ${bias} | 0)`;
   }
 
   private presentId(value: Value, type: DataType): string {
@@ -81,9 +86,9 @@ class KeyWriter {
 
   private lookUp(kind: IndexKind, ...args: string[]): string {
     const { code, method } = this;
+    if (method === "hash") return `${code.value(HASHES[kind], "hash")}(${args.join(", ")})`;
     const index = indexAt(this.table, this.position++, kind);
     if (method !== "peek") return `${code.value(index, "index")}.${method}(${args.join(", ")})`;
-    if (kind === "bytes") code.prologue.push(`peeks &&= ${code.value(index, "index")}.size > ${CACHED_KEYS};`);
     return peek(code, index, args);
   }
 }

@@ -6,6 +6,7 @@ import type { KeyTable } from "../keys/key-table.ts";
 import type { Block } from "./block.ts";
 import { emit, evaluate } from "./expressions.ts";
 import { type KeyMethod, keyId } from "./keys.ts";
+import { writePrefetch } from "./peek.ts";
 import { Scope } from "./scope.ts";
 import { absence, anyOf, type Column, numberOf, type Parts, partsOf, type Value, valueAt } from "./values.ts";
 
@@ -55,6 +56,7 @@ export function lookingAhead(probe: Probe, block: Block): Probe {
   const { keys, table } = probe;
   if (table.firsts.length === 0 || keys.some(({ value }) => canThrow(value, { row: block.type }))) return probe;
   const by = (method: KeyMethod) => (scope: Scope) => joinKeyId(scope, keys, table.keys, method);
+  if (keys.length === 1) writePrefetch(block, keys[0].value, table.keys);
   block.lookUp(by("peek"), by("find"));
   return { ...probe, isLookedUp: true };
 }

@@ -5,6 +5,7 @@ import { KeyBytes } from "../keys/key-bytes.ts";
 import { mix } from "../keys/pair-index.ts";
 import { Contenders } from "../sort/contenders.ts";
 import { emit, evaluate } from "./expressions.ts";
+import { keyId } from "./keys.ts";
 import { joinKeyId, writeProbe } from "./probe.ts";
 import { Scope } from "./scope.ts";
 import { absence, held, numberOf, partsOf, read, readPresent, type Value } from "./values.ts";
@@ -54,6 +55,11 @@ const STEPS: { readonly [Kind in Step["kind"]]: StepWriter<Extract<Step, { kind:
   identify: ({ keys, table }, scope, next) => {
     const id = held(scope.code.constant(joinKeyId(scope, keys, table, "add"), "id"), INT);
     next(new Scope(scope.code, partsOf(Object.entries({ row: scope.row, id }))));
+  },
+
+  hash: ({ key }, scope, next) => {
+    const hash = keyId(scope.code, evaluate(key.value, scope, key.type), key.type, [], "hash");
+    next(new Scope(scope.code, held(scope.code.constant(`${hash} | 0`, "hash"), INT)));
   },
 
   limit: ({ count, perTask }, scope, next, stateOf) => {

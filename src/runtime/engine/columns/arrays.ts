@@ -45,6 +45,12 @@ export function roomFor(needed: number): number {
   return Math.min(needed * (needed < 1 << 16 ? 2 : 8), needed + (1 << 27));
 }
 
+/** 0, 1, 2 and so on. */
+export function rowNumbers(length: number, numbers: Int32Array = new Int32Array(length)): Int32Array {
+  for (let row = 0; row < length; row++) numbers[row] = row;
+  return numbers;
+}
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

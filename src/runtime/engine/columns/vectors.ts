@@ -1,6 +1,7 @@
 import type { Expr, Path } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import type { DataType } from "../../schema/types.ts";
+import type { Input } from "../fragment.ts";
 import type { Batch, StructVector, Vector } from "../vector.ts";
 import { fixedArrayOf, isShared, type TypedArray } from "./arrays.ts";
 import { textSize } from "./dictionary.ts";
@@ -61,9 +62,12 @@ function sliceVector(vector: Vector, from: number, to: number): Vector {
   return { ...structOf(children), nulls: vector.nulls?.subarray(from, to) };
 }
 
-export function sliceBatch<B extends Batch>(batch: B, from: number, to: number): B {
+export function sliceBatch<B extends Input>(batch: B, from: number, to: number): B {
   if (from === 0 && to === batch.length) return batch;
-  return { ...batch, length: to - from, vector: sliceVector(batch.vector, from, to) };
+  const rows = batch.order
+    ? { order: batch.order.subarray(from, to) }
+    : { vector: sliceVector(batch.vector, from, to) };
+  return { ...batch, ...rows, length: to - from };
 }
 
 /** Without the children that `type` lacks. */

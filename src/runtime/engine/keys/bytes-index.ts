@@ -1,19 +1,23 @@
 import { resized, roomFor, viewOf } from "../columns/arrays.ts";
 import { copyBytes, sameBytes } from "../columns/text.ts";
 import type { BytesVector } from "../vector.ts";
-import { growthOf, mix } from "./pair-index.ts";
+import { growthOf } from "./pair-index.ts";
 
 const FIRST_SLOTS = 64;
 const MOST_LOAD = 0.5;
 
+/** It calls nothing, since V8 inlines only so much into one loop. */
 export function hashBytes(view: DataView, start: number, end: number): number {
-  let hash = end - start;
-  if (hash < 4) {
-    for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
-    return mix(mix(0, hash), 0);
+  let hash = Math.imul(end - start, 0x27d4eb2f);
+  if (end - start < 4) for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
+  else {
+    for (let at = start; at < end; at += 4) {
+      hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(Math.min(at, end - 4), true), 0x9e3779b1);
+    }
   }
-  for (let at = start; at < end - 4; at += 4) hash = mix(hash, view.getInt32(at, true));
-  return mix(mix(hash, view.getInt32(end - 4, true)), 0);
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
 }
 
 /** Numbers byte strings from 0, in order of first appearance, and keeps a copy of each. */
@@ -21,7 +25,7 @@ export class BytesIndex {
   readonly kind = "bytes";
   size = 0;
   /** Each slot is a hash, then an id plus one. */
-  private slots = new Int32Array(FIRST_SLOTS * 2);
+  slots = new Int32Array(FIRST_SLOTS * 2);
   private offsets = new Int32Array(FIRST_SLOTS);
   private keys = viewOf(new Uint8Array(256));
 
@@ -32,10 +36,6 @@ export class BytesIndex {
   /** The key's id, or -1. */
   find(view: DataView, start: number, end: number): number {
     return this.slots[this.slotOf(hashBytes(view, start, end), view, start, end) + 1] - 1;
-  }
-
-  touch(view: DataView, start: number, end: number): number {
-    return this.slots[(hashBytes(view, start, end) << 1) & (this.slots.length - 1)];
   }
 
   add(view: DataView, start: number, end: number): number {

@@ -1,5 +1,5 @@
 import { resized } from "../columns/arrays.ts";
-import { PairIndex } from "./pair-index.ts";
+import { hashPair, mix, PairIndex } from "./pair-index.ts";
 
 /** Whole numbers below this are always addressed directly, and larger ones while they stay dense. */
 const DIRECT_RANGE = 1 << 20;
@@ -51,6 +51,10 @@ export class NumberIndex {
     this.direct[whole] = id + 1;
     return id;
   }
+}
+
+export function hashNumber(key: number): number {
+  return mix((key | 0) === key ? hashPair(key | 0, WHOLE) : hashPair(lowWord(key), words[1]), 0);
 }
 
 /** Splits a double into `words`, and gives the first. */

@@ -1,21 +1,17 @@
-import { loadSpilling } from "#platform/memory";
 import { call, conditional, field, literal, object, ROW } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Aggregate, AggregateColumn, Distinct, GroupKey, Typed } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
 import { stateName } from "../codegen/accumulators.ts";
-import { Groups, groupType } from "../codegen/groups.ts";
-import { Program } from "../codegen/program.ts";
-import { emptyVector } from "../columns/vectors.ts";
+import { groupType } from "../codegen/groups.ts";
 import type { Execution } from "../execution.ts";
 import type { Accumulator, GroupsSink, Step } from "../fragment.ts";
 import { andThen, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
 import { byPosition } from "../schedule/rows.ts";
-import { columnsOf, run } from "../schedule/run.ts";
-import type { Overflow } from "../spill/groups.ts";
-import type { Batch } from "../vector.ts";
+import { columnsOf } from "../schedule/run.ts";
 import { Accumulators, isSameInput, resultOf } from "./accumulate.ts";
+import { grouped, mergeGroups, merging, ownField } from "./merge-groups.ts";
 import type { Context } from "./operator.ts";
 
 /** An object of `parts`. */
@@ -24,61 +20,6 @@ export function together(parts: readonly GroupKey[]): Typed {
     value: object(parts.map(({ name, value }) => [name, value])),
     type: structType(parts.map(({ name, type }) => ({ name, type }))),
   };
-}
-
-const ownField = ({ name, type }: Omit<GroupKey, "value">): GroupKey => ({ name, type, value: field(ROW, name) });
-
-/** The sink that merges the results of `partial`. */
-function merging(partial: GroupsSink): GroupsSink {
-  const key = partial.key && ownField({ name: "key", type: partial.key.type });
-  return { ...partial, key, carried: partial.carried.map(ownField), merges: true };
-}
-
-/**
- * Merges partial groups, in order. Once memory is full the groups so far stay and go on merging, and only rows with
- * new keys go to disk. So each group's partials meet in the same order whatever the limit.
- */
-export async function* mergeGroups(
-  partials: AsyncIterable<Batch> | Iterable<Batch>,
-  sink: GroupsSink,
-  execution: Execution,
-  depth = 0,
-): AsyncGenerator<Batch> {
-  const fragment = { type: groupType(sink), steps: [], sink };
-  let groups: Groups | undefined = new Groups(sink);
-  let program: Program | undefined = new Program(fragment, groups);
-  let overflow: Overflow | undefined;
-  let failure: { error: unknown } | undefined;
-  try {
-    for await (const batch of partials) {
-      program.run(batch);
-      if (overflow) overflow.add(groups.overflow?.splice(0) ?? []);
-      else if (sink.key && groups.byteSize > execution.budget) {
-        overflow = new (await loadSpilling()).Overflow(sink, execution, depth);
-        groups.overflow = [];
-        program = new Program(fragment, groups);
-      }
-      if (sink.accumulators.length === 0 && sink.key) yield* groups.take();
-      await execution.breathe();
-    }
-  } catch (error) {
-    // Keys that came before the error are given first, as they would have been without a spill.
-    if (!overflow || sink.accumulators.length > 0) throw error;
-    failure = { error };
-  }
-  const nothing = { length: 0, vector: emptyVector(fragment.type) };
-  execution.listing?.push(program.source(nothing));
-  if (!sink.key && groups.size === 0) program.run(nothing);
-  yield* groups.take();
-  groups = program = undefined;
-  if (overflow) yield* overflow.groups();
-  if (failure) throw failure.error;
-}
-
-/** A row for each group, with its key and states. */
-function grouped(input: Pipeline, partial: GroupsSink, execution: Execution): Pipeline {
-  const merged = mergeGroups(run(input, partial, execution), merging(partial), execution);
-  return pipelineOver(byPosition(merged), groupType(partial));
 }
 
 const project = ({ value, type }: Typed): Step => ({ kind: "project", value, type });

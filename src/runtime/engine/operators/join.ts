@@ -6,6 +6,7 @@ import { rowType } from "../../plan/row-type.ts";
 import { INT } from "../../schema/build.ts";
 import { tuning } from "../../settings.ts";
 import { Program } from "../codegen/program.ts";
+import { rowNumbers } from "../columns/arrays.ts";
 import { concatBatches } from "../columns/concat.ts";
 import { vectorSize } from "../columns/vectors.ts";
 import type { Execution } from "../execution.ts";
@@ -73,7 +74,7 @@ async function* withUnmatched(
   execution: Execution,
 ): AsyncGenerator<Chunk> {
   yield* columnsOf(matches, execution);
-  const unmatched = new Int32Array(table.rows.length).map((_, row) => row).filter((row) => !table.matched?.[row]);
+  const unmatched = rowNumbers(table.rows.length).filter((row) => !table.matched?.[row]);
   async function* rights(): AsyncGenerator<Chunk> {
     for (let from = 0; from < unmatched.length; from += tuning.batchRows) {
       const order = unmatched.subarray(from, from + tuning.batchRows);

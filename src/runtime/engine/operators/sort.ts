@@ -127,7 +127,13 @@ async function sortedFeed(
     inputs: [part(last, index * batchRows, (index + 1) * batchRows)],
   }));
   const isLarge = tasks.length >= BATCHES_FOR_THREADS && last.isShared;
-  return { kind: "memory", tasks, isLarge, sorted: isLarge && limit === Number.POSITIVE_INFINITY ? last : undefined };
+  return {
+    kind: "memory",
+    tasks,
+    isLarge,
+    isSorted: true,
+    sorted: isLarge && limit === Number.POSITIVE_INFINITY ? last : undefined,
+  };
 }
 
 /** Sorts row numbers. The loop that follows reads the rows in their order. */

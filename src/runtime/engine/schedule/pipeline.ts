@@ -24,6 +24,7 @@ export interface MemoryFeed {
   readonly tasks: Iterable<MemoryTask>;
   /** Whether there are enough of them for threads to pay, in memory that threads share. */
   readonly isLarge: boolean;
+  readonly isSorted?: true;
   /** The same rows all at once, where they are the whole of a large sort. */
   readonly sorted?: Input & { readonly order: Int32Array };
 }

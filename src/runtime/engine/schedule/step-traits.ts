@@ -34,6 +34,7 @@ const TRAITS: { readonly [Kind in Step["kind"]]: Traits<Extract<Step, { kind: Ki
     gives: (_, input) => structType(Object.entries({ row: input, id: INT }).map(([name, type]) => ({ name, type }))),
     isSerial: () => true,
   },
+  hash: { expressions: (step) => [step.key.value], gives: () => INT },
   limit: { expressions: () => [], isSerial: (step) => !step.perTask },
   sample: { expressions: () => [], isSerial: () => true },
   contend: { expressions: (step) => [step.key.value] },

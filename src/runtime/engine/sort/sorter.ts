@@ -1,5 +1,5 @@
 import { STRING } from "../../schema/build.ts";
-import { viewOf } from "../columns/arrays.ts";
+import { rowNumbers, viewOf } from "../columns/arrays.ts";
 import { sameBytes } from "../columns/text.ts";
 import type { Runner, TaskResult } from "../schedule/task.ts";
 import type { BytesVector } from "../vector.ts";
@@ -27,9 +27,7 @@ export function sortJob(
   length: number,
   allocate = (n: number): Int32Array => new Int32Array(n),
 ): SortJob {
-  const order = allocate(length);
-  for (let row = 0; row < length; row++) order[row] = row;
-  return { kind: "sort", columns, order, words: allocate(length) };
+  return { kind: "sort", columns, order: rowNumbers(length, allocate(length)), words: allocate(length) };
 }
 
 /** Each entry's place in sorted order. The engine's own dictionaries have no repeats, but a file's can. */

@@ -58,10 +58,16 @@ function fixedWords({ values }: FixedVector, flip: number): Word[] {
     const parts = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
     return [integerWord(parts, 2, 1, SIGN ^ flip), integerWord(parts, 2, 0, flip)];
   }
-  const isFloat = values instanceof Float64Array || values instanceof Float32Array;
-  return isFloat
-    ? [doubleWord(values, 1, flip), doubleWord(values, 0, flip)]
-    : [integerWord(values, 1, 0, SIGN ^ flip)];
+  if (values instanceof Float32Array) return [doubleWord(values, 1, flip), doubleWord(values, 0, flip)];
+  if (!(values instanceof Float64Array)) return [integerWord(values, 1, 0, SIGN ^ flip)];
+  return [doubleWord(values, 1, flip), ...(hasLowWords(values) ? [doubleWord(values, 0, flip)] : [])];
+}
+
+/** Short numbers, such as whole ones below two million, fit in the high half of a double. */
+function hasLowWords(values: Float64Array): boolean {
+  const words = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+  for (let at = 0; at < words.length; at += 2) if (words[at] !== 0) return true;
+  return false;
 }
 
 const AS_THEY_ARE = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, byte) => byte);

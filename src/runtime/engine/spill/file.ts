@@ -1,6 +1,6 @@
 import type { Execution } from "../execution.ts";
 
-const { closeSync, openSync, readSync, unlinkSync, writeSync } = process.getBuiltinModule("node:fs");
+const fs = process.getBuiltinModule("node:fs");
 const { tmpdir } = process.getBuiltinModule("node:os");
 const { join } = process.getBuiltinModule("node:path");
 
@@ -23,8 +23,8 @@ export class SpillFile {
   constructor() {
     const path = join(this.folder, `clearset-${crypto.randomUUID()}.spill`);
     try {
-      this.descriptor = openSync(path, "wx+", 0o600);
-      unlinkSync(path);
+      this.descriptor = fs.openSync(path, "wx+", 0o600);
+      fs.unlinkSync(path);
     } catch (cause) {
       throw explained(cause, this.folder);
     }
@@ -35,7 +35,7 @@ export class SpillFile {
     const start = this.size;
     try {
       for (let done = 0; done < bytes.length; )
-        done += writeSync(this.descriptor, bytes, done, bytes.length - done, start + done);
+        done += fs.writeSync(this.descriptor, bytes, done, bytes.length - done, start + done);
     } catch (cause) {
       throw explained(cause, this.folder);
     }
@@ -46,7 +46,7 @@ export class SpillFile {
   read(start: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; ) {
-      const count = readSync(this.descriptor, bytes, done, length - done, start + done);
+      const count = fs.readSync(this.descriptor, bytes, done, length - done, start + done);
       if (count === 0) throw new Error(`A temporary file in ${this.folder} was cut short while a query used it.`);
       done += count;
     }
@@ -54,7 +54,7 @@ export class SpillFile {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    fs.closeSync(this.descriptor);
   }
 }
 

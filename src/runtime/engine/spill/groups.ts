@@ -4,7 +4,7 @@ import { groupType } from "../codegen/groups.ts";
 import type { Execution } from "../execution.ts";
 import type { GroupsSink } from "../fragment.ts";
 import { KeyBytes } from "../keys/key-bytes.ts";
-import { mergeGroups } from "../operators/aggregate.ts";
+import { mergeGroups } from "../operators/merge-groups.ts";
 import { chunksOfRows } from "../schedule/rows.ts";
 import type { Batch } from "../vector.ts";
 import { merge, partitionOf, partitions, Run } from "./run.ts";
