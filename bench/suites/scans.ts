@@ -48,4 +48,5 @@ await compare({
   name: "threads on CSV",
   contenders: { "two threads": withThreads(2), "one thread": withThreads(1) },
   targets: [{ atLeast: 1.6 }],
+  runs: 15,
 });

@@ -109,7 +109,15 @@ describe("delimiters", () => {
       { id: 1, tags: "a;b" },
       { id: 2, tags: "c;d" },
     ]);
-    expect(await readCsv("tags\na|b\nc|d\n")).toEqual([{ tags: "a|b" }, { tags: "c|d" }]);
+    expect(await readCsv("tags\na|b\nc\n")).toEqual([{ tags: "a|b" }, { tags: "c" }]);
+  });
+
+  test("a lone word above rows that split evenly may be a title or a header", async () => {
+    const content = "People\nname;city\nAnn;Rome\n";
+    await expect(readCsv(content)).rejects.toThrow(/first line is ambiguous.*skipLines.*delimiter/);
+    expect(await readCsv(content, undefined, { skipLines: 1 })).toEqual([{ name: "Ann", city: "Rome" }]);
+    expect(await readCsv(content, undefined, { delimiter: "," })).toHaveLength(2);
+    expect(await readCsv(content, { name: "string", city: "string" })).toEqual([{ name: "Ann", city: "Rome" }]);
   });
 
   test("bad options are refused by name", async () => {
@@ -231,7 +239,12 @@ describe("encodings", () => {
     }
   });
 
-  test("so is a mixture within one value", async () => {
+  test("a run of Western letters or signs is not taken for another script", async () => {
+    const texts = ["äöüß", "àéîõü", "©®±°"];
+    expect(await readCsv(latin1(`a\n${texts.join("\n")}`), A)).toEqual(texts.map((a) => ({ a })));
+  });
+
+  test("a mixture within one value is an error", async () => {
     const content = Buffer.concat([latin1("a\ncafé "), Buffer.from("crème\n")]);
     await expect(readCsv(content, A)).rejects.toThrow(/line 2.*mixes encodings/);
   });

@@ -8,7 +8,7 @@ import { infer as inferCsv } from "../../src/runtime/io/csv/infer.ts";
 import * as json from "../../src/runtime/io/json/index.ts";
 import { infer as inferJson } from "../../src/runtime/io/json/infer.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
-import { tuning } from "../../src/runtime/settings.ts";
+import { tuned } from "../support/tuned.ts";
 
 const FORMATS = { csv: { ...csv, infer: inferCsv }, json: { ...json, infer: inferJson } };
 const folder = mkdtempSync(join(tmpdir(), "clearset-text-"));
@@ -51,11 +51,9 @@ export async function readPath(format, path, columns, { splitBytes, select, filt
   const declared = columns ? typeOf(columns) : infer([path], allOptions);
   const type = select ? typeOf(select) : declared;
   const request = { format, options, skipsBadRows: !!onBadRow, columns: declared, type, filters };
-  const usual = tuning.splitBytes;
-  tuning.splitBytes = splitBytes ?? usual;
   const rows = [];
   let end: number | undefined;
-  try {
+  await tuned(splitBytes ? { splitBytes } : {}, async () => {
     for await (const split of reader.split(path, request)) {
       let result = readSplit(reader, request, split);
       if (result.seam?.start !== undefined && result.seam.start !== end) {
@@ -66,9 +64,7 @@ export async function readPath(format, path, columns, { splitBytes, select, filt
       for (const row of result.rows) rows.push(row);
       end = result.seam?.end;
     }
-  } finally {
-    tuning.splitBytes = usual;
-  }
+  });
   return rows;
 }
 

@@ -9,6 +9,7 @@ import { runsOfFile } from "../text/runs.ts";
 import { Seen, typeOfSeen } from "../text/seen.ts";
 import { ColumnGuess } from "./column-guess.ts";
 import { findTable, type Table } from "./layout.ts";
+import { nameAt } from "./names.ts";
 import { fieldEnd } from "./rows.ts";
 import { isBlank, ShapeScanner } from "./shape.ts";
 
@@ -47,7 +48,7 @@ function survey(file: TextFile, { layout, names }: Table, options: ReadOptions):
 }
 
 function isSpare({ name, seen }: { name: string; seen: number }, position: number): boolean {
-  return name === `_c${position}` && (seen & ~Seen.null) === 0;
+  return name === nameAt(position) && (seen & ~Seen.null) === 0;
 }
 
 /** The columns of CSV files, from all of their rows. */

@@ -11,8 +11,15 @@ export const ENCODING_REMEDY =
 const ACCIDENTAL_UTF8 = /^[^\u0080-\u023f\u0280-\u07bf\u0800-\uffff]*$/;
 /** How the most common characters of UTF-8 come out. */
 const GARBLED_UTF8 = /[ÂÃ][\u00a0-\u00bf]|â€/;
-/** Bytes that Windows-1252 leaves unused, and the runs that words in other scripts turn into. */
-const NOT_WESTERN = /[\u0080-\u009f]|[^\0-\x7f\u00a0‘’“”„«»–—…•·]{4}|(?:[ƒ‚ˆ‰‹ŒŽ][^ ]){2}/;
+/** Bytes that Windows-1252 leaves unused, and what Japanese kana turn into. */
+const NOT_WESTERN = /[\u0080-\u009f]|(?:ƒ.){2}|(?:‚[\u00a0-\u00ff]){2}/;
+/** Seldom neighbours in Western words, but what the common letters of Cyrillic, Greek and Asian code pages turn into. */
+const TELLTALES = /[ìíîïðñòþÿÌÍÎÏÐÑÒÞ×÷¤-ª¬-º¼-¾]/g;
+
+function isWestern(text: string): boolean {
+  const isForeign = (word: string): boolean => /[À-ÿ]/.test(word) && new Set(word.match(TELLTALES)).size > 1;
+  return !NOT_WESTERN.test(text) && !text.match(/[¡-ÿ]{4,}/g)?.some(isForeign);
+}
 
 let windows1252: InstanceType<typeof TextDecoder> | undefined;
 
@@ -86,7 +93,7 @@ export class Charset {
     if (this.#settle().isUtf8) throw this.#refusal("UTF-8", asUtf8);
     const text = decodeWindows1252(bytes.subarray(start, end));
     if (isValid ? !ACCIDENTAL_UTF8.test(asUtf8) : GARBLED_UTF8.test(text)) throw this.#refusal("Windows-1252", asUtf8);
-    if (!NOT_WESTERN.test(text)) return text;
+    if (isWestern(text)) return text;
     throw new Mismatch({ expected: "text in UTF-8 or Windows-1252", value: text, remedy: ENCODING_REMEDY });
   }
 
