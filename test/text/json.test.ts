@@ -79,6 +79,14 @@ describe("values", () => {
     await expect(readJson('{"a":9223372036854775808}', { a: "bigint" })).rejects.toThrow(/expected bigint/);
   });
 
+  test("every escape means what it does to JSON.parse", async () => {
+    const lines = [
+      String.raw`{"a":"\"\\\/\b\f\n\r\t\u0000\u007F\u0080\u07ff\u0800\uFFFF é"}`,
+      String.raw`{"a":"\ud83d\uDE00"}`,
+    ];
+    expect(await readJson(lines.join("\n"), { a: "string" })).toEqual(lines.map((line) => JSON.parse(line)));
+  });
+
   test("the declared type guides numbers in strings, and numbers as text", async () => {
     const columns = { a: "double", b: "string", c: "double", d: "int?" };
     const rows = await readJson('{"a":"12.5","b":1.50,"c":NaN,"d":"N/A"}', columns);

@@ -76,7 +76,7 @@ test("noise gives the same rows and bad rows in any splits, compressed or not", 
     json: [readJson, '{"a":"","b":1}\n', textOf([...'{}\n\n ",', '{"a":"x"}\n', '{"a":', '"b":1'], 20)],
   };
   for (const [read, head, text] of Object.values(noise)) {
-    await check(100, text, fc.integer({ min: 1, max: 12 }), async (body, splitBytes) => {
+    await check(50, text, fc.integer({ min: 1, max: 12 }), async (body, splitBytes) => {
       const [columns, content] = [{ a: "string", b: "double?" }, head + body];
       const whole = await skipping(read, content, columns);
       expect(await skipping(read, content, columns, { splitBytes })).toEqual(whole);

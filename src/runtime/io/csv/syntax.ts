@@ -53,6 +53,15 @@ export class CsvSyntax extends ShapeScanner implements Syntax {
     return [marks[bases[row] + position] + 1, fieldEnd(bytes, marks, bases[row] + position + 1)];
   }
 
+  unescape(bytes: Uint8Array, start: number, end: number, to: number): number {
+    const { quote } = this.rows;
+    if (start === end || bytes[start] !== quote || bytes[end - 1] !== quote || bytes[start + 1] === APOSTROPHE)
+      return -1;
+    let out = to;
+    for (let at = start + 1; at < end - 1; at += bytes[at] === quote ? 2 : 1) bytes[out++] = bytes[at];
+    return out;
+  }
+
   converter(column: number, type: DataType, conventions: Conventions): (cell: string) => unknown {
     const isScalar = isStoredAsBytes(type) || type.kind === "binary";
     const read = isScalar

@@ -9,12 +9,14 @@ import { textsAt } from "./paths.ts";
 import { RecordScanner } from "./records.ts";
 import { skipSpace } from "./skipper.ts";
 import { treeOf } from "./tree.ts";
+import { unescapeString } from "./unescape.ts";
 import { valueReader } from "./values.ts";
 
 const LETTER_N = 0x6e;
 
 export class JsonSyntax extends RecordScanner implements Syntax {
   readonly emitIsAbsent = `start === end || bytes[start] === ${LETTER_N}`;
+  readonly unescape = unescapeString;
   readonly escapeByte = BACKSLASH;
   readonly fixesDecimalPoint = true;
   readonly hasSemicolons = false;

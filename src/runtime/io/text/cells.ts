@@ -23,6 +23,7 @@ const FIXED_ARRAYS = {
   timestamp: Float64Array,
 };
 
+const [ASCII_BYTE, ANY_BYTE] = [0x7f, 0xff];
 const MOST_ROWS = 8192;
 const MOST_CELLS = 1 << 18;
 const REMEMBERED_CELLS = 1 << 14;
@@ -42,6 +43,8 @@ type Arrays =
   | { readonly kind: "fixed"; readonly values: FixedVector["values"]; readonly nulls?: Uint8Array }
   | { readonly kind: "bytes"; readonly starts: Int32Array; readonly ends: Int32Array; readonly nulls?: Uint8Array }
   | { readonly kind: "values"; readonly values: unknown[] };
+
+type TextArrays = Extract<Arrays, { kind: "bytes" }>;
 
 function arraysFor(type: DataType, rows: number): Arrays {
   if (!isStoredAsBytes(type)) return { kind: "values", values: [] };
@@ -82,7 +85,7 @@ export class Cells {
   bytes!: Buffer;
   /** Whether all text in the run can be delivered as it is. If not, only that without escapes or higher bytes can. */
   isAllPlain = true;
-  highestByte = 0xff;
+  highestByte = ANY_BYTE;
   /** Why `convert` last failed. */
   fault!: Fault;
   #scratchAt = 0;
@@ -112,13 +115,20 @@ export class Cells {
     const hasText = this.outputs.some(({ type }) => type.kind === "string");
     const isClean = !hasText || this.#charset.isClean(this.bytes.subarray(from, window.start));
     this.isAllPlain = isClean && !run.hasEscapes;
-    this.highestByte = isClean ? 0xff : 0x7f;
+    this.highestByte = isClean ? ANY_BYTE : ASCII_BYTE;
   }
 
   /** Reads one cell of `row` into the batch at `slot`. False if it is bad. */
   convert(index: number, row: number, slot: number): boolean {
     const output = this.outputs[index];
     const [start, end] = this.#syntax.span(this.run, this.bytes, row, output.column);
+    if (output.arrays.kind === "bytes" && !("values" in output.type) && this.highestByte === ANY_BYTE) {
+      const textEnd = this.#syntax.unescape(this.bytes, start, end, this.#scratchAt);
+      if (textEnd >= 0) {
+        this.#setText(output.arrays, slot, textEnd);
+        return true;
+      }
+    }
     output.convert ??= this.#converter(output);
     try {
       this.#set(index, slot, output.convert(this.#charset.decode(this.bytes, start, end)));
@@ -159,16 +169,20 @@ export class Cells {
       arrays.values[slot] = value;
     } else if (value == null) {
       this.setAbsent(index, slot);
+    } else if (arrays.kind === "bytes") {
+      this.#setText(arrays, slot, this.#scratchAt + this.bytes.write(value as string, this.#scratchAt));
     } else {
       if (arrays.nulls) arrays.nulls[slot] = 0;
-      if (arrays.kind === "fixed") {
-        arrays.values[slot] = typeof value === "bigint" ? value : Number(value);
-      } else {
-        arrays.starts[slot] = this.#scratchAt;
-        this.#scratchAt += this.bytes.write(value as string, this.#scratchAt);
-        arrays.ends[slot] = this.#scratchAt;
-      }
+      arrays.values[slot] = typeof value === "bigint" ? value : Number(value);
     }
+  }
+
+  /** Takes what has just been written to the scratch space, up to `end`. */
+  #setText({ starts, ends, nulls }: TextArrays, slot: number, end: number): void {
+    if (nulls) nulls[slot] = 0;
+    starts[slot] = this.#scratchAt;
+    ends[slot] = end;
+    this.#scratchAt = end;
   }
 }
 

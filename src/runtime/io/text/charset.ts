@@ -23,17 +23,23 @@ function isWestern(text: string): boolean {
 
 let windows1252: InstanceType<typeof TextDecoder> | undefined;
 
-function decodeWindows1252(bytes: Uint8Array): string {
+function decodeWindows1252(bytes: Buffer, start: number, end: number): string {
+  const latin1 = bytes.toString("latin1", start, end);
+  if (!/[\x80-\x9f]/.test(latin1)) return latin1;
   windows1252 ??= new TextDecoder("windows-1252");
-  // Without `stream`, some versions of Node decode it as Latin-1.
-  return windows1252.decode(bytes, { stream: true });
+  // Without `stream`, some versions of Node decode this range as Latin-1 too.
+  return windows1252.decode(bytes.subarray(start, end), { stream: true });
+}
+
+/** Whether `text`, which was decoded from these bytes as UTF-8, is true to them. */
+function isValidUtf8(text: string, bytes: Buffer, start: number, end: number): boolean {
+  return !text.includes("\ufffd") || (Buffer.byteLength(text) === end - start && isUtf8(bytes.subarray(start, end)));
 }
 
 /** For names and messages, where a wrong letter does no harm. */
 export function decodeLeniently(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString("utf8", start, end);
-  const part = text.includes("\ufffd") && bytes.subarray(start, end);
-  return part && !isUtf8(part) ? decodeWindows1252(part) : text;
+  return isValidUtf8(text, bytes, start, end) ? text : decodeWindows1252(bytes, start, end);
 }
 
 interface Evidence {
@@ -88,10 +94,10 @@ export class Charset {
 
   decode(bytes: Buffer, start: number, end: number): string {
     const asUtf8 = bytes.toString("utf8", start, end);
-    const isValid = !asUtf8.includes("\ufffd") || isUtf8(bytes.subarray(start, end));
+    const isValid = isValidUtf8(asUtf8, bytes, start, end);
     if (isValid && (asUtf8.length === end - start || this.#settle().isUtf8)) return asUtf8;
     if (this.#settle().isUtf8) throw this.#refusal("UTF-8", asUtf8);
-    const text = decodeWindows1252(bytes.subarray(start, end));
+    const text = decodeWindows1252(bytes, start, end);
     if (isValid ? !ACCIDENTAL_UTF8.test(asUtf8) : GARBLED_UTF8.test(text)) throw this.#refusal("Windows-1252", asUtf8);
     if (isWestern(text)) return text;
     throw new Mismatch({ expected: "text in UTF-8 or Windows-1252", value: text, remedy: ENCODING_REMEDY });

@@ -42,6 +42,8 @@ export interface Syntax extends Scanner {
   guessStart(window: TextWindow): number;
   /** Where a cell is, quotes included. */
   span(run: Run, bytes: Uint8Array, row: number, column: number): readonly [start: number, end: number];
+  /** Copies a cell's text to `to` without its quotes and escapes, and gives its end there; or -1 if that needs care. */
+  unescape(bytes: Uint8Array, start: number, end: number, to: number): number;
   /** The careful way from a cell's text to a value of `type`, which is the column's, less some nested fields. */
   converter(column: number, type: DataType, conventions: Conventions): (cell: string) => unknown;
   /** The strings at `path` in a cell. */
