@@ -85,6 +85,10 @@ const CASES = [
     "CS112 Row has the class Row, and a has no setter, and the constructor does not simply assign it (here).",
   ],
   [
+    "class C { a = 1; b() {} } type Row = { [K in keyof C]: C[K] | null }",
+    "CS103 Row.b is a function, which cannot be stored (here).",
+  ],
+  [
     "abstract class Row { a = 1 }",
     "CS113 Row has the abstract class Row, so its subclass's fields and methods would be lost (here).",
   ],

@@ -33,6 +33,11 @@ type Expr = { op: "n"; n: number } | Add | { op: "neg"; of: Expr | undefined };
 interface Add { op: "add"; left: Expr; right: Expr }
 interface Author { books: Book[] }
 interface Book { author?: Author }
+interface Linked { links: { previous?: Linked } }
+type Syntax = X | Y | Z;
+interface X { type: "x"; a?: Y; c?: Syntax }
+interface Y { type: "y"; a?: Y; b?: Z[] }
+interface Z { type: "z"; a?: Y; b?: Z[]; c?: Syntax }
 type Nest = Nest[];
 interface Folder { [name: string]: Folder }
 type Result<T> = { ok: true; value: T } | { ok: false; error: string };
@@ -150,11 +155,22 @@ const CASES = [
   ],
   [
     "Add",
-    "op:string left:struct<op:string,left:binary,right:binary,n:double,of:binary> right:struct<op:string,left:binary,right:binary,n:double,of:binary>",
+    "op:string left:binary right:binary",
     '{ op: "add", left: { op: "add", left: { op: "n", n: 1 }, right: { op: "n", n: 2 } }, right: { op: "n", n: 3 } }',
   ],
-  ["Author", "books:array<struct<author:binary>>", "{ books: [{ author: { books: [{}] } }] }"],
-  ["Book", "author:struct<books:array<binary>>?", "{ author: { books: [{}] } }"],
+  ["Author", "books:array<binary>", "{ books: [{ author: { books: [{}] } }] }"],
+  ["Book", "author:binary?", "{ author: { books: [{}] } }"],
+  [
+    "{ one: Tree; many: Tree[] }",
+    "one:struct<label:string,children:array<binary>> many:array<struct<label:string,children:array<binary>>>",
+    '{ one: { label: "", children: [] }, many: [] }',
+  ],
+  ["Linked", "links:struct<previous:binary>", "{ links: { previous: { links: {} } } }"],
+  [
+    "Syntax",
+    "type:string a:binary? c:binary? b:array<binary>?",
+    '{ type: "x", a: { type: "y", b: [{ type: "z", c: { type: "x" } }] } }',
+  ],
   ["Nest", "value:array<binary>", "[[], [[]]]"],
   ["Folder", "value:map<string,binary>", "{ a: { b: {} } }"],
   [
@@ -201,6 +217,19 @@ test("bytes do not depend on what else is in the program, or on its order", () =
   for (const [index, { encoder, values }] of cases.entries()) {
     expect(reversed[index].encoder.encodeMany(values), CASES[index][0]).toEqual(encoder.encodeMany(values));
   }
+});
+
+test("types that all lead to one another have a small schema", () => {
+  const kinds = Array.from({ length: 40 }, (_, n) => n);
+  const nodes = kinds.map(
+    (n) => `interface N${n} { type: ${n}; a?: N${(n + 1) % 40}; b?: N${(n * 7 + 3) % 40}[]; c?: Any }`,
+  );
+  const source = `${nodes.join("\n")}\ntype Any = ${kinds.map((n) => `N${n}`).join(" | ")};`;
+  const { encoder } = compile(`${source}\nexport const encoder = encoderFor<N0>();`).run();
+  const value = { type: 0, a: { type: 1, c: { type: 9, a: { type: 10 } } } };
+  const bytes = encoder.encodeMany([value]);
+  expect(bytes.length).toBeLessThan(30_000);
+  expect(encoder.decodeMany(bytes)).toStrictEqual([value]);
 });
 
 test("the files that declare a type are consulted", () => {

@@ -27,14 +27,19 @@ export interface FileFacts {
   readonly consulted: Set<ts.SourceFile>;
 }
 
-/** A type that is being expanded. */
+/** A type that is being expanded, or has been. */
 interface Frame {
   readonly key: unknown;
   readonly place: Place;
-  /** The generic declaration that it is a use of. */
+  readonly depth: number;
+  /** The declaration that it is a use of. */
   readonly origin: ts.Symbol | undefined;
   readonly isCollection: boolean;
+  /** Whether it may be mentioned in many places, as a type with a name and a union can be. */
+  readonly isShared: boolean;
   readonly target: () => DataType;
+  /** The outermost enclosing type that it leads back to. */
+  cycleStart?: Frame;
 }
 
 /** A declaration that occurs this often inside itself, each time as a new type, is taken to go on forever. */
@@ -60,7 +65,7 @@ export class Derivation {
   /** The declarations of fields, and the types that they have here. */
   readonly sources = new WeakMap<Field, { property: ts.Symbol; type: ts.Type }>();
   private readonly frames: Frame[] = [];
-  private readonly finished = new Map<unknown, DataType>();
+  private readonly finished = new Map<unknown, Frame>();
   private readonly ids = new Map<ts.Type, number>();
 
   constructor(facts: FileFacts, at: ts.Node) {
@@ -89,32 +94,55 @@ export class Derivation {
       .join();
   }
 
-  /** Runs `build` once for each `key`. Inside `build`, the same key gives a reference. */
+  /** Runs `build` once for each `key`, and gives its result or a reference to it. */
   expand(key: unknown, type: ts.Type, place: Place, isCollection: boolean, build: () => DataType): DataType {
-    const origin = type.aliasSymbol ?? (isCollection ? undefined : type.getSymbol());
-    const index = this.frames.findLastIndex((frame) => frame.key === key);
+    const enclosing = this.frames.findLast((frame) => frame.key === key);
     // In `Tree[]`, it is `Tree` that recurs, and not the array.
-    const recursHere = index >= 0 && (!isCollection || this.frames.slice(index).every((frame) => frame.isCollection));
-    if (recursHere) return { kind: "reference", name: origin?.name ?? "self", target: this.frames[index].target };
-    const known = this.finished.get(key);
-    if (known) return known;
+    const recurs =
+      enclosing && (!isCollection || this.frames.slice(enclosing.depth).every((frame) => frame.isCollection));
+    const known = recurs ? enclosing : this.finished.get(key);
+    if (known) return this.mention(known);
 
+    const origin = type.aliasSymbol ?? (isCollection ? undefined : type.getSymbol());
     const repeats = this.frames.filter((frame) => origin !== undefined && frame.origin === origin);
     if (repeats.length >= MAX_REPEATS || this.frames.length >= MAX_FRAMES)
       throw new Endless(repeats[1] ?? this.frames[0]);
+    const isShared = !isCollection && (type.isUnion() || (origin !== undefined && !origin.name.startsWith("__")));
     let result: DataType = NEVER;
-    const frame: Frame = { key, place, origin, isCollection, target: () => result };
-    const depth = this.frames.push(frame);
+    const frame: Frame = {
+      key,
+      place,
+      depth: this.frames.length,
+      origin,
+      isCollection,
+      isShared,
+      target: () => result,
+    };
+    this.frames.push(frame);
     try {
       result = build();
     } catch (error) {
       if (!(error instanceof Endless) || error.frame !== frame) throw error;
       this.report("endless", place, "expands forever, to a new type at each level");
     } finally {
-      this.frames.length = depth - 1;
+      this.frames.length = frame.depth;
     }
-    this.finished.set(key, result);
-    return result;
+    if (!(isCollection && frame.cycleStart)) this.finished.set(key, frame);
+    return this.mention(frame);
+  }
+
+  /**
+   * Types that lead to one another mention each other by reference. Spelled out in place, a syntax tree of a few dozen
+   * kinds of node would have a schema of exponential size, and one that depended on which kind was met first.
+   */
+  private mention(frame: Frame): DataType {
+    let start: Frame | undefined = frame;
+    while (start && this.frames[start.depth] !== start) start = start.cycleStart;
+    if (start === undefined) return frame.target();
+    const current = this.frames[this.frames.length - 1];
+    if (start.depth < (current.cycleStart ?? current).depth) current.cycleStart = start;
+    if (start !== frame && !frame.isShared) return frame.target();
+    return { kind: "reference", name: frame.origin?.name ?? "self", target: frame.target };
   }
 
   /** The type as the user would write it, for a message. */

@@ -1,19 +1,16 @@
 import { ts } from "ts-morph";
-import { arrayType, orAbsent, STRING, TIMESTAMP } from "../../runtime/schema/build.ts";
+import { arrayType, orAbsent, STRING } from "../../runtime/schema/build.ts";
 import { pathTo } from "../../runtime/schema/path.ts";
 import type { DataType, Field } from "../../runtime/schema/types.ts";
+import { extendsArray, platformTypeIn, storableBuiltin, underlying } from "./builtins.ts";
 import {
-  basesOf,
   builtinName,
   declarationOf,
   hasFlag,
   hasOpenKeys,
-  isMethodic,
   isOfObjectLiteral,
-  isPublic,
   isThisType,
   isUnresolved,
-  mappedSource,
   partsOf,
   userNameOf,
 } from "./checker.ts";
@@ -83,55 +80,6 @@ function tupleOf(derivation: Derivation, type: ts.TupleTypeReference, place: Pla
   return { kind: "struct", tuple: true, fields };
 }
 
-type Builtin = (part: (index: number, step: string) => DataType) => DataType;
-
-const list: Builtin = (part) => arrayType(part(0, "[]"));
-const set: Builtin = (part) => ({ ...arrayType(part(0, "[]")), set: true });
-const map: Builtin = (part) => ({ kind: "map", key: part(0, ".keys()[]"), value: part(1, ".values()[]") });
-
-const BUILTINS = new Map<string | undefined, Builtin>([
-  ["Array", list],
-  ["ReadonlyArray", list],
-  ["Set", set],
-  ["ReadonlySet", set],
-  ["Map", map],
-  ["ReadonlyMap", map],
-  ["Date", () => TIMESTAMP],
-  ["Uint8Array", () => ({ kind: "binary" })],
-]);
-
-/** Whether `type` only adds optional or numbered properties to an array, as `RegExpMatchArray` does. */
-function extendsArray({ checker }: Derivation, type: ts.Type): boolean {
-  const base = type.isClass() ? undefined : basesOf(checker, type).find((each) => checker.isArrayType(each));
-  const isHarmless = (property: ts.Symbol): boolean =>
-    !!base?.getProperty(property.name) ||
-    String(property.escapedName).startsWith("__@") ||
-    (property.flags & ts.SymbolFlags.Optional) !== 0 ||
-    /^\d+$/.test(property.name);
-  return base !== undefined && type.getProperties().every(isHarmless);
-}
-
-/** Sees through `Readonly<Date>`, `Readonly<SomeClass>` and a brand on an array, none of which changes the value. */
-function underlying(derivation: Derivation, type: ts.Type): ts.Type {
-  const { checker, facts } = derivation;
-  const source = mappedSource(type);
-  if (source && isMethodic(source) && haveSamePublicKeys(type, source)) return underlying(derivation, source);
-  const isCore = (part: ts.Type): boolean =>
-    checker.isTupleType(part) || BUILTINS.has(builtinName(facts.program, part));
-  return (type.isIntersection() && type.types.find(isCore)) || type;
-}
-
-function haveSamePublicKeys(a: ts.Type, b: ts.Type): boolean {
-  const keysOf = (type: ts.Type): string =>
-    type
-      .getProperties()
-      .filter(isPublic)
-      .map(({ name, flags }) => `${name} ${flags & ts.SymbolFlags.Optional}`)
-      .sort()
-      .join();
-  return keysOf(a) === keysOf(b);
-}
-
 function recordOf(derivation: Derivation, type: ts.Type, place: Place): DataType | undefined {
   const indexes = derivation.checker.getIndexInfosOfType(type);
   if (indexes.length === 0) return undefined;
@@ -154,7 +102,7 @@ function objectOf(derivation: Derivation, declared: ts.Type, place: Place): Data
   const { checker, facts } = derivation;
   const type = underlying(derivation, declared);
   if (checker.isTupleType(type)) return tupleOf(derivation, type as ts.TupleTypeReference, place);
-  const builtin = BUILTINS.get(builtinName(facts.program, type));
+  const builtin = storableBuiltin(derivation, type);
   if (builtin) {
     return builtin((index, step) =>
       derive(derivation, checker.getTypeArguments(type as ts.TypeReference)[index], within(place, step)),
@@ -173,14 +121,6 @@ function objectOf(derivation: Derivation, declared: ts.Type, place: Place): Data
     return derivation.report("unsupported", place, `${relation} ${platformType}, which has no stored form`);
   }
   return recordOf(derivation, type, place) ?? structOf(derivation, type, place, derive);
-}
-
-/** A built-in with methods, such as `RegExp` or `Promise`, that `type` is or extends. Its state is not in its fields. */
-function platformTypeIn(derivation: Derivation, type: ts.Type): string | undefined {
-  const name = builtinName(derivation.facts.program, type);
-  if (name !== undefined && (name === "Error" || isMethodic(type))) return name;
-  const sources = type.isIntersection() ? type.types : basesOf(derivation.checker, type);
-  return sources.map((source) => platformTypeIn(derivation, source)).find((found) => found !== undefined);
 }
 
 /** The stored form of a TypeScript type. Where there is none, it reports why to `derivation` and goes on. */
@@ -211,8 +151,7 @@ export function derive(derivation: Derivation, type: ts.Type, place: Place): Dat
   if (parts.some((part) => hasFlag(part, TypeFlags.Instantiable) || hasOpenKeys(part)))
     return reportOpen(derivation, type, place);
 
-  const isCollection =
-    BUILTINS.has(builtinName(derivation.facts.program, type)) || checker.getIndexInfosOfType(type).length > 0;
+  const isCollection = storableBuiltin(derivation, type) !== undefined || checker.getIndexInfosOfType(type).length > 0;
   return derivation.expand(type, type, place, isCollection && !checker.isTupleType(type), () =>
     objectOf(derivation, type, place),
   );
