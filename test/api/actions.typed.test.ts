@@ -1,7 +1,7 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { col, dataset, range, read } from "clearset";
+import { col, dataset, opaque, range, read } from "clearset";
 import { describe, expect, test } from "vitest";
 import { PEOPLE, type Person, printed, SHAPES, type Shape, vegaFile } from "./fixtures.ts";
 
@@ -65,6 +65,20 @@ test("captured variables are read when an action starts", async () => {
   least = 5;
   expect(await Promise.all(started)).toEqual([2, [8, 9], 8, 17]);
   expect(await kept.count()).toBe(5);
+});
+
+test("an error in a lambda points to its line, lifted or not", async () => {
+  const line =
+    readFileSync(new URL(import.meta.url), "utf8")
+      .split("\n")
+      .findIndex((text) => text.startsWith("  const lifted")) + 1;
+  const lifted = people.map((p) => p.tags[1].length);
+  const closure = people.map(opaque((p) => p.tags[1].length));
+  for (const [offset, rows] of [lifted, closure].entries()) {
+    const error = await rows.collect().catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(TypeError);
+    expect(error.stack).toContain(`actions.typed.test.ts:${line + offset}:`);
+  }
 });
 
 describe("a signal", () => {

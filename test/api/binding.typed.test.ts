@@ -40,6 +40,8 @@ describe("as<T>()", () => {
     expect(await frame.select("id", "name").toDF("_1", "_2").as<[Int, string]>().first()).toEqual([1, "Ada"]);
     expect(await dataset<Shape>(SHAPES).toDF().as<Shape>().collect()).toStrictEqual(SHAPES);
     expect(await frame.select("name").as<string>().take(2)).toEqual(["Ada", "Bo"]);
+    const boxed = dataset([{ value: { n: 1 } }]).as<{ value: { n: number } } | null>();
+    expect(await boxed.toDF().as<{ value: { n: number } } | null>().collect()).toEqual([{ value: { n: 1 } }]);
     const homes = dataset([{ city: "Oslo" }, null]);
     expect(await homes.toDF().as<{ city: string } | null>().collect()).toEqual([{ city: "Oslo" }, null]);
   });

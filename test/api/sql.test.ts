@@ -33,6 +33,7 @@ test.each([
   ["NULL = NULL", null],
   ["n IN (1, 3 + 4)", true],
   ["n NOT IN (1, NULL)", null],
+  ["n IN (1, CAST(NULL AS INT))", null],
   ["n BETWEEN 1 AND 7 AND TRUE", true],
   ["n NOT BETWEEN 1 AND 7", false],
   ["text LIKE '50\\%\\_it''s'", true],

@@ -126,6 +126,14 @@ function reporting(failure: string, advice: string, build: (problems: Set<string
   throw new TypeError(`${failure}:\n${[...problems].map((problem) => `  ${problem}\n`).join("")}${advice}`);
 }
 
+/** A file or a DataFrame holds a row that can be absent as its one column, `value`. */
+function unwrapped(row: Term, to: StructType | UnionType): Term {
+  const [only, ...others] = columnsIn(row);
+  if (only?.name !== "value" || others.length > 0 || !hasFields(only.type)) return row;
+  const isOwnField = storedFields(to).some((field) => field.name === "value") && !sameType(only.type, to);
+  return isOwnField ? row : only;
+}
+
 /** A row of type `to`, from the columns of `row`, by name. It throws one error for all that do not fit. */
 export function convertRow(row: Term, to: DataType): Expr {
   if (sameType(row.type, to)) return row.value;
@@ -134,10 +142,7 @@ export function convertRow(row: Term, to: DataType): Expr {
     const place = { path: "", problems };
     const [from, target] = [resolved(row.type), resolved(to)];
     if (hasFields(from) && hasFields(target) && (from.absent || target.absent)) {
-      // A row that can be absent is one column, `value`, which a file or a DataFrame holds under that name.
-      const [only, ...others] = columnsIn(row);
-      const isWrapped = !from.absent && only?.name === "value" && others.length === 0 && hasFields(only.type);
-      return convert(isWrapped ? only : row, to, inside(place, "value"));
+      return convert(unwrapped(row, target), to, inside(place, "value"));
     }
     const columns = columnsIn(row);
     if (hasFields(target) && !target.absent) return bindFields(columns, target, place);

@@ -70,7 +70,7 @@ export function isIn(term: Term, items: readonly Term[]): Term {
     const pair = isNull(item) ? undefined : comparable(term, item);
     const value = pair && pair[0] === term && isBigint(term) === isBigint(pair[1]) ? identity(pair[1]) : undefined;
     // `includes` finds NaN, which `eq` never does.
-    if (value?.value.kind === "literal" && !Number.isNaN(literalOf(value))) literals.push(value);
+    if (value?.value.kind === "literal" && !value.type.absent && !Number.isNaN(literalOf(value))) literals.push(value);
     else tests.push(compare("===", term, item));
   }
   if (literals.length > 0) tests.unshift(inLiterals(identity(term), literals));
