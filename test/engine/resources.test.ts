@@ -36,6 +36,7 @@ describe("spilling", () => {
   onLinux("leaves nothing after success, an early exit, an error or an abort", async () => {
     vi.stubEnv("TMPDIR", folder);
     const controller = new AbortController();
+    const abort = () => controller.abort();
     const fail = () => {
       throw new Error("stop");
     };
@@ -46,7 +47,7 @@ describe("spilling", () => {
         break;
       }
       await expect(sorted().forEach(fail)).rejects.toThrow("stop");
-      await expect(sorted().forEach(() => controller.abort(), controller)).rejects.toThrow("aborted");
+      await expect(sorted().forEach(abort, controller)).rejects.toThrow("aborted");
     });
     expect(openFiles()).toEqual([]);
     expect(fs.readdirSync(folder).filter((name) => name.endsWith(".spill"))).toEqual([]);

@@ -147,10 +147,9 @@ export class Groups implements Sink {
     };
     if (this.spec.mayGiveUp) {
       block.pickNow();
-      code.block(`if (${code.value(this, "groups")}.givesUpBefore(count))`, () =>
-        block.eachRow((scope) => code.line(`ids[k] = ${this.writeLookUp(scope, false)};`)),
-      );
-      code.block("else", lookUp);
+      // Each branch has its own output, and those are taken in the order in which they are written.
+      code.block(`if (!${code.value(this, "groups")}.givesUpBefore(count))`, lookUp);
+      code.block("else", () => block.eachRow((scope) => code.line(`ids[k] = ${this.writeLookUp(scope, false)};`)));
     } else lookUp();
     if (accumulators.length === 0) return true;
     block.eachRow((scope) => this.writeUpdates(scope, this.groupState(code, code.constant("ids[k]", "group"))));

@@ -2,34 +2,37 @@ import type { Expr } from "../../expression/nodes.ts";
 import { isNumber } from "../../schema/build.ts";
 import { hashBytes } from "../keys/bytes-index.ts";
 import { type Index, indexAt, type KeyTable } from "../keys/key-table.ts";
-import { WHOLE } from "../keys/number-index.ts";
+import { firstSlotOf } from "../keys/number-index.ts";
 import { hashPair, SLOT, SMALL_BITS } from "../keys/pair-index.ts";
 import { CACHED_WORDS, prefetch } from "../keys/prefetch.ts";
 import type { Block } from "./block.ts";
 import type { Code } from "./code.ts";
 import { type Column, numberOf, rangeOf } from "./values.ts";
 
-/** The entry in a pair's first slot if it is the pair's own, and otherwise 0, with no branch. */
-function firstSlot(code: Code, index: string, a: string, b: string): string {
-  const [slots, mask, at] = [
-    code.hoist(`${index}.slots`, "slots"),
-    code.hoist(`${index}.mask`, "mask"),
-    code.temporary(),
-  ];
-  const isOwn = `+(${slots}[${at}] === ${a}) & +(${slots}[${at} + 1] === ${b})`;
-  return `(${at} = (${code.value(hashPair, "hash")}(${a}, ${b}) & ${mask}) * ${SLOT}, ${slots}[${at} + 2] & -(${isOwn}))`;
-}
+/** `entry` if `difference` is 0, and otherwise 0, with no branch. */
+const unlessDifferent = (entry: string, difference: string): string =>
+  `${entry} & ~((${difference} | 0 - ${difference}) >> 31)`;
+
+const numberSlot = (code: Code, slots: string, key: string): string =>
+  `${code.value(firstSlotOf, "firstSlotOf")}(${key}, ${code.hoist(`${slots}.length | 0`, "length")})`;
 
 const PEEKS: Record<Index["kind"], (code: Code, index: string, args: readonly string[]) => string> = {
   number: (code, index, [number]) => {
-    const [direct, key, whole] = [code.hoist(`${index}.direct`, "direct"), code.temporary(), code.temporary()];
-    const entry = `${whole} >>> 0 < ${direct}.length ? ${direct}[${whole}] : ${firstSlot(code, `${index}.hashed`, whole, `${WHOLE}`)}`;
-    return `(${key} = ${number}, ${whole} = ${key} | 0, ${whole} === ${key} ? (${entry}) - 1 : -1)`;
+    const [direct, slots] = [code.hoist(`${index}.direct`, "direct"), code.hoist(`${index}.slots`, "slots")];
+    const [key, whole, at, difference] = [code.temporary(), code.temporary(), code.temporary(), code.temporary()];
+    const found = unlessDifferent(`${slots}[${at} | 1]`, difference);
+    const hashed = `(${at} = ${numberSlot(code, slots, whole)}, ${difference} = ${slots}[${at}] ^ ${whole}, ${found})`;
+    const entry = `${whole} >>> 0 < ${direct}.length ? ${direct}[${whole}] : ${hashed}`;
+    return `(${key} = ${number}, ${whole} = ${key} | 0, ${whole} === ${key} ? (${entry}) - 1 | 0 : -1)`;
   },
   pair: (code, index, [left, right]) => {
-    const [small, a, b] = [code.hoist(`${index}.small`, "small"), code.temporary(), code.temporary()];
-    const entry = `(${a} | ${b}) >>> ${SMALL_BITS} === 0 ? ${small}[${a} << ${SMALL_BITS} | ${b}] : ${firstSlot(code, index, a, b)}`;
-    return `(${a} = ${left}, ${b} = ${right}, (${entry}) - 1)`;
+    const [small, slots, mask] = ["small", "slots", "mask"].map((name) => code.hoist(`${index}.${name}`, name));
+    const [a, b, at, difference] = [code.temporary(), code.temporary(), code.temporary(), code.temporary()];
+    const place = `${at} = (${code.value(hashPair, "hash")}(${a}, ${b}) & ${mask}) * ${SLOT}`;
+    const compare = `${difference} = ${slots}[${at}] ^ ${a} | ${slots}[${at} + 1] ^ ${b}`;
+    const hashed = `(${place}, ${compare}, ${unlessDifferent(`${slots}[${at} + 2]`, difference)})`;
+    const entry = `(${a} | ${b}) >>> ${SMALL_BITS} === 0 ? ${small}[${a} << ${SMALL_BITS} | ${b}] : ${hashed}`;
+    return `(${a} = ${left}, ${b} = ${right}, (${entry}) - 1 | 0)`;
   },
   bytes: (code) => {
     code.prologue.push("peeks = false;");
@@ -59,10 +62,10 @@ export function writePrefetch(block: Block, key: Expr, table: KeyTable): void {
   const range = column?.type.kind === "string" ? rangeOf(code, column) : undefined;
   if (column === undefined || !(range || isNumber(column.type))) return;
   const index = code.value(indexAt(table, 0, range ? "bytes" : "number"), "index");
-  const slots = code.hoist(range ? `${index}.slots` : `${index}.hashed.slots`, "slots");
+  const slots = code.hoist(`${index}.slots`, "slots");
   const position = range
     ? `${code.value(hashBytes, "hash")}(${range.view()}, ${range.start}, ${range.end}) << 1 & ${slots}.length - 1`
-    : `(${code.value(hashPair, "hash")}(${numberOf(code, column)} | 0, ${WHOLE}) & ${code.hoist(`${index}.hashed.mask`, "mask")}) * ${SLOT}`;
+    : numberSlot(code, slots, `${numberOf(code, column)} | 0`);
   block.pickNow();
   code.block(`if (${slots}.length > ${CACHED_WORDS})`, () => {
     block.eachRow(() => code.line(`ids[k] = ${position};`));

@@ -22,7 +22,7 @@ export function indexAt(table: KeyTable, position: number, kind: IndexKind): Ind
 
 function revived(data: Index): Index {
   const index = Object.assign(new INDEXES[data.kind](), data);
-  return data.kind === "number" ? Object.assign(index, { hashed: revived(data.hashed) }) : index;
+  return data.kind === "number" ? Object.assign(index, { doubles: revived(data.doubles) }) : index;
 }
 
 export function keyTableSize(table: KeyTable): number {

@@ -11,5 +11,5 @@ export function prefetch(array: Int32Array, positions: Int32Array, count: number
   return bits;
 }
 
-/** About the most 32-bit words that stay in a processor's own cache. */
-export const CACHED_WORDS = 1 << 17;
+/** About the most 32-bit words that stay in a processor's caches. */
+export const CACHED_WORDS = 1 << 19;
