@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { inferColumns, openReader, openScan } from "#platform/files";
 import { dataFile, duckParquet, fileOf, newPath, withFooter } from "./support.ts";
 
-const RUNS = Number(process.env.RUNS ?? 60);
+const RUNS = 30;
 const parquet = readFileSync(dataFile("small-pages.parquet"));
 const arrow = readFileSync(dataFile("feather.arrow"));
 

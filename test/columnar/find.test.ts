@@ -88,6 +88,12 @@ describe("folders", () => {
     expect(() => read.csv(folder).schema).toThrow("Declare the row type");
   });
 
+  test("a table whose log says which files count is not read as a plain folder", async () => {
+    const folder = folderOf({ "_delta_log/0.json": "{}", "a.csv": csv(1) });
+    await expect(ids(folder)).rejects.toThrow("Delta Lake");
+    expect(await ids(join(folder, "**", "*.csv"))).toEqual([1]);
+  });
+
   test("follows links, but not in circles", async () => {
     const [folder, other] = [folderOf({ "a.csv": csv(1) }), folderOf({ "b.csv": csv(2) })];
     symlinkSync(other, join(folder, "linked"));

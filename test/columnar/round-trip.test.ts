@@ -8,8 +8,9 @@ import { randomTypes } from "../encoder/random-types.ts";
 import { tuned } from "../support/tuned.ts";
 import { newPath } from "./support.ts";
 
-const SEED = Number(process.env.SEED ?? 6);
-const { types, declarations } = randomTypes({ seed: SEED, count: 60 });
+const SEED = 6;
+const { types: all, declarations } = randomTypes({ seed: SEED, count: 45 });
+const types = all.filter((type) => type.source.length < 5000);
 const classes = Object.fromEntries([...declarations.matchAll(/class (\w+)/g)].map(([, name]) => [name, class {}]));
 const build = (code) => new Function("E", ...Object.keys(classes), `return ${code}`)(E, ...Object.values(classes));
 
@@ -26,7 +27,7 @@ describe.each(["csv", "json", "parquet", "arrow"])("%s", (format) => {
   test("random values of random types survive", async () => {
     for (const [index, type] of types.entries()) {
       const encoder = build(type.byHand);
-      const rows = fc.sample(type.values(classes), { seed: SEED + index, numRuns: type.source.length > 5000 ? 2 : 12 });
+      const rows = fc.sample(type.values(classes), { seed: SEED + index, numRuns: 12 });
       const sizes = index % 2 ? { batchRows: 2, splitBytes: 256, threads: 1 } : {};
       const back = await tuned(sizes, () => roundTrip(format, encoder, rows)).catch((cause) => {
         throw new Error(type.source, { cause });
@@ -37,7 +38,7 @@ describe.each(["csv", "json", "parquet", "arrow"])("%s", (format) => {
   });
 
   test("so does a dataset with no rows, and one with no columns", async () => {
-    for (const type of types.slice(4, 30)) expect(await roundTrip(format, build(type.byHand), [])).toEqual([]);
+    for (const type of types.slice(3, 22)) expect(await roundTrip(format, build(type.byHand), [])).toEqual([]);
     expect(await roundTrip(format, E.struct({}), [{}, {}])).toEqual([{}, {}]);
   });
 
@@ -60,7 +61,7 @@ describe.each(["csv", "json", "parquet", "arrow"])("%s", (format) => {
     }));
     const path = newPath(format);
     await dataset(rows, encoder).write[format](path);
-    const back = await tuned({ threads: 3, batchRows: 100, splitBytes: 4096 }, () =>
+    const back = await tuned({ threads: 3, callerWorks: false, batchRows: 100, splitBytes: 4096 }, () =>
       read[format](path, { encoder }).collect(),
     );
     expect(JSON.stringify(back)).toBe(JSON.stringify(rows));

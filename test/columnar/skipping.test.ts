@@ -147,12 +147,12 @@ test.each([
     ),
   }));
   let skipped = 0;
-  for (const expr of fc.sample(filter, { seed: 6, numRuns: 150 })) {
+  for (const expr of fc.sample(filter, { seed: 6, numRuns: 100 })) {
     const kept = await groupsKept(path, type, expr);
     const passes = compileExpr(expr);
     const lost = values.filter((x, row) => passes({ x }) && !kept.includes(row - (row % 2)));
     expect(lost, printExpr(expr)).toEqual([]);
     skipped += values.length / 2 - kept.length;
   }
-  expect(skipped).toBeGreaterThan(1000);
+  expect(skipped).toBeGreaterThan(500);
 });

@@ -99,6 +99,8 @@ test("a path that cannot be written is named", async () => {
 describe("a minified bundle with no node_modules", () => {
   const program = `import { configure, Encoders as E, range, read } from "clearset";
     import { tuning } from "./src/runtime/settings.ts";
+    import { sharing } from "./src/runtime/engine/threads/share.ts";
+    sharing.callerWorks = false;
     const [task, path] = process.argv.slice(2);
     Object.assign(tuning, { batchRows: 2, splitBytes: 512 });
     configure({ threads: 2 });
@@ -111,20 +113,19 @@ describe("a minified bundle with no node_modules", () => {
     if (task === "copy") copy();
     else range(0, 1000).map((id) => (id === 900 ? stop() : { id }), E.struct({ id: E.int })).write.csv(path);`;
 
-  function run(format, ...words) {
-    const cwd = folderOf();
-    const outfile = join(cwd, format === "esm" ? "main.mjs" : "main.cjs");
+  const bundles = new Map();
+
+  function bundle(format) {
+    const outfile = join(folderOf(), format === "esm" ? "main.mjs" : "main.cjs");
     const stdin = { contents: program, resolveDir: fileURLToPath(new URL("../..", import.meta.url)) };
-    buildSync({
-      stdin,
-      outfile,
-      format,
-      bundle: true,
-      minify: true,
-      platform: "node",
-      conditions: ["clearset-source"],
-    });
-    return spawnSync(process.execPath, [outfile, ...words], { cwd, encoding: "utf8" });
+    const conditions = ["clearset-source"];
+    buildSync({ stdin, outfile, format, conditions, bundle: true, minify: true, platform: "node" });
+    return outfile;
+  }
+
+  function run(format, ...words) {
+    if (!bundles.has(format)) bundles.set(format, bundle(format));
+    return spawnSync(process.execPath, [bundles.get(format), ...words], { cwd: folderOf(), encoding: "utf8" });
   }
 
   test.each(["esm", "cjs"])("reads and writes Parquet and Arrow as %s", async (format) => {

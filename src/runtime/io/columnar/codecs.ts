@@ -1,5 +1,6 @@
 import zlib from "node:zlib";
 import { ZSTDDecoder } from "zstddec";
+import { viewOf } from "../../engine/columns/arrays.ts";
 import { ensure } from "./byte-source.ts";
 import { endOf, type Kernels, type Scratch } from "./scratch.ts";
 
@@ -24,8 +25,6 @@ export async function loadCodecs(): Promise<void> {
   if (hidden) Object.defineProperty(globalThis, "fetch", fetch);
   await ready;
 }
-
-const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 function library(bestRatio: number, inflate: (input: Uint8Array, size: number) => Uint8Array): Decompressor {
   return {

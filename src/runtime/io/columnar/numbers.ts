@@ -1,8 +1,8 @@
+import { fixedArrayOf } from "../../engine/columns/arrays.ts";
 import type { NumberKind } from "../../schema/types.ts";
 import { type Arena, type ArrayType, viewAs } from "./arena.ts";
 import type { LeafColumn, NumberArray, NumberColumn } from "./column.ts";
 import type { StoredType } from "./stored-type.ts";
-import { FIXED_ARRAYS } from "./vectors.ts";
 
 /** Says that a row's `value` does not fit the declared type. */
 export type Refuse = (row: number, value: string, remedy?: string) => void;
@@ -105,7 +105,7 @@ export function decimalText(digits: bigint, scale: number): string {
 
 /** `values` at the width of `kind`. An integer kind takes only the values that it holds exactly. */
 export function fitNumbers(values: NumberArray, kind: NumberKind, refuse: Refuse, arena: Arena) {
-  const Target: ArrayType<Exclude<NumberArray, Uint16Array | Uint32Array>> = FIXED_ARRAYS[kind];
+  const Target = fixedArrayOf({ kind }) as unknown as ArrayType<Exclude<NumberArray, Uint16Array | Uint32Array>>;
   if (values.constructor === Target) return values as InstanceType<typeof Target>;
   const out = arena.take(Target, values.length);
   out.set(values);

@@ -1,19 +1,7 @@
-import type { BytesVector, FixedVector, Vector } from "../../engine/vector.ts";
+import { type FixedArray, fixedArrayOf } from "../../engine/columns/arrays.ts";
+import type { BytesVector, Vector } from "../../engine/vector.ts";
 import type { DataType } from "../../schema/types.ts";
 import { type Arena, type ArrayType, viewAs } from "./arena.ts";
-
-type FixedArray = FixedVector["values"];
-
-export const FIXED_ARRAYS = {
-  boolean: Uint8Array,
-  byte: Int8Array,
-  short: Int16Array,
-  int: Int32Array,
-  float: Float32Array,
-  double: Float64Array,
-  timestamp: Float64Array,
-  bigint: BigInt64Array,
-};
 
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
 
@@ -46,8 +34,9 @@ export function constantVector(value: unknown, type: DataType, length: number): 
     const [starts, ends] = [0, bytes.length].map((offset) => new Int32Array(length).fill(offset));
     return { kind: "bytes", bytes, starts, ends, nulls };
   }
-  if (!(type.kind in FIXED_ARRAYS)) return { kind: "values", values: new Array(length).fill(value) };
-  const values = new FIXED_ARRAYS[type.kind as keyof typeof FIXED_ARRAYS](length);
+  const Values = fixedArrayOf(type);
+  if (!Values) return { kind: "values", values: new Array(length).fill(value) };
+  const values = new Values(length);
   if (values instanceof BigInt64Array) values.fill((value as bigint | null) ?? 0n);
   else values.fill(Number(value ?? 0));
   return { kind: "fixed", values, nulls };

@@ -1,6 +1,17 @@
 import { randomBytes } from "node:crypto";
 import { rmSync, type Stats } from "node:fs";
-import { type FileHandle, mkdir, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
+import {
+  access,
+  constants,
+  type FileHandle,
+  mkdir,
+  open,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  stat,
+} from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 
 type Pieces = AsyncIterable<Uint8Array | string>;
@@ -62,6 +73,8 @@ export async function writeAtomically(path: string, pieces: Pieces, signal?: Abo
     const device = await writing(path, open(path, "w"));
     return copyPieces(path, device, pieces, signal).finally(() => device.close());
   }
+  // A rename would replace a read-only file.
+  if (existing) await writing(path, access(path, constants.W_OK));
   const target = await linkTarget(path, existing);
   await writing(path, mkdir(dirname(target), { recursive: true }));
   await withTemporaryFile(dirname(target), async (temporary) => {

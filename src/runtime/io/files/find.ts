@@ -20,6 +20,8 @@ const EXTENSIONS: Record<FormatName, readonly string[]> = {
 
 const NEVER_DATA = [".md", ".crc", ".tmp", ".html", ".pdf", ".png", ".jpg", ".xlsx", ".yaml", ".yml", ".ini", ".db"];
 
+const TABLE_LOGS = ["_delta_log", ".hoodie"];
+
 /** A path or a file URL, as a path. */
 export function localPath(path: string | URL): string {
   if (typeof path !== "string" && !(path instanceof URL)) {
@@ -126,6 +128,12 @@ function filesAt(path: string, format: FormatName): FoundFile[] {
   const stats = statOf(path);
   if (stats?.isFile()) return [{ path, size: stats.size, folders: [] }];
   if (stats?.isDirectory()) {
+    if (TABLE_LOGS.some((name) => statOf(join(path, name)))) {
+      throw new Error(
+        `${path} is a Delta Lake or Hudi table, whose folder also holds rows that were changed or deleted. ` +
+          `Export it first, or read every file with a glob, such as ${join(path, "**", "*.parquet")}.`,
+      );
+    }
     const files = [...walk(path, [], dataFiles(format), dataFiles(format))];
     if (files.length > 0 || statOf(join(path, "_SUCCESS"))) return withoutEmpty(files);
     throw new Error(`The folder ${path} has no ${format} files. Check the path and the format.`);

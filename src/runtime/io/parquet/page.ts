@@ -62,6 +62,13 @@ function unpackHighestFirst(bytes: Uint8Array, width: number, count: number, scr
   return levels;
 }
 
+/** Whether the levels start with one run of `count` times `level`, as those of a page without nulls usually do. */
+function isOneRun(runs: Uint8Array, count: number, level: number): boolean {
+  const last = runs.findIndex((byte) => byte < 128);
+  const header = runs.subarray(0, last + 1).reduceRight((sum, byte) => sum * 128 + (byte & 127), 0);
+  return header === count * 2 && runs[last + 1] === level;
+}
+
 /** Takes repetition levels, then definition levels, from the front of a page. */
 function readLevels(header: PageHeader, { levels }: ParquetField, page: ReturnType<typeof load>, arena: Arena) {
   const { scratch } = page;
@@ -77,10 +84,12 @@ function readLevels(header: PageHeader, { levels }: ParquetField, page: ReturnTy
     const given = levelSizes && cut(levelSizes[which]);
     if (most === 0) return undefined;
     const width = 32 - Math.clz32(most);
-    const words =
-      given || levelEncodings?.[which] === RUN_LENGTH_ENCODING
-        ? unpackRuns(given ?? cut(Buffer.from(cut(4)).readInt32LE()), width, count, scratch)
-        : unpackHighestFirst(cut(Math.ceil((count * width) / 8)), width, count, scratch);
+    const hasRuns = levelEncodings?.[which] === RUN_LENGTH_ENCODING;
+    const runs = given ?? (hasRuns ? cut(Buffer.from(cut(4)).readInt32LE()) : undefined);
+    if (which === 1 && runs && isOneRun(runs, count, most)) return undefined;
+    const words = runs
+      ? unpackRuns(runs, width, count, scratch)
+      : unpackHighestFirst(cut(Math.ceil((count * width) / 8)), width, count, scratch);
     if (which === 1 && scratch.kernels.within(words.byteOffset, count, most, most)) return undefined;
     ensure(scratch.kernels.within(words.byteOffset, count, 0, most), "it is damaged (a level is too high)");
     const narrow = arena.take(Uint8Array, count);
