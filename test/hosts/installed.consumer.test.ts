@@ -1,26 +1,13 @@
-// Projects outside the checkout, which get clearset and their tools as a user does.
-import { cpSync, existsSync, rmSync } from "node:fs";
+// A project outside the checkout, which gets clearset and its tools as a user does.
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { expectApp, printedBy } from "./support/app.ts";
+import { install, npx, packed, runs, succeeds } from "./support/consumer.ts";
 import { checkout, Project, start } from "./support/project.ts";
 
-const FLAGS = ["--prefer-offline", "--no-audit", "--no-fund"];
 const COUNTS = { csv: 100_000, json: 100_000, parquet: 100_000, arrow: 100_000, spark: "function" };
-const shelf = new Project();
-const tarball = shelf.path("clearset-0.1.0.tgz");
-
-async function succeeds(running) {
-  const run = await running.done;
-  expect(run.status, run.output).toBe(0);
-  return run;
-}
-
-const install = (app, ...packages) => succeeds(app.start("npm", "install", ...FLAGS, ...packages));
-const npx = (app, ...args) => succeeds(app.start("npx", "--no", "--", ...args));
-const runs = async (app, file) => expectApp(await app.node("--enable-source-maps", file));
-
-beforeAll(() => succeeds(start("npm", ["pack", "--pack-destination", shelf.root], { cwd: checkout })));
+const tarball = packed();
 
 test("publint and arethetypeswrong find nothing", async () => {
   const tool = (name, ...args) => succeeds(start(join(checkout, "node_modules/.bin", name), args, { cwd: checkout }));
@@ -80,55 +67,5 @@ describe("from the tarball, on TypeScript 6", () => {
           .then(([count, imported]) => console.log(JSON.stringify([count, imported.Dataset === Dataset])));`,
     });
     expect(await app.node("plain.cjs")).toMatchObject({ output: "[3,true]\n" });
-  });
-});
-
-test("on TypeScript 5.9, as CommonJS with the old resolution and the old defaults", async () => {
-  const app = new Project().copy("app").write({ "package.json": {} });
-  app.edit("tsconfig.json", '"nodenext"', '"commonjs", "baseUrl": "."').edit("tsconfig.json", '"rootDir": "src",', "");
-  // In this mode, tsc writes CommonJS even into an .mjs file.
-  app.write({ "src/squares.ts": app.read("src/squares.mts") }).edit("src/main.ts", "squares.mjs", "squares.js");
-  rmSync(app.path("src/squares.mts"));
-  await install(app, tarball, "typescript@5.9", "ts-patch@3.3");
-  for (const command of [["tspc"], ["clearset", "build"]]) {
-    rmSync(app.path("out"), { recursive: true, force: true });
-    await npx(app, ...command);
-    await runs(app, "out/main.js");
-  }
-});
-
-test("on TypeScript 7, which checks the project while clearset build and esbuild compile it", async () => {
-  const app = new Project().copy("app").copy("configs");
-  await install(app, tarball, "typescript@7", "esbuild@0.28");
-  await npx(app, "tsc", "--noEmit");
-  await npx(app, "clearset", "build");
-  await runs(app, "out/main.js");
-  await succeeds(app.start(process.execPath, "esbuild.mjs"));
-  await runs(app, "built/esbuild.mjs");
-});
-
-describe("from a clone that has never been installed or built", () => {
-  const clone = new Project();
-  beforeAll(async () => {
-    // The files as they are now, committed or not.
-    const listed = await succeeds(start("git", ["ls-files", "-coz", "--exclude-standard"], { cwd: checkout }));
-    const names = listed.stdout.split("\0").filter((name) => name && existsSync(join(checkout, name)));
-    for (const name of names) cpSync(join(checkout, name), clone.path(name));
-    const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
-    for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Copy"]])
-      await succeeds(clone.start("git", ...args));
-  });
-
-  test.each([
-    ["git URL", () => `git+file://${clone.root}`],
-    ["path", () => clone.root],
-  ])("by %s", async (_, source) => {
-    const app = new Project().copy("app");
-    await install(app, source());
-    expectApp(await npx(app, "clearset", "run", "src/main.ts"));
-  });
-
-  test("npm start prints the lambdas, the plan and the result", async () => {
-    expect((await succeeds(clone.start("npm", "start"))).stdout).toMatch(/lifted.*FileScan.*\+--/s);
   });
 });

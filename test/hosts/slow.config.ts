@@ -2,5 +2,10 @@ import { defineConfig } from "vitest/config";
 
 // For the suites that install packages or start a browser.
 export default defineConfig({
-  test: { include: ["test/**/*.{consumer,browser}.test.ts"], testTimeout: 300_000, hookTimeout: 300_000 },
+  test: {
+    include: ["test/**/*.{consumer,browser}.test.ts"],
+    maxWorkers: 2,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
 });
