@@ -54,7 +54,7 @@ export class Block {
       scope ??= this.rowScope();
       return scope.resolve(expr);
     };
-    code.prologue.push("let count = to - from;");
+    code.prologue.push("let count = to - from | 0;");
     if (input.order) this.pickLater("picked.set(batch.order.subarray(from, to));");
   }
 
@@ -103,7 +103,7 @@ export class Block {
   }
 
   private enterRow(): Scope {
-    this.code.line(`const i = ${this.isPicked ? "picked[k]" : "from + k"};`);
+    this.code.line(`const i = ${this.isPicked ? "picked[k]" : "from + k | 0"};`);
     return this.rowScope();
   }
 

@@ -152,7 +152,7 @@ export class Code {
   private unrolledBody(): string[] {
     const lines = [...this.body];
     for (const [start, end] of this.unrolled) {
-      const copy = `if (++k === count) break;\n{\n${this.body
+      const copy = `if ((k = k + 1 | 0) === count) break;\n{\n${this.body
         .slice(start + 1, end)
         .flat()
         .join("\n")}\n}\n`;

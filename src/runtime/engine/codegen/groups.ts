@@ -188,7 +188,11 @@ export class Groups implements Sink {
   }
 
   private groupState(code: Code, group: string): string[] {
-    return this.stateOf(code, group, (offset) => `${this.numbersIn(code)}[${group} * ${this.stride} + ${offset}]`);
+    return this.stateOf(
+      code,
+      group,
+      (offset) => `${this.numbersIn(code)}[Math.imul(${group}, ${this.stride}) + ${offset} | 0]`,
+    );
   }
 
   private stateOf(code: Code, group: string, numberAt: (offset: number) => string): string[] {

@@ -9,6 +9,9 @@ interface Loop {
   readonly run: Compiled;
 }
 
+/** The milliseconds that each loop has lately taken for a row, which says whether more threads would pay. */
+const paces = new WeakMap<Compiled, number>();
+
 /** A fragment as it runs on one thread in one action: its state, and a loop for each layout of batch that it meets. */
 export class Program {
   readonly sink: Sink;
@@ -24,16 +27,26 @@ export class Program {
   /** Passes some rows to the sink. False once a limit is reached. After an error, the sink has the rows before it. */
   run(input: Input, from = 0, to = input.length): boolean {
     const { code, run } = this.loopFor(input);
+    const started = performance.now();
     try {
       let start = from;
       do {
         if (!run(code.values, input, start, Math.min(start + BLOCK_ROWS, to))) return false;
         start += BLOCK_ROWS;
       } while (start < to);
+      if (to - from >= BLOCK_ROWS) {
+        const pace = (performance.now() - started) / (to - from);
+        paces.set(run, ((paces.get(run) ?? pace) * 3 + pace) / 4);
+      }
       return true;
     } finally {
       for (const finish of code.afterBatch) finish();
     }
+  }
+
+  /** The milliseconds that a row like those of `input` is likely to take, if its loop has run before. */
+  paceFor(input: Input): number | undefined {
+    return paces.get(this.loopFor(input).run);
   }
 
   /** Forgets the rows so far, but not what it has learned of dictionaries. */

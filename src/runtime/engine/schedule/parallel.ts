@@ -2,10 +2,19 @@ import { openReader, openScan } from "#platform/files";
 import { shareTasks } from "#platform/threads";
 import type { FileScan, Split } from "../../io/source.ts";
 import { tuning } from "../../settings.ts";
+import { BLOCK_ROWS } from "../codegen/code.ts";
 import type { Execution } from "../execution.ts";
 import type { Fragment } from "../fragment.ts";
 import type { Chunk, FileFeed, MemoryFeed } from "./pipeline.ts";
-import { type FragmentJob, FragmentRunner, type Runner, runAlone, type Task, type TaskResult } from "./task.ts";
+import {
+  type FragmentJob,
+  FragmentRunner,
+  type MemoryTask,
+  type Runner,
+  runAlone,
+  type Task,
+  type TaskResult,
+} from "./task.ts";
 
 type Tasks = Iterable<Task> | AsyncIterable<Task>;
 
@@ -24,12 +33,23 @@ function* deliver({ batches, failure }: TaskResult, morsel: number, partition?: 
   if (failure) throw failure.error;
 }
 
+/** Work that takes less than this is over before another thread has been told of it and has answered. */
+const SHARING_MILLISECONDS = 5;
+
+function isQuick({ tasks }: MemoryFeed, { program }: FragmentRunner): boolean {
+  const inputs = Array.isArray(tasks) ? tasks.flatMap((task: MemoryTask) => ("inputs" in task ? task.inputs : [])) : [];
+  const pace = inputs.length > 0 && inputs[0].length >= BLOCK_ROWS ? program.paceFor(inputs[0]) : undefined;
+  return pace !== undefined && pace * inputs.reduce((rows, { length }) => rows + length, 0) < SHARING_MILLISECONDS;
+}
+
 export async function* runOverMemory(
   feed: MemoryFeed,
   fragment: Fragment,
   execution: Execution,
 ): AsyncGenerator<Chunk> {
   const job: FragmentJob = { kind: "fragment", fragment };
+  const runner = new FragmentRunner(fragment);
+  const isLarge = feed.isLarge && !isQuick(feed, runner);
   let morsel = 0;
   for await (const [task, result] of resultsOf(
     job,
