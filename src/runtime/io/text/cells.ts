@@ -1,4 +1,6 @@
+import { fixedArrayOf } from "../../engine/columns/arrays.ts";
 import type { Batch, FixedVector, Vector } from "../../engine/vector.ts";
+import { isScalar } from "../../schema/build.ts";
 import type { DataType, ScalarKind, ScalarType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
 import type { ScanRequest } from "../source.ts";
@@ -12,17 +14,6 @@ import { runsOfFile } from "./runs.ts";
 import type { Fault, Layout, Run, Syntax } from "./syntax.ts";
 import type { TextWindow } from "./window.ts";
 
-const FIXED_ARRAYS = {
-  byte: Int8Array,
-  short: Int16Array,
-  int: Int32Array,
-  float: Float32Array,
-  double: Float64Array,
-  bigint: BigInt64Array,
-  boolean: Uint8Array,
-  timestamp: Float64Array,
-};
-
 const [ASCII_BYTE, ANY_BYTE] = [0x7f, 0xff];
 const MOST_ROWS = 8192;
 const MOST_CELLS = 1 << 18;
@@ -30,7 +21,7 @@ const REMEMBERED_CELLS = 1 << 14;
 
 /** Other types are delivered as JavaScript values. */
 export function isStoredAsBytes(type: DataType): type is ScalarType & { kind: Exclude<ScalarKind, "binary"> } {
-  return type.kind === "string" || Object.hasOwn(FIXED_ARRAYS, type.kind);
+  return isScalar(type) && type.kind !== "binary";
 }
 
 /** For each column to deliver, its place among the declared ones. */
@@ -49,8 +40,9 @@ type TextArrays = Extract<Arrays, { kind: "bytes" }>;
 function arraysFor(type: DataType, rows: number): Arrays {
   if (!isStoredAsBytes(type)) return { kind: "values", values: [] };
   const nulls = type.absent ? new Uint8Array(rows) : undefined;
-  if (type.kind === "string") return { kind: "bytes", starts: new Int32Array(rows), ends: new Int32Array(rows), nulls };
-  return { kind: "fixed", values: new FIXED_ARRAYS[type.kind](rows), nulls };
+  const FixedArray = fixedArrayOf(type);
+  if (FixedArray) return { kind: "fixed", values: new FixedArray(rows), nulls };
+  return { kind: "bytes", starts: new Int32Array(rows), ends: new Int32Array(rows), nulls };
 }
 
 /** Spellings that miss the fast path, such as `31/01/2024`, `yes` and `NA`, tend to repeat. */
