@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { encoderType } from "../../src/runtime/encoder/encoder.ts";
-import { storeFunction } from "../../src/runtime/encoder/store.ts";
-import { sameType } from "../../src/runtime/schema/compare.ts";
-import { columns, compile, IMPORTS } from "./compile.ts";
+import { encoderType } from "../../../src/runtime/encoder/encoder.ts";
+import { storeFunction } from "../../../src/runtime/encoder/store.ts";
+import { sameType } from "../../../src/runtime/schema/compare.ts";
+import { columns, compile, IMPORTS } from "../compile.ts";
 
 // The declaration of `C`, its columns, an instance, and what `answer()` gives on a decoded copy.
 const CASES = {

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
-import { compile } from "./compile.ts";
+import { compile } from "../compile.ts";
 
 const { code } = compile(`
 interface Address { city: string; zip?: Int }

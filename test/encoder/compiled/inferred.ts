@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { columns, compile } from "./compile.ts";
+import { columns, compile } from "../compile.ts";
 
 // A lambda, and the columns of its result. Each runs on both rows, and must give what it gives on an array.
 const CASES = [
@@ -72,7 +72,9 @@ const compiled = compile(`
   export const flattened = people.flatMap(function* (p) { yield* new Set(p.scores); });
 `);
 
-test("the cases are valid TypeScript", () => expect(compiled.typeErrors()).toEqual([]));
+const typeErrors = compiled.typeErrors();
+
+test("the cases are valid TypeScript", () => expect(typeErrors).toEqual([]));
 
 test.each(CASES.map((entry, index) => [...entry, index]))("%s", async (_, expected, index) => {
   const [mapped, plain] = compiled.run().cases[index]();

@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
+import { ts } from "ts-morph";
 import { expect, test } from "vitest";
-import { columns, compile, IMPORTS } from "./compile.ts";
+import { columns, compile, IMPORTS } from "../compile.ts";
 
 const DECLARATIONS = `
 import type { Remote } from "./barrel.ts";
@@ -187,19 +189,28 @@ const CASES = [
   ["Int | undefined", "value:int?", "undefined, 1"],
 ];
 
+// As another copy of clearset ships them.
+const builtBrands = ts.transpileDeclaration(
+  readFileSync(new URL("../../../src/runtime/schema/brands.ts", import.meta.url), "utf8"),
+  {},
+).outputText;
+
 const program = (cases, preamble = "") => ({
   "main.ts": `${IMPORTS}${preamble}${DECLARATIONS}
     const of = <T>(encoder: Encoder<T>, ...values: NoInfer<T>[]) => ({ encoder, values });
     export const cases = [${cases.map(([type, , values]) => `of(encoderFor<${type}>(), ${values})`).join(",\n")}];`,
   "barrel.ts": 'export type { Far as Remote } from "./far.ts";',
   "far.ts": 'import type { Int as Whole } from "clearset"; export interface Far { far: Whole }',
-  "node_modules/some-package/index.d.ts": 'export interface Packaged { since: Date; size: import("clearset").Short }',
+  "node_modules/some-package/index.d.ts":
+    'export interface Packaged { since: Date; size: import("./brands.js").Short }',
+  "node_modules/some-package/brands.d.ts": builtBrands,
 });
 
 const compiled = compile(program(CASES));
 const { cases } = compiled.run();
+const typeErrors = compiled.typeErrors();
 
-test("the cases are valid TypeScript", () => expect(compiled.typeErrors()).toEqual([]));
+test("the cases are valid TypeScript", () => expect(typeErrors).toEqual([]));
 
 test.each(CASES.map(([type, expected], index) => [type, expected, cases[index]]))(
   "%s",
@@ -233,5 +244,5 @@ test("types that all lead to one another have a small schema", () => {
 });
 
 test("the files that declare a type are consulted", () => {
-  expect(compiled.consulted.filter((file) => /program\/(far|node_modules)/.test(file))).toHaveLength(2);
+  expect(compiled.consulted.filter((file) => /program\/(far|node_modules)/.test(file))).toHaveLength(3);
 });

@@ -1,11 +1,11 @@
 import { deepStrictEqual } from "node:assert";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { encoderType } from "../../src/runtime/encoder/encoder.ts";
-import { storeFunction } from "../../src/runtime/encoder/store.ts";
-import { isSingleColumn } from "../../src/runtime/schema/columns.ts";
-import { compile } from "./compile.ts";
-import { randomTypes } from "./random-types.ts";
+import { encoderType } from "../../../src/runtime/encoder/encoder.ts";
+import { storeFunction } from "../../../src/runtime/encoder/store.ts";
+import { isSingleColumn } from "../../../src/runtime/schema/columns.ts";
+import { compile } from "../compile.ts";
+import { randomTypes } from "../random-types.ts";
 
 const seed = Number(process.env.CLEARSET_SEED ?? 20_261_220);
 const { types, declarations } = randomTypes({ seed, count: 100 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Encoders as E, encoderType } from "../../src/runtime/encoder/encoder.ts";
-import { treeString } from "../../src/runtime/schema/describe.ts";
-import { compile } from "./compile.ts";
+import { Encoders as E, encoderType } from "../../../src/runtime/encoder/encoder.ts";
+import { treeString } from "../../../src/runtime/schema/describe.ts";
+import { compile } from "../compile.ts";
 
 test("TypeScript infers the type of what is built, and of a view", () => {
   const { typeErrors } = compile(`

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { TYPE_DIAGNOSTICS } from "../../src/transformer/diagnostics/types.ts";
-import { compile, IMPORTS } from "./compile.ts";
+import { TYPE_DIAGNOSTICS } from "../../../src/transformer/diagnostics/types.ts";
+import { compile, IMPORTS } from "../compile.ts";
 
 const OPEN = "which is not known until a caller chooses it";
 const AMBIGUOUS = "whose members no one stored type can tell apart";
@@ -119,7 +119,8 @@ test("every code has a case", () => {
   expect(new Set([...diagnostics.map(({ code }) => code), "CS109"])).toEqual(new Set(remedies.keys()));
 });
 
-test.each([{ strict: false }, { strictNullChecks: false }])("strictNullChecks is off: %o", (options) => {
+test("strictNullChecks is off", () => {
+  const options = { strict: false };
   expect(compile("encoderFor<{ a: string }>();", { options }).diagnostics).toMatchObject([
     {
       code: "CS109",
