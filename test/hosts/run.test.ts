@@ -26,9 +26,9 @@ test("a lone script needs no tsconfig and no install, and has the process to its
     "script.ts": `
       import { range } from "clearset";
       import { limit } from "./limit.cjs";
-      import settings from "./settings.json";
+      import settings, { step } from "./settings.json";
       const wrong: string = 1;
-      const rows = await range(0, limit).map((n) => n * settings.step).collect();
+      const rows = await range(0, limit).map((n) => n * settings.step + step - 2).collect();
       process.on("SIGTERM", () => process.exit(7));
       console.log(JSON.stringify({ rows, args: process.argv.slice(2), here: __dirname }));
       if (process.argv[2] === "throw") throw new Error("mine");

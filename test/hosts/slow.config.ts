@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-// For the suites that install packages or start a browser.
+// For the suites that install packages, drive whole tools, or start a browser.
 export default defineConfig({
   test: {
     include: ["test/**/*.{consumer,browser}.test.ts"],

@@ -1,5 +1,5 @@
 // Node's hooks for `import`. They never wait, so they serve both on a thread of their own and on the program's.
-import type { LoadFnOutput, LoadHookContext, ResolveHookContext } from "node:module";
+import { createRequire, type LoadFnOutput, type LoadHookContext, type ResolveHookContext } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isTypeScript } from "../../project/paths.ts";
 import { Modules } from "./modules.ts";
@@ -36,9 +36,10 @@ export function load<T>(
   const path = pathOf(url);
   if (path === undefined || isRequire(context)) return next(url, context);
   // Outside Node's own module modes, TypeScript does not ask for `with { type: "json" }`.
-  if (path.endsWith(".json")) {
-    Object.assign(context.importAttributes, { type: "json" });
-    return next(url, context);
+  if (path.endsWith(".json") && context.importAttributes.type === undefined) {
+    const value = createRequire(url)(path);
+    const names = value?.constructor === Object ? Object.keys(value).filter((name) => name !== "default") : [];
+    return { format: "module", source: facade(path, names, false), shortCircuit: true };
   }
   if (!isTypeScript(path)) return next(url, context);
   const { format, code, exports } = modules.load(path, "import");
@@ -46,7 +47,7 @@ export function load<T>(
   return { format: "module", source, shortCircuit: true };
 }
 
-/** Stands for a CommonJS module, since Node would look for the names of its exports in the TypeScript on disk. */
+/** An ES module over what `require` loads. Node alone would look for the names of its exports in the text on disk. */
 function facade(path: string, names: readonly string[], isMain: boolean): string {
   return [
     'import Module from "node:module";',
