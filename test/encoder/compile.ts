@@ -20,19 +20,29 @@ const DEFAULTS = {
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   allowImportingTsExtensions: true,
   noEmit: true,
-  paths: { clearset: [`${repository}src/index.ts`], "some-package": [`${root}/node_modules/some-package/index.d.ts`] },
 };
 
-const project = new Project({ compilerOptions: DEFAULTS });
+// Checking starts much sooner without the Dataset API, so a program that makes no Dataset sees only the encoders.
+const whole = { project: new Project({ compilerOptions: DEFAULTS }), entry: `${repository}src/index.ts` };
+const encodersOnly = {
+  project: new Project({ compilerOptions: DEFAULTS }),
+  entry: `${repository}src/encoders-only.ts`,
+};
+encodersOnly.project.createSourceFile(
+  encodersOnly.entry,
+  'export * from "./runtime/encoder/encoder.ts"; export type * from "./runtime/schema/brands.ts"; export declare const dataset: never;',
+);
 
 export const IMPORTS = `import { type Byte, type Encoder, type Float, type Int, type Short, dataset, encoderFor, Encoders } from "clearset";`;
 
 /** Runs `main.ts` and the files beside it through the real transform. `modules` stand in for packages. */
 export function compile(files, { options = {}, modules = {} } = {}) {
   const sources = typeof files === "string" ? { "main.ts": `${IMPORTS}\n${files}` } : files;
+  const { project, entry } = sources["main.ts"].includes("dataset(") ? whole : encodersOnly;
+  const paths = { clearset: [entry], "some-package": [`${root}/node_modules/some-package/index.d.ts`] };
   for (const old of project.getSourceFiles()) if (old.getFilePath().startsWith(root)) project.removeSourceFile(old);
   project.compilerOptions.reset();
-  project.compilerOptions.set({ ...DEFAULTS, ...options });
+  project.compilerOptions.set({ ...DEFAULTS, paths, ...options });
   const created = Object.entries(sources).map(([name, text]) => [
     name,
     project.createSourceFile(`${root}/${name}`, text),
