@@ -221,6 +221,12 @@ describe.concurrent("text files", () => {
     await expect(rows.collect()).rejects.toThrow(message);
   });
 
+  test("a long integer is read as a number only where nothing is lost", async () => {
+    const first = (digits: string) => spark.read.csv<{ n: number }>(file(`${digits}.csv`, `n\n${digits}\n`)).first();
+    expect(await first("4611686018427387904")).toEqual({ n: 2 ** 62 });
+    await expect(first("9007199254740993")).rejects.toThrow(/found 9007199254740993/);
+  });
+
   test("an untyped read guesses as the local one does", async () => {
     const csv = file("guess.csv", "zip,n,x,on,day,empty\n00501,1,1.5,true,2024-01-31,\n12345,,2,FALSE,2024-02-01,a\n");
     const rows = spark.read.csv(csv);

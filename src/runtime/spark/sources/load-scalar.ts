@@ -1,4 +1,5 @@
 import type { ReadOptions } from "../../io/options.ts";
+import { typeName } from "../../schema/describe.ts";
 import type { ScalarType } from "../../schema/types.ts";
 import { WHOLE_LIMITS } from "../expression/shape-of.ts";
 import { DECIMAL_NUMBER, textToBoolean } from "../values/number-text.ts";
@@ -17,19 +18,20 @@ const INTEGERS: readonly Stored["kind"][] = ["byte", "short", "integer", "long"]
 const only = (test: Sql, sql: Sql): Sql => when(test, sql, "NULL");
 
 function textToDouble(given: Sql, { decimal, pointsMayGroup }: Spelling): Sql {
-  const swapped = decimal === "," ? `translate(${given}, ',.', '.,')` : given;
-  return share(swapped, (text) => {
-    const doubt = pointsMayGroup && !decimal ? "(?![+-]?[1-9][0-9]{0,2}[.][0-9]{3}$)" : "";
-    const number = only(matches(text, `(?i)^${doubt}(${DECIMAL_NUMBER}|[+-]?inf|nan)$`), `try_cast(${text} AS DOUBLE)`);
+  const doubt = pointsMayGroup && !decimal ? "(?![+-]?[1-9][0-9]{0,2}[.][0-9]{3}$)" : "";
+  return share(decimal === "," ? `translate(${given}, ',.', '.,')` : given, (text) => {
+    const number = `try_cast(${text} AS DOUBLE)`;
     // A long integer must be one that a double holds, or prints as.
-    const whole = `try_cast(${text} AS DECIMAL(38, 0))`;
-    const printed = only(`(try_cast(double(${whole}) AS DECIMAL(38, 0)) = ${whole})`, `double(${whole})`);
-    return when(
-      `(length(${text}) > 15 AND ${matches(text, "^[+-]?[0-9]+$")})`,
-      `coalesce(${exactDouble(whole)}, ${printed})`,
-      number,
-    );
+    const isKept = `try_cast(${text} AS DECIMAL(38, 0)) IN (try_cast(${number} AS BIGINT), try_cast(${number} AS DECIMAL(38, 0)))`;
+    const isNumber = matches(text, `(?i)^${doubt}(${DECIMAL_NUMBER}|[+-]?inf|nan)$`);
+    return only(when(matches(text, "^[+-]?[0-9]{16,}$"), `(${isKept})`, isNumber), number);
   });
+}
+
+/** `12` or `12.00`, as the SQL type `integer`. */
+function textToInteger(text: Sql, integer: string, { decimal, pointsMayGroup }: Spelling): Sql {
+  const zeros = decimal === "," ? ",0*$" : pointsMayGroup && !decimal ? "[.](?!000$)0*$" : "[.]0*$";
+  return `try_cast(regexp_replace(${text}, '${zeros}', '') AS ${integer})`;
 }
 
 function toTime(sql: Sql, { kind }: Stored, { dateFormat }: Spelling): Sql | undefined {
@@ -52,6 +54,7 @@ function toDouble(sql: Sql, stored: Stored, spelling: Spelling): Sql | undefined
 
 function toNumber(sql: Sql, stored: Stored, { kind }: ScalarType, spelling: Spelling): Sql | undefined {
   const limit = WHOLE_LIMITS[kind];
+  if (limit && stored.kind === "string") return `double(${textToInteger(sql, typeName({ kind }), spelling)})`;
   if (limit && INTEGERS.includes(stored.kind)) {
     const fits = INTEGERS.indexOf(stored.kind) <= ["byte", "short", "int"].indexOf(kind);
     return only(fits ? "true" : `(${sql} BETWEEN -${limit}L AND ${limit - 1}L)`, `double(${sql})`);
@@ -65,10 +68,10 @@ function toNumber(sql: Sql, stored: Stored, { kind }: ScalarType, spelling: Spel
   );
 }
 
-function toBigint(sql: Sql, stored: Stored): Sql | undefined {
+function toBigint(sql: Sql, stored: Stored, spelling: Spelling): Sql | undefined {
   const { kind } = stored;
   if (INTEGERS.includes(kind)) return `bigint(${sql})`;
-  if (kind === "string") return `try_cast(regexp_replace(${sql}, '[.]0*$', '') AS BIGINT)`;
+  if (kind === "string") return textToInteger(sql, "BIGINT", spelling);
   const isFraction = kind === "double" || kind === "float" || kind === "decimal";
   return isFraction
     ? only(`(${sql} % 1 = 0 AND ${sql} < 9223372036854775808BD)`, `try_cast(${sql} AS BIGINT)`)
@@ -87,7 +90,7 @@ export function loadScalar(column: Sql, stored: Stored, type: ScalarType, spelli
   const isText = stored.kind === "string";
   const sql = isText && type.kind !== "string" ? `trim(${column})` : column;
   if (type.kind === "string") return toText(sql, stored);
-  if (type.kind === "bigint") return toBigint(sql, stored);
+  if (type.kind === "bigint") return toBigint(sql, stored, spelling);
   if (type.kind === "timestamp") return toTime(sql, stored, spelling);
   if (type.kind === "boolean") return isText ? textToBoolean(sql) : stored.kind === "boolean" ? sql : undefined;
   if (type.kind === "binary")
