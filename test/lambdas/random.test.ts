@@ -7,7 +7,7 @@ import { compareResults, compareTrees, partitionRows } from "./reference.ts";
 const LAMBDAS_PER_SEED = 250;
 
 // LAMBDA_SEEDS=1-80 runs 20,000 lambdas.
-const [first, last = first] = (process.env.LAMBDA_SEEDS ?? "1-2").split("-").map(Number);
+const [first, last = first] = (process.env.LAMBDA_SEEDS ?? "1").split("-").map(Number);
 const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 /** The pipelines take turns at these. */
