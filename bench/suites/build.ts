@@ -51,7 +51,12 @@ await compare({
   targets: [{ atLeast: 1 }],
 });
 
-if (isSelected("rebuild after one edit")) {
+const EDITS = [
+  ["rebuild after one edit, to a query", "src/area3/report.ts"],
+  ["rebuild after one edit, to a helper that every query inlines", "src/shared.ts"],
+];
+
+if (EDITS.some(([name]) => isSelected(name))) {
   const watching = await context({ ...whole, absWorkingDir: root, plugins: [clearset({ strict: true })] });
   let edits = 0;
   const rebuildAfter = (file: string) => ({
@@ -62,12 +67,9 @@ if (isSelected("rebuild after one edit")) {
     answer: () => readFileSync(join(root, "out/main.mjs"), "utf8").includes(`${7_000_000 + edits}`),
   });
   await watching.rebuild();
-  for (const [what, file] of [
-    ["a query", "src/area3/report.ts"],
-    ["a helper that every query inlines", "src/shared.ts"],
-  ]) {
+  for (const [name, file] of EDITS) {
     await compare({
-      name: `rebuild after one edit, to ${what}`,
+      name,
       contenders: { "esbuild with clearset": rebuildAfter(file), "tsc --noEmit": tsc },
       targets: [{ atLeast: 5 }],
       runs: 3,
