@@ -36,6 +36,34 @@ test("rows come back as they went in", async () => {
   await expectInEveryMode(() => table([]).collect(), []);
 });
 
+test("a column of whole numbers still computes and joins as doubles do", async () => {
+  const whole = Array.from({ length: 80 }, (_, n) => 2 ** 31 - 1 - n);
+  const mixed = [...whole, -0, 0.5, 2 ** 31];
+  const both = () => dataset(whole).union(dataset(mixed));
+  await expectInEveryMode(
+    () =>
+      dataset(whole)
+        .map((n) => n * n + n / 2)
+        .collect(),
+    whole.map((n) => n * n + n / 2),
+  );
+  await expectInEveryMode(async () => (await both().cache()).collect(), [...whole, ...mixed]);
+  await expectInEveryMode(
+    () =>
+      both()
+        .orderBy((n) => n)
+        .collect(),
+    [...whole, ...mixed].sort(ascending),
+  );
+  await expectInEveryMode(
+    () =>
+      dataset(mixed)
+        .joinWith(both(), (a, b) => a === b)
+        .count(),
+    whole.length * 2 + 3,
+  );
+});
+
 describe("keys of every type", () => {
   test.each(FIELDS)("%s groups in order of first appearance", async (name) => {
     const expected = groupsOf(items, (x: Item) => x[name]).map(([, rows]) => idsOf(rows));

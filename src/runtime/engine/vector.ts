@@ -5,7 +5,7 @@ interface WithNulls {
   readonly nulls?: Uint8Array;
 }
 
-/** Numbers at their type's width, booleans as bytes, bigints, and timestamps as milliseconds in doubles. */
+/** Numbers at their type's width or less, booleans as bytes, bigints, and timestamps as milliseconds in doubles. */
 export interface FixedVector extends WithNulls {
   readonly kind: "fixed";
   readonly values: Int8Array | Uint8Array | Int16Array | Int32Array | Float32Array | Float64Array | BigInt64Array;

@@ -119,7 +119,15 @@ function concatValues(parts: readonly Part[], type: DataType, compact: boolean):
   const Values = fixedArrayOf(type);
   if (Values === undefined) return concatText(parts as Part<Text>[], type, compact);
   const arrays = (parts as Part<FixedVector>[]).map(([vector, length]) => [vector.values, length] as const);
-  return { kind: "fixed", values: concatArrays<FixedArray>(arrays, Values) };
+  const Stored = classOf(arrays[0][0]);
+  const values = concatArrays<FixedArray>(arrays, arrays.every(([array]) => array instanceof Stored) ? Stored : Values);
+  return { kind: "fixed", values: compact && values instanceof Float64Array ? narrowed(values) : values };
+}
+
+/** A `number` column often holds only whole numbers, which take half the memory and half the time to read. */
+function narrowed(values: Float64Array): Float64Array | Int32Array {
+  for (let i = 0; i < values.length; i++) if (!Object.is(values[i] | 0, values[i])) return values;
+  return new Int32Array(values);
 }
 
 function concat(parts: readonly Part[], type: DataType, compact: boolean): Vector {

@@ -51,13 +51,7 @@ export async function* runOverMemory(
   const runner = new FragmentRunner(fragment);
   const isLarge = feed.isLarge && !isQuick(feed, runner);
   let morsel = 0;
-  for await (const [task, result] of resultsOf(
-    job,
-    feed.tasks,
-    new FragmentRunner(fragment),
-    feed.isLarge,
-    execution,
-  )) {
+  for await (const [task, result] of resultsOf(job, feed.tasks, runner, isLarge, execution)) {
     yield* deliver(result, morsel++, "inputs" in task ? task.inputs[0].partition : undefined);
     await execution.breathe();
   }
