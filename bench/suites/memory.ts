@@ -115,10 +115,14 @@ async function main(): Promise<void> {
   if (names.length === 0) return;
   console.log(`\nspilling: a file of ${Math.round((memoryLimit * 5) / 1e6)} MB, and a memory limit of a fifth of that`);
   report("only reading the rows, peak memory", measured("scan"), "MB");
-  for (const name of names) {
+  // A child inherits its parent's peak, so all are measured before DuckDB raises that.
+  const results = names.map((name) => ({
+    name,
+    variants: ([`${name}, limited`, name] as const).map((variant) => ({ variant, ...measured(variant) })),
+  }));
+  for (const { name, variants } of results) {
     const expected = await checksumOf(EXPECTED[name]);
-    for (const variant of [`${name}, limited`, name] as const) {
-      const { answer, seconds, peak } = measured(variant);
+    for (const { variant, answer, seconds, peak } of variants) {
       if (answer !== expected)
         throw new Error(`${variant}: clearset's checksum is ${answer}, but DuckDB's is ${expected}`);
       report(`${variant}, peak memory`, peak, "MB");
