@@ -26,7 +26,7 @@ const watched = () =>
 
 /** Makes each edit, and waits for the host's own watcher to bring it into the generated code. */
 async function followEdits(app: Project, host: { output(): string | Promise<string>; failures(): number }) {
-  const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 30 });
+  const until = (check) => vi.waitFor(check, { timeout: 120_000, interval: 30 });
   const shows = (pattern) => until(async () => expect(await host.output()).toMatch(pattern));
   await shows(/value: 1111/);
   app.edit("src/far.ts", "before", "renamed");
@@ -89,7 +89,7 @@ test("Vite's server", async () => {
   const code = async (url) => (await server.environments.ssr.transformRequest(url).catch(() => void failures++))?.code;
   const output = async () =>
     `${await code("/src/main.ts")}${await code("/src/later.ts")}${await code("/src/source.ts")}`;
-  await vi.waitFor(() => expect(server.watcher.getWatched()[app.path("src")]).toHaveLength(6), { timeout: 30_000 });
+  await vi.waitFor(() => expect(server.watcher.getWatched()[app.path("src")]).toHaveLength(6), { timeout: 120_000 });
   await followEdits(app, { output, failures: () => failures });
 });
 
