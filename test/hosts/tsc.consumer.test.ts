@@ -27,6 +27,12 @@ describe("the tsc plugin", () => {
     expect(plain).toHaveLength(11);
   });
 
+  test("works under --build", async () => {
+    const app = Project.from("app");
+    expect(await app.node(tspc, "--build")).toMatchObject({ status: 0 });
+    expectApp(await app.node("--enable-source-maps", "out/main.js"));
+  });
+
   test("reports an error as tsc does, and fails", async () => {
     const app = Project.from("app").edit("src/model/address.ts", "zip: Int", "zip: Int; onMove?: () => void");
     const { status, output } = await app.node(tspc);
