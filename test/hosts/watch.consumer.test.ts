@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { esbuildOptions, require, rollupOptions, viteOptions, webpackOptions } from "./support/bundlers.ts";
 import { checkout, Project, tsconfig } from "./support/project.ts";
@@ -26,7 +27,8 @@ const watched = () =>
 
 /** Makes each edit, and waits for the host's own watcher to bring it into the generated code. */
 async function followEdits(app: Project, host: { output(): string | Promise<string>; failures(): number }) {
-  const until = (check) => vi.waitFor(check, { timeout: 120_000, interval: 30 });
+  // Vite's watcher drops a change that comes within 50 ms of the last one to the same file.
+  const until = (check) => vi.waitFor(check, { timeout: 120_000, interval: 30 }).then(() => sleep(200));
   const shows = (pattern) => until(async () => expect(await host.output()).toMatch(pattern));
   await shows(/value: 1111/);
   app.edit("src/far.ts", "before", "renamed");
