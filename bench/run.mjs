@@ -13,7 +13,8 @@ const GROWN_SUITES = ["scans", "queries", "orders"];
 function installPeers() {
   const npm = (command) => execSync(`npm ${command}`, { cwd: here, stdio: "inherit" });
   const polars = join(here, "node_modules", "nodejs-polars");
-  if (!existsSync(polars)) npm("ci");
+  // Not `ci`, which refuses a lockfile that lacks one of Polars' optional binaries for other platforms.
+  if (!existsSync(polars)) npm("install --no-save");
   // Polars' binary asks for Node 22, so npm leaves it out on Node 20, where it runs well.
   const libc = { linux: "-gnu", win32: "-msvc" }[process.platform] ?? "";
   const binary = `-${process.platform}-${process.arch}${libc}`;
