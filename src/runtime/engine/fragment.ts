@@ -4,11 +4,19 @@ import type { DataType } from "../schema/types.ts";
 import type { KeyTable } from "./keys/key-table.ts";
 import type { Batch } from "./vector.ts";
 
+/** A hash table of 32-bit integers, in shared WebAssembly memory. */
+export interface IntegerTable {
+  readonly memory: { readonly buffer: ArrayBufferLike };
+  readonly bytes: number;
+}
+
 /** A join's right side, ready to be probed. */
 export interface JoinTable {
   readonly type: DataType;
   readonly rows: Batch;
   readonly keys: KeyTable;
+  /** Where it is given, it numbers the keys instead. */
+  readonly integers?: IntegerTable;
   /** By key id, the first row with that key. */
   readonly firsts: Int32Array;
   /** Whether each row's key has the row's own number as its id. */

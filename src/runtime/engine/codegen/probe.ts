@@ -1,14 +1,25 @@
+import { lookUpIn } from "#platform/simd";
 import { canThrow } from "../../expression/typing.ts";
 import { present, tupleType } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
-import type { KeyPart, Probe } from "../fragment.ts";
+import type { IntegerTable, KeyPart, Probe } from "../fragment.ts";
 import type { KeyTable } from "../keys/key-table.ts";
 import type { Block } from "./block.ts";
 import { emit, evaluate } from "./expressions.ts";
 import { type KeyMethod, keyId } from "./keys.ts";
 import { writePrefetch } from "./peek.ts";
 import { Scope } from "./scope.ts";
-import { absence, anyOf, type Column, numberOf, type Parts, partsOf, type Value, valueAt } from "./values.ts";
+import {
+  absence,
+  anyOf,
+  type Column,
+  numberOf,
+  type Parts,
+  partsOf,
+  unlessAbsent,
+  type Value,
+  valueAt,
+} from "./values.ts";
 
 /** The code of the id of the row's key, which is -1 where the key matches nothing. */
 export function joinKeyId(scope: Scope, keys: readonly KeyPart[], table: KeyTable, method: KeyMethod): string {
@@ -28,6 +39,23 @@ export function joinKeyId(scope: Scope, keys: readonly KeyPart[], table: KeyTabl
   return test ? `(${test} ? -1 : ${id})` : id;
 }
 
+/** No table of integers holds this, so it stands for each key that is absent or not such an integer. */
+export const NO_KEY = -(2 ** 31);
+
+function integerKey(scope: Scope, [{ value, type }]: readonly KeyPart[]): string {
+  const { code } = scope;
+  const [key, number] = [evaluate(value, scope, type), code.temporary()];
+  const integer = `((${number} = ${numberOf(code, key)}) === (${number} | 0) ? ${number} | 0 : ${NO_KEY})`;
+  return unlessAbsent(code, key, `${NO_KEY}`, integer);
+}
+
+const lookUpName = ({ code }: Scope | Block, table: IntegerTable): string => code.value(lookUpIn(table), "integers");
+
+function rowKeyId({ table, keys }: Probe, scope: Scope): string {
+  if (table.integers) return `${lookUpName(scope, table.integers)}.find(${integerKey(scope, keys)})`;
+  return joinKeyId(scope, keys, table.keys, "find");
+}
+
 function pairOf(left: Value, right: Value, type?: DataType): Parts {
   const pair = partsOf([
     ["0", left],
@@ -44,10 +72,11 @@ function asSide(value: Value, type: DataType, missing: string | undefined, scope
   return { ...value, type, missing: absent } as Column | Parts;
 }
 
-function firstMatch({ table, keys, isLookedUp }: Probe, scope: Scope): string {
+function firstMatch(probe: Probe, scope: Scope): string {
+  const { table, isLookedUp } = probe;
   // With no right rows, JavaScript would never have computed the key.
   if (table.firsts.length === 0) return "-1";
-  const id = scope.code.constant(isLookedUp ? "ids[k]" : joinKeyId(scope, keys, table.keys, "find"), "id");
+  const id = scope.code.constant(isLookedUp ? "ids[k]" : rowKeyId(probe, scope), "id");
   return table.idsAreRows ? id : `${id} < 0 ? -1 : ${scope.code.value(table.firsts, "firsts")}[${id}]`;
 }
 
@@ -55,9 +84,14 @@ function firstMatch({ table, keys, isLookedUp }: Probe, scope: Scope): string {
 export function lookingAhead(probe: Probe, block: Block): Probe {
   const { keys, table } = probe;
   if (table.firsts.length === 0 || keys.some(({ value }) => canThrow(value, { row: block.type }))) return probe;
-  const by = (method: KeyMethod) => (scope: Scope) => joinKeyId(scope, keys, table.keys, method);
-  if (keys.length === 1) writePrefetch(block, keys[0].value, table.keys);
-  block.lookUp(by("peek"), by("find"));
+  if (table.integers) {
+    block.eachRow((scope) => block.code.line(`ids[k] = ${integerKey(scope, keys)};`));
+    block.code.line(`${lookUpName(block, table.integers)}.replace(ids, count);`);
+  } else {
+    const by = (method: KeyMethod) => (scope: Scope) => joinKeyId(scope, keys, table.keys, method);
+    if (keys.length === 1) writePrefetch(block, keys[0].value, table.keys);
+    block.lookUp(by("peek"), by("find"));
+  }
   return { ...probe, isLookedUp: true };
 }
 

@@ -4,6 +4,9 @@ import { growthOf, hashPair, mix, PairIndex } from "./pair-index.ts";
 /** Whole numbers below this are addressed directly, and larger ones while they stay dense. */
 const DIRECT_RANGE = 1 << 20;
 
+/** Whether a whole number is addressed directly, in an index of `size` keys. */
+export const isDirect = (key: number, size: number): boolean => key >= 0 && key < Math.max(DIRECT_RANGE, size * 4);
+
 const double = /* @__PURE__ */ new Float64Array(1);
 const words = /* @__PURE__ */ new Int32Array(double.buffer);
 
@@ -75,7 +78,7 @@ export class NumberIndex {
     const id = this.size++;
     const whole = key | 0;
     if (whole !== key) return this.doubles.insert(lowWord(key), words[1], id);
-    if (whole >= 0 && whole < Math.max(DIRECT_RANGE, id * 4, this.direct.length)) {
+    if (whole >>> 0 < this.direct.length || isDirect(whole, id)) {
       if (whole >= this.direct.length) this.direct = resized(this.direct, 2 ** (32 - Math.clz32(whole)));
       this.direct[whole] = id + 1;
     } else {

@@ -1,21 +1,19 @@
 import { loadSpilling, shared } from "#platform/memory";
 import { threadCount } from "#platform/threads";
-import { array, field, literal, ROW } from "../../expression/build.ts";
+import { array, literal, ROW } from "../../expression/build.ts";
 import type { Join } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
-import { INT } from "../../schema/build.ts";
 import { tuning } from "../../settings.ts";
-import { Program } from "../codegen/program.ts";
 import { rowNumbers } from "../columns/arrays.ts";
 import { concatBatches } from "../columns/concat.ts";
 import { vectorSize } from "../columns/vectors.ts";
 import type { Execution } from "../execution.ts";
 import type { JoinTable, KeyPart, Step } from "../fragment.ts";
-import type { KeyTable } from "../keys/key-table.ts";
 import { andThen, type Chunk, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
 import { columnsOf } from "../schedule/run.ts";
 import type { SpilledJoin } from "../spill/join.ts";
-import type { Batch, FixedVector } from "../vector.ts";
+import type { Batch } from "../vector.ts";
+import { indexRows } from "./join-index.ts";
 import type { Context } from "./operator.ts";
 
 /** What a right row takes in the hash table. */
@@ -28,36 +26,6 @@ export const keepsRight = ({ joinType }: Join): boolean => joinType === "right" 
 
 /** Unmatched right rows come last, in morsels of their own. */
 export const unmatchedMorsel = (position: number): number => -1 - Math.floor(position / tuning.batchRows);
-
-type JoinIndex = Pick<JoinTable, "keys" | "firsts" | "nexts" | "idsAreRows">;
-
-/** Links the rows of each key, in order. */
-function chain(ids: Int32Array): Omit<JoinIndex, "keys"> {
-  let highest = -1;
-  for (let row = 0; row < ids.length; row++) highest = Math.max(highest, ids[row]);
-  const [firsts, nexts] = [new Int32Array(highest + 1).fill(-1), new Int32Array(ids.length)];
-  let repeats = false;
-  for (let row = ids.length - 1; row >= 0; row--) {
-    const id = ids[row];
-    if (id < 0) continue;
-    nexts[row] = firsts[id];
-    repeats ||= firsts[id] >= 0;
-    firsts[id] = row;
-  }
-  return { firsts, nexts: repeats ? nexts : undefined, idsAreRows: firsts.length === ids.length };
-}
-
-function index(plan: Join, rows: Batch): JoinIndex {
-  const keys: KeyTable = [];
-  const steps: Step[] = [
-    { kind: "identify", keys: keysOf(plan, "right"), table: keys },
-    { kind: "project", value: field(ROW, "id"), type: INT },
-  ];
-  const program = new Program({ type: rowType(plan.right), steps, sink: { kind: "columns", type: INT } });
-  program.run(rows);
-  const { values } = concatBatches(program.sink.take(), INT).vector as FixedVector;
-  return { keys, ...chain(values as Int32Array) };
-}
 
 /** JavaScript computes a right key only for a pair, so its error waits for a left row. */
 function failOnFirstRow(error: unknown): Step {
@@ -91,14 +59,14 @@ function hashJoin(plan: Join, left: Pipeline, rights: readonly Batch[], executio
   let table: JoinTable = { type, rows, keys: [], firsts: new Int32Array(execution.listing ? 1 : 0) };
   let input = left;
   try {
-    if (rows.length > 0) table = { ...table, ...index(plan, rows) };
+    if (rows.length > 0) table = { ...table, ...indexRows(rows, type, keysOf(plan, "right")) };
   } catch (error) {
     input = andThen(left, failOnFirstRow(error));
   }
   const { feed } = left;
   if (keepsRight(plan)) table = { ...table, matched: new Uint8Array(rows.length) };
   else if (threadCount() > 1 && (feed.kind === "memory" ? feed.isLarge : feed.kind !== "chunks")) {
-    table = { ...shared({ ...table, type: undefined }), type };
+    table = { ...shared({ ...table, type: undefined, integers: undefined }), type, integers: table.integers };
   }
   const { joinType, condition } = plan;
   const matches = andThen(input, {

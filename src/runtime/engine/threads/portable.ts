@@ -12,6 +12,9 @@ function clonesExactly(value: unknown): boolean {
   return Object.getPrototypeOf(value) === Object.prototype && Object.values(value).every(clonesExactly);
 }
 
+const isSentAsItIs = (value: object): boolean =>
+  ArrayBuffer.isView(value) || value instanceof Map || Reflect.get(value, Symbol.toStringTag) === "WebAssembly.Memory";
+
 /**
  * `job` as plain data, unless it cannot be. Lifted code never runs a class's own code, so classes are simply left out,
  * except where a group's state could be an instance. A recursive type keeps a job on the calling thread.
@@ -24,7 +27,7 @@ export function portable(job: Job): Job | undefined {
 
   const copy = (value: unknown): unknown => {
     if (typeof value === "function") throw NOT_PORTABLE;
-    if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || value instanceof Map) return value;
+    if (typeof value !== "object" || value === null || isSentAsItIs(value)) return value;
     if (!copies.has(value)) copies.set(value, Array.isArray(value) ? value.map(copy) : copyNode(value));
     return copies.get(value);
   };

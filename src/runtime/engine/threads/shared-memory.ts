@@ -83,11 +83,14 @@ export function shared<T>(value: T): T {
 
 export const sharedIntegers = (length: number): Int32Array => new Int32Array(sharedBuffer(length * 4));
 
-function wasmMemory(bytes: number): WebAssembly.Memory | undefined {
+/** Room for each thread's work, and then `bytes`. */
+export function wasmMemory(bytes: number): WebAssembly.Memory | undefined {
   // SIMD loops read a little past the last row.
   const pages = Math.ceil((MOST_THREADS * THREAD_BYTES + bytes) / PAGE_BYTES) + 1;
   try {
-    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    counted(memory.buffer, Math.max(bytes, LEAST_WASM_BYTES));
+    return memory;
   } catch {
     // Addresses can run out, and WebAssembly can be turned off. The table then works without SIMD.
     return undefined;
@@ -102,7 +105,7 @@ export function sharedSegment(batch: Batch, blank?: readonly ArrayBufferView[]):
     () => true,
     (bytes) => {
       memory = bytes >= LEAST_WASM_BYTES ? wasmMemory(bytes) : undefined;
-      return memory ? [counted(memory.buffer, bytes), MOST_THREADS * THREAD_BYTES] : [sharedBuffer(bytes), 0];
+      return memory ? [memory.buffer, MOST_THREADS * THREAD_BYTES] : [sharedBuffer(bytes), 0];
     },
     blank,
   );

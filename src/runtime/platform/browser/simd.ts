@@ -3,3 +3,8 @@ import type * as Node from "../node/simd.ts";
 
 export const selectWithSimd: typeof Node.selectWithSimd = (_, tests) => tests;
 export const computeWithSimd: typeof Node.computeWithSimd = () => {};
+export const integerTable: typeof Node.integerTable = () => undefined;
+
+export const lookUpIn: typeof Node.lookUpIn = () => {
+  throw new Error("A page has no tables of integers.");
+};
