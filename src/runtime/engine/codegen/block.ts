@@ -1,10 +1,12 @@
 import type { Expr } from "../../expression/nodes.ts";
 import { typeOf } from "../../expression/typing.ts";
 import type { DataType } from "../../schema/types.ts";
+import { tuning } from "../../settings.ts";
 import type { Input } from "../fragment.ts";
-import { type Code, scratch } from "./code.ts";
+import { BLOCK_ROWS, type Code, scratch } from "./code.ts";
 import { emit } from "./expressions.ts";
 import { Scope } from "./scope.ts";
+import { fusedLoop, rowLoop } from "./unroll.ts";
 import { type Value, valueAt } from "./values.ts";
 
 /**
@@ -33,6 +35,9 @@ function keepFlagged(count: number): number {
   return kept;
 }
 
+type IdOf = (scope: Scope) => string;
+type UseId = (scope: Scope, id: string) => void;
+
 /** Writes passes over the `count` rows that are left of a batch's rows `from` to `to`. The `k`th is at position `i`. */
 export class Block {
   readonly code: Code;
@@ -41,7 +46,11 @@ export class Block {
   readonly computed = new Map<Expr, string>();
   /** Finds the column that an expression names. */
   readonly resolve: (expr: Expr) => Value | undefined;
+  /** Longer code does not pay for less. */
+  private readonly fillsBlock: boolean;
   private readonly input: Input;
+  /** The code of the first `k` that is still to do. */
+  private first = "0";
   private isPicked = false;
   private picking: string | undefined;
 
@@ -49,6 +58,7 @@ export class Block {
     this.code = code;
     this.input = input;
     this.type = type;
+    this.fillsBlock = input.length >= Math.min(BLOCK_ROWS, tuning.batchRows);
     let scope: Scope | undefined;
     this.resolve = (expr) => {
       scope ??= this.rowScope();
@@ -66,7 +76,21 @@ export class Block {
 
   eachRow(writeBody: (scope: Scope) => void, label = ""): void {
     this.pickNow();
-    this.code.loop(label, () => writeBody(this.enterRow()));
+    this.code.unrolled(rowLoop(label, this.first, this.rowBody(writeBody)));
+  }
+
+  /** Later passes skip the rows that this one has done. */
+  private whilePeeked(peek: IdOf, use: UseId): void {
+    const { code } = this;
+    const lookUp = this.rowBody((scope) => code.line(`id = ${peek(scope)};`));
+    const loop = fusedLoop(
+      lookUp,
+      this.rowBody((scope) => use(scope, "id")),
+    );
+    if (loop === undefined) return;
+    code.prologue.push("let done = 0;");
+    code.unrolled(loop);
+    this.first = "done";
   }
 
   /** Drops the rows that fail a test that cannot throw. */
@@ -82,14 +106,18 @@ export class Block {
     this.isPicked = true;
   }
 
-  /** Fills `ids` with each row's `find`, which only runs where the quicker `peek` gives a negative number. */
-  lookUp(peek: (scope: Scope) => string, find: (scope: Scope) => string): void {
+  /**
+   * Fills `ids` with each row's `find`, which only runs where the quicker `peek` gives a negative number.
+   * Given `use`, which is all that is left to do with a row, the rows before the first such miss may be finished at once.
+   */
+  lookUp(peek: IdOf, find: IdOf, use?: UseId): void {
     const { code } = this;
     code.prologue.push("let peeks = true, missed = 0;");
     this.pickNow();
+    if (use && this.fillsBlock) this.whilePeeked(peek, use);
     code.block("if (peeks)", () => this.eachRow((scope) => code.line(`missed |= ids[k] = ${peek(scope)};`)));
     code.block("if (!peeks || missed < 0)", () =>
-      code.block("for (let k = 0; k < count; k++)", () => {
+      code.block(`for (let k = ${this.first}; k < count; k++)`, () => {
         code.line("if (peeks && ids[k] >= 0) continue;");
         code.line(`ids[k] = ${find(this.enterRow())};`);
       }),
@@ -100,6 +128,10 @@ export class Block {
   pickNow(): void {
     if (this.picking) this.code.line(this.picking);
     this.picking = undefined;
+  }
+
+  private rowBody(writeBody: (scope: Scope) => void): string[] {
+    return this.code.capture(() => writeBody(this.enterRow()));
   }
 
   private enterRow(): Scope {

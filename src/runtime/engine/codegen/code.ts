@@ -1,12 +1,11 @@
 import type { Site } from "../../expression/nodes.ts";
 import { runGenerated } from "../../generate.ts";
+import type { Unrolled } from "./unroll.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each caller knows the parameters that it declared
 export type Compiled = (values: readonly unknown[], ...args: any[]) => unknown;
 
 const MOST_CACHED = 512;
-const COPIES = 4;
-const UNROLLED_LENGTH = 1200;
 
 /** The most rows that one call of a loop covers, so that what its passes share stays in the fastest cache. */
 export const BLOCK_ROWS = 4096;
@@ -40,6 +39,11 @@ export function locate(error: unknown, site: Site | undefined): unknown {
   return error;
 }
 
+type Part = string | string[] | Unrolled;
+
+const linesOf = (part: Part, form: keyof Unrolled): readonly string[] =>
+  typeof part === "string" ? [part] : Array.isArray(part) ? part : part[form];
+
 /** One generated function. Whatever is not code reaches it through `values`. */
 export class Code {
   readonly values: unknown[] = [];
@@ -51,11 +55,10 @@ export class Code {
   readonly beforeTask: (() => void)[] = [];
   /** The functions that this one calls. */
   readonly helpers: Code[] = [];
-  private readonly body: (string | string[])[] = [];
+  private readonly body: Part[] = [];
   private readonly valueNames = new Map<unknown, string>();
   private readonly hoisted = new Map<string, string>();
   private readonly objects = new Map<string, unknown>();
-  private readonly unrolled = new Map<number, number>();
   private readonly temporaries: string[] = [];
   private readonly sites: Site[] = [];
   private readonly head: string;
@@ -132,15 +135,18 @@ export class Code {
     this.line("}");
   }
 
-  /** A loop over `k` below `count`. If its body is short, the compiled code has it several times over. */
-  loop(label: string, writeBody: () => void): void {
-    const start = this.body.length;
-    this.block(`${label}for (let k = 0; k < count; k++)`, writeBody);
-    const body = this.body
-      .slice(start + 1, -1)
-      .flat()
-      .join("\n");
-    if (body.length < UNROLLED_LENGTH && !body.includes("for (")) this.unrolled.set(start, this.body.length - 1);
+  /** The lines that `writeBody` writes, which are left out of the function. */
+  capture(writeBody: () => void): string[] {
+    const [start, depth] = [this.body.length, this.depth];
+    this.depth = 0;
+    writeBody();
+    this.depth = depth;
+    return this.body.splice(start).flatMap((part) => linesOf(part, "listed"));
+  }
+
+  /** Adds statements that are listed in a plain form, and compiled in a longer and faster one. */
+  unrolled({ listed, compiled }: Unrolled): void {
+    this.body.push({ listed: listed.map((line) => "  ".repeat(this.depth) + line), compiled });
   }
 
   /** The number to put in the variable `site` while the code at `site` runs. */
@@ -148,22 +154,9 @@ export class Code {
     return this.sites.push(site) - 1;
   }
 
-  /** V8 checks an array's type and place again on each pass of a loop, but only once for copies within a pass. */
-  private unrolledBody(): string[] {
-    const lines = [...this.body];
-    for (const [start, end] of this.unrolled) {
-      const copy = `if ((k = k + 1 | 0) === count) break;\n{\n${this.body
-        .slice(start + 1, end)
-        .flat()
-        .join("\n")}\n}\n`;
-      lines[end] = copy.repeat(COPIES - 1) + lines[end];
-    }
-    return lines.flat();
-  }
-
-  source(lines = this.body.flat()): string {
+  source(form: keyof Unrolled = "listed"): string {
     const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
-    let body = lines;
+    let body = this.body.flatMap((part) => linesOf(part, form));
     if (this.sites.length > 0) {
       const rethrow = `  throw ${this.value(locate, "locate")}(error, ${this.value(this.sites, "sites")}[site]);`;
       body = ["let site = -1;", "try {", ...indent(body), "} catch (error) {", rethrow, "}"];
@@ -173,7 +166,7 @@ export class Code {
   }
 
   compile(): Compiled {
-    const source = this.source(this.unrolledBody());
+    const source = this.source("compiled");
     const run = compiled.get(source) ?? runGenerated<Compiled>(`return ${source}`, new Map(Object.entries(scratch)));
     compiled.delete(source);
     compiled.set(source, run);

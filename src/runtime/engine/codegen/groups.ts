@@ -138,11 +138,14 @@ export class Groups implements Sink {
       return true;
     }
     if (this.overflow || [key, ...carried].some(({ value }) => canThrow(value, { row: block.type }))) return false;
+    const update = (scope: Scope, group: string): void => this.writeUpdates(scope, this.groupState(code, group));
+    const isArithmetic = !merges && this.stride > 0 && this.stride === this.slots.length;
     const lookUp = (): void => {
       writePrefetch(block, key.value, this.keys);
       block.lookUp(
         (scope) => this.idOf(this.keyOf(scope), code, "peek"),
         (scope) => this.writeLookUp(scope),
+        isArithmetic ? update : undefined,
       );
     };
     if (this.spec.mayGiveUp) {
@@ -152,7 +155,7 @@ export class Groups implements Sink {
       code.block("else", () => block.eachRow((scope) => code.line(`ids[k] = ${this.writeLookUp(scope, false)};`)));
     } else lookUp();
     if (accumulators.length === 0) return true;
-    block.eachRow((scope) => this.writeUpdates(scope, this.groupState(code, code.constant("ids[k]", "group"))));
+    block.eachRow((scope) => update(scope, code.constant("ids[k]", "group")));
     return true;
   }
 

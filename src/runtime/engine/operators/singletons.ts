@@ -7,55 +7,11 @@ import { rowNumbers } from "../columns/arrays.ts";
 import { childOf, structOf } from "../columns/vectors.ts";
 import type { Execution } from "../execution.ts";
 import type { GroupsSink, Input } from "../fragment.ts";
-import { prefetch } from "../keys/prefetch.ts";
+import { RepeatFinder } from "../keys/repeats.ts";
 import type { Batch, FixedVector, StructVector } from "../vector.ts";
-
-/** With this many counters for each key, about one lone key in ten shares its counter. */
-const COUNTERS_A_KEY = 8;
 
 const valuesIn = (batch: Batch, name: string): unknown[] =>
   (childOf(batch.vector, name) as FixedVector).values as unknown as unknown[];
-
-/** Two bits for each hash: whether it has been seen, and whether it has been seen again. */
-class HashCounters {
-  loaded = 0;
-  private readonly words: Int32Array;
-  private readonly places = new Int32Array(256);
-
-  constructor(keys: number) {
-    this.words = new Int32Array(2 ** Math.min(28, Math.ceil(Math.log2((keys * COUNTERS_A_KEY) / 16 + 1))));
-  }
-
-  add(hashes: Int32Array): void {
-    const { words, places } = this;
-    for (let from = 0; from < hashes.length; from += places.length) {
-      const count = this.locate(hashes, from);
-      for (let k = 0; k < count; k++) {
-        const seen = 1 << (hashes[from + k] << 1);
-        const word = words[places[k]];
-        words[places[k]] = word | seen | ((word & seen) << 1);
-      }
-    }
-  }
-
-  /** Overwrites each hash with 1 if it may repeat, and otherwise with 0. */
-  flag(hashes: Int32Array): void {
-    const { words, places } = this;
-    for (let from = 0; from < hashes.length; from += places.length) {
-      const count = this.locate(hashes, from);
-      for (let k = 0; k < count; k++) hashes[from + k] = (words[places[k]] >>> ((hashes[from + k] << 1) + 1)) & 1;
-    }
-  }
-
-  /** Finds the words of the next hashes, and gives how many. */
-  private locate(hashes: Int32Array, from: number): number {
-    const { words, places } = this;
-    const [count, mask] = [Math.min(places.length, hashes.length - from), words.length - 1];
-    for (let k = 0; k < count; k++) places[k] = (hashes[from + k] >>> 4) & mask;
-    this.loaded = prefetch(words, places, count);
-    return count;
-  }
-}
 
 /** The positions whose flags are `wanted`, written to the start of `target`. */
 function positions(flags: Int32Array, wanted: number, target: Int32Array): Int32Array {
@@ -76,12 +32,12 @@ export async function* mergeSparingSingletons(
   const type = groupType(sink);
   const key = { value: field(ROW, "key"), type: sink.key?.type as DataType };
   const hasher = new Program({ type, steps: [{ kind: "hash", key }], sink: { kind: "columns", type: INT } });
-  const counters = new HashCounters(partials.reduce((rows, { length }) => rows + length, 0));
+  const repeats = new RepeatFinder(partials.reduce((rows, { length }) => rows + length, 0));
   const flags: Int32Array[] = [];
   for (const partial of partials) {
     hasher.run(partial);
     flags.push((hasher.sink.take()[0].vector as FixedVector).values as Int32Array);
-    counters.add(flags[flags.length - 1]);
+    repeats.add(flags[flags.length - 1]);
     await execution.breathe();
   }
 
@@ -92,7 +48,7 @@ export async function* mergeSparingSingletons(
   const [values, repeated] = [rowNumbers(longest), new Int32Array(longest)];
   const startsGroups: boolean[] = [];
   for (const [index, { vector }] of partials.entries()) {
-    counters.flag(flags[index]);
+    repeats.flag(flags[index]);
     const [order, before] = [positions(flags[index], 1, repeated), groups.size];
     const numbered = structOf([...(vector as StructVector).children, ["position", { kind: "fixed", values }]]);
     merger.run({ length: order.length, vector: numbered, order });

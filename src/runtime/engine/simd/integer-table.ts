@@ -23,7 +23,9 @@ class IntegerLookUp {
 
   constructor({ memory, bytes }: IntegerTable) {
     compiled ??= new WebAssembly.Module(wasm);
-    this.identify = (new WebAssembly.Instance(compiled, { env: { memory } }).exports as { identify: Identify }).identify;
+    this.identify = (
+      new WebAssembly.Instance(compiled, { env: { memory } }).exports as { identify: Identify }
+    ).identify;
     this.mask = bytes - BUCKET_BYTES;
     this.keys = new Int32Array(memory.buffer, this.room + ROOM_BYTES, BLOCK_ROWS);
   }
