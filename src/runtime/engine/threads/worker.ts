@@ -2,12 +2,10 @@
 import { type MessagePort, workerData } from "node:worker_threads";
 import { openReader } from "../../io/files/open-reader.ts";
 import { tuning } from "../../settings.ts";
-import { isShared } from "../columns/arrays.ts";
-import { FragmentRunner, type Runner, type TaskResult } from "../schedule/task.ts";
+import { FragmentRunner, type Runner } from "../schedule/task.ts";
 import { thread } from "../simd/vectorize.ts";
 import { Gatherer } from "../sort/gather.ts";
 import { Sorter } from "../sort/sorter.ts";
-import type { Vector } from "../vector.ts";
 import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
 
 const { port, slot } = workerData as { port: MessagePort; slot: number };
@@ -16,15 +14,9 @@ thread.slot = slot;
 /** A job's runner is made when this thread first claims one of its tasks. */
 const jobs = new Map<number, { job: Job; runner?: Runner<unknown> }>();
 
-/** The buffers that only this result uses. A dictionary can serve the next result too. */
-function ownBuffers(vector: Vector): ArrayBuffer[] {
-  if (vector.kind === "struct") return [...vector.children.values()].flatMap(ownBuffers);
-  const views = Object.values(vector).filter((part) => ArrayBuffer.isView(part) && !isShared(part));
-  return views.map((view) => view.buffer);
-}
-
-function report(message: Report, result?: TaskResult): void {
-  port.postMessage(message, [...new Set(result?.batches.flatMap((batch) => ownBuffers(batch.vector)))]);
+/** Buffers are copied, not transferred: once any is detached, V8 checks for that in every typed-array loop of the thread. */
+function report(message: Report): void {
+  port.postMessage(message);
 }
 
 async function runnerFor(job: Job): Promise<Runner<unknown>> {
@@ -40,7 +32,7 @@ async function work(id: number, wave: Wave): Promise<void> {
     try {
       state.runner ??= await runnerFor(state.job);
       const result = state.runner.run(wave.tasks[position]);
-      report({ kind: "done", id, task, result: result.failure ? undefined : result }, result);
+      report({ kind: "done", id, task, result: result.failure ? undefined : result });
     } catch (error) {
       // A sort works in place, so a part that failed halfway cannot be done again.
       if (state.job.kind === "sort") throw error;
