@@ -123,5 +123,6 @@ function buildTypes() {
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
 writeCommonJsTools();
+write("third-party-licences.txt", readFileSync(join(root, "src/generated/third-party-licences.txt")));
 await Promise.all([buildModules(), buildNodeRuntime()]);
 buildTypes();

@@ -7,18 +7,20 @@ const BLOCK_BYTES = 64 << 10;
 export const ENCODING_REMEDY =
   'Name the file\'s encoding in the encoding option, such as "utf-8", "windows-1252" or "shift_jis".';
 
+// The patterns are escaped: one character past ASCII would make V8 hold a whole bundle at two bytes a character.
+
 /** What É or ß before a curly quote or the like would be in UTF-8: valid, but rare in real text. */
 const ACCIDENTAL_UTF8 = /^[^\u0080-\u023f\u0280-\u07bf\u0800-\uffff]*$/;
 /** How the most common characters of UTF-8 come out. */
-const GARBLED_UTF8 = /[ÂÃ][\u00a0-\u00bf]|â€/;
+const GARBLED_UTF8 = /[\xc2\xc3][\xa0-\xbf]|\xe2\u20ac/;
 /** Bytes that Windows-1252 leaves unused, and what Japanese kana turn into. */
-const NOT_WESTERN = /[\u0080-\u009f]|(?:ƒ.){2}|(?:‚[\u00a0-\u00ff]){2}/;
+const NOT_WESTERN = /[\x80-\x9f]|(?:\u0192.){2}|(?:\u201a[\xa0-\xff]){2}/;
 /** Seldom neighbours in Western words, but what the common letters of Cyrillic, Greek and Asian code pages turn into. */
-const TELLTALES = /[ìíîïðñòþÿÌÍÎÏÐÑÒÞ×÷¤-ª¬-º¼-¾]/g;
+const TELLTALES = /[\xec-\xf2\xfe\xff\xcc-\xd2\xde\xd7\xf7\xa4-\xaa\xac-\xba\xbc-\xbe]/g;
 
 function isWestern(text: string): boolean {
-  const isForeign = (word: string): boolean => /[À-ÿ]/.test(word) && new Set(word.match(TELLTALES)).size > 1;
-  return !NOT_WESTERN.test(text) && !text.match(/[¡-ÿ]{4,}/g)?.some(isForeign);
+  const isForeign = (word: string): boolean => /[\xc0-\xff]/.test(word) && new Set(word.match(TELLTALES)).size > 1;
+  return !NOT_WESTERN.test(text) && !text.match(/[\xa1-\xff]{4,}/g)?.some(isForeign);
 }
 
 let windows1252: InstanceType<typeof TextDecoder> | undefined;
