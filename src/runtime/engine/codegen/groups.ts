@@ -4,7 +4,7 @@ import type { Typed } from "../../plan/nodes.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import { resized, roomFor } from "../columns/arrays.ts";
+import { everyNth, resized, roomFor } from "../columns/arrays.ts";
 import { OBJECT_BYTES, structOf, vectorSize } from "../columns/vectors.ts";
 import type { GroupsSink } from "../fragment.ts";
 import { type KeyTable, keyTableSize } from "../keys/key-table.ts";
@@ -246,11 +246,4 @@ export class Groups implements Sink {
       else update();
     }
   }
-}
-
-function everyNth(numbers: Float64Array, start: number, stride: number, length: number): Float64Array {
-  if (stride === 1) return numbers.slice(start, start + length);
-  const picked = new Float64Array(length);
-  for (let i = 0; i < length; i++) picked[i] = numbers[start + i * stride];
-  return picked;
 }

@@ -45,6 +45,18 @@ export function roomFor(needed: number): number {
   return Math.min(needed * (needed < 1 << 16 ? 2 : 8), needed + (1 << 27));
 }
 
+export function everyNth<T extends Float64Array | Int32Array>(
+  numbers: T,
+  start: number,
+  stride: number,
+  length: number,
+): T {
+  if (stride === 1) return numbers.slice(start, start + length) as T;
+  const picked = new (classOf(numbers))(length);
+  for (let i = 0; i < length; i++) picked[i] = numbers[start + i * stride];
+  return picked;
+}
+
 /** 0, 1, 2 and so on. */
 export function rowNumbers(length: number, numbers: Int32Array = new Int32Array(length)): Int32Array {
   for (let row = 0; row < length; row++) numbers[row] = row;

@@ -1,10 +1,11 @@
 import { openReader, openScan } from "#platform/files";
-import { Program } from "../codegen/program.ts";
 import { emptyVector } from "../columns/vectors.ts";
 import type { Fragment, Input } from "../fragment.ts";
 import type { Feed, FileFeed } from "./pipeline.ts";
 import { withoutLoop } from "./serial.ts";
 import { FragmentRunner, inputsOf } from "./task.ts";
+
+const TALLY_NOTE = "// While the keys are few and close together, a tally in WebAssembly does this loop's work.\n";
 
 const blankInput = ({ type }: Fragment): Input => ({ length: 0, vector: emptyVector(type) });
 
@@ -40,5 +41,7 @@ export async function listLoops(feed: Exclude<Feed, { kind: "union" }>, fragment
     const [task] = feed.tasks;
     if (task) [input] = inputsOf(task, fragment.type);
   }
-  return withoutLoop(input.vector, fragment) ? [] : [new Program(fragment).source(input)];
+  if (withoutLoop(input.vector, fragment)) return [];
+  const { program, tally } = new FragmentRunner(fragment);
+  return [(tally?.suits(input) ? TALLY_NOTE : "") + program.source(input)];
 }

@@ -36,9 +36,10 @@ function* deliver({ batches, failure }: TaskResult, morsel: number, partition?: 
 /** Work that takes less than this is over before another thread has been told of it and has answered. */
 const SHARING_MILLISECONDS = 5;
 
-function isQuick({ tasks }: MemoryFeed, { program }: FragmentRunner): boolean {
+function isQuick({ tasks }: MemoryFeed, { program, tally }: FragmentRunner): boolean {
   const inputs = Array.isArray(tasks) ? tasks.flatMap((task: MemoryTask) => ("inputs" in task ? task.inputs : [])) : [];
-  const pace = inputs.length > 0 && inputs[0].length >= BLOCK_ROWS ? program.paceFor(inputs[0]) : undefined;
+  const isTimed = inputs.length > 0 && inputs[0].length >= BLOCK_ROWS && !tally?.suits(inputs[0]);
+  const pace = isTimed ? program.paceFor(inputs[0]) : undefined;
   return pace !== undefined && pace * inputs.reduce((rows, { length }) => rows + length, 0) < SHARING_MILLISECONDS;
 }
 

@@ -1,3 +1,4 @@
+import { tallyOf } from "#platform/simd";
 import type { ScanRequest, Split, SplitOutcome, SplitReader } from "../../io/source.ts";
 import type { DataType } from "../../schema/types.ts";
 import { Program } from "../codegen/program.ts";
@@ -57,16 +58,20 @@ export const survivesFailure = ({ sink }: Fragment): boolean =>
 export class FragmentRunner implements Runner {
   readonly program: Program;
   readonly reader: SplitReader | undefined;
+  readonly tally: ReturnType<typeof tallyOf>;
   private readonly fragment: Fragment;
 
   constructor(fragment: Fragment, reader?: SplitReader) {
     const filters = (reader?.remainingFilters ?? []).map((condition): Step => ({ kind: "filter", condition }));
     this.fragment = fragment;
     this.reader = reader;
+    this.tally = tallyOf(fragment);
     this.program = new Program({ ...fragment, steps: [...filters, ...fragment.steps] });
   }
 
   run(task: Task): TaskResult {
+    const tallied = "inputs" in task ? this.tally?.run(task.inputs) : undefined;
+    if (tallied) return { batches: [tallied] };
     const { program, fragment } = this;
     let failure: TaskResult["failure"];
     const deliver = (input: Input): boolean => {

@@ -5,7 +5,7 @@ import { BLOCK_ROWS } from "../codegen/code.ts";
 import { member } from "../codegen/values.ts";
 import { THREAD_BYTES } from "../threads/shared-memory.ts";
 import { Kernel } from "./kernel.ts";
-import { AND, type Lanes, numberLanes, operation, testLanes } from "./lanes.ts";
+import { AND, type Lanes, MOST_NODES, numberLanes, operation, testLanes } from "./lanes.ts";
 
 /** Which part of each table's scratch space is this thread's. The calling thread has the first. */
 export const thread = { slot: 0 };
@@ -13,8 +13,6 @@ export const thread = { slot: 0 };
 const COLUMN_BYTES = BLOCK_ROWS * 8;
 /** The bits of the tests take the first column's room. */
 const MOST_COMPUTED = THREAD_BYTES / COLUMN_BYTES - 1;
-/** A function can have only so many parameters. */
-const MOST_NODES = 200;
 
 /** Clears the bits past `rows`, and counts the rest. */
 function countBits(words: Int32Array, rows: number): number {
@@ -38,10 +36,10 @@ function listBits(words: Int32Array, from: number, to: number, picked: Int32Arra
 function writeKernel({ code }: Block, lanes: Lanes, column: number): string {
   const kernel = new Kernel(lanes, column === 0);
   const out = `${code.value(thread, "thread")}.slot * ${THREAD_BYTES} + ${column * COLUMN_BYTES}`;
-  const addresses = kernel.columns.map(
+  const addresses = kernel.operands.columns.map(
     ({ column, values }) => `${member(code, column, "values")}.byteOffset + from * ${values.BYTES_PER_ELEMENT}`,
   );
-  const args = [out, "to - from", ...addresses, ...kernel.numbers.map(({ value }) => code.value(value))];
+  const args = [out, "to - from", ...addresses, ...kernel.operands.numbers.map(({ value }) => code.value(value))];
   code.line(`${code.value(kernel, "simd")}.in(batch.memory)(${args.join(", ")});`);
   const View = column === 0 ? "Int32Array" : "Float64Array";
   return code.hoist(`new ${View}(batch.memory.buffer, ${out}, ${BLOCK_ROWS})`, column === 0 ? "bits" : "computed");

@@ -9,7 +9,7 @@ const LEAST_WASM_BYTES = 1 << 20;
 
 /** A table's WebAssembly memory starts with room for each thread's work. Pages that none touches cost nothing. */
 export const MOST_THREADS = 64;
-export const THREAD_BYTES = 4 * PAGE_BYTES;
+export const THREAD_BYTES = 8 * PAGE_BYTES;
 
 /** The bytes of shared memory that this thread has allocated so far. */
 export const sharedTotal = { bytes: 0 };
