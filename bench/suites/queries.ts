@@ -42,18 +42,21 @@ await compare({
   targets: [{ atLeast: 2 }],
 });
 
+const dslChain = (firstFilter: Dataset<Person>) =>
+  firstFilter
+    .filter(col("salary").gt(80000))
+    .filter(col("lastName").startsWith("J"))
+    .filter(col("firstName").startsWith("D"))
+    .count();
+
+// `year` fails on text that is no date, so it must see every row first. A comparison of text can wait for the other tests.
 await compare({
   name: "chain as lambdas and as the DSL",
   runs: 101,
   contenders: {
     lambdas: () => chain(people),
-    dsl: () =>
-      people
-        .filter(year(col("birthDate")).gt(earliestYear))
-        .filter(col("salary").gt(80000))
-        .filter(col("lastName").startsWith("J"))
-        .filter(col("firstName").startsWith("D"))
-        .count(),
+    "DSL, with year()": () => dslChain(people.filter(year(col("birthDate")).gt(earliestYear))),
+    "DSL, comparing text": () => dslChain(people.filter(col("birthDate").gt(`${earliestYear}-12-31`))),
   },
   targets: [{ atLeast: 1 / 1.05 }],
 });
