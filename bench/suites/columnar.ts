@@ -1,13 +1,10 @@
 // Parquet and Arrow files as other tools write them by default, and all of a file's columns.
 
-import { rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { read } from "clearset";
 import { chain, duckChain, polarsChain } from "../chain.ts";
 import { inputFile } from "../data/files.ts";
 import type { Person } from "../data/people.ts";
-import { compare, isSelected, numberOption } from "../harness.ts";
+import { compare, numberOption } from "../harness.ts";
 import { duck, peopleParquet, pl, quoted } from "../peers.ts";
 
 const rows = numberOption("rows") ?? 2_000_000;
@@ -42,20 +39,3 @@ await compare({
     polars: () => pl.readParquet(fromDuck).height,
   },
 });
-
-if (isSelected("write Parquet")) {
-  const path = join(tmpdir(), `clearset-bench-${process.pid}.parquet`);
-  const answer = () => duckChain(`read_parquet(${quoted(path)})`);
-  const [table, frame] = [await read.parquet<Person>(fromDuck).cache(), pl.readParquet(fromDuck)];
-  await duck(`CREATE OR REPLACE TABLE loaded AS FROM ${quoted(fromDuck)}`);
-  await compare({
-    name: "write Parquet",
-    runs: 1,
-    contenders: {
-      clearset: { run: () => table.write.parquet(path), answer },
-      duckdb: { run: () => duck(`COPY loaded TO ${quoted(path)} (FORMAT parquet)`), answer },
-      polars: { run: () => frame.writeParquet(path, { compression: "snappy" }), answer },
-    },
-  });
-  rmSync(path);
-}

@@ -1,5 +1,5 @@
 import { writeFile } from "#platform/files";
-import { executeRows, executeTable, generatedCode } from "./engine/index.ts";
+import { executeColumns, executeRows, executeTable, generatedCode } from "./engine/index.ts";
 import { logicalSections, planText, section } from "./explain/index.ts";
 import { optimize } from "./optimizer/index.ts";
 import type { ActionOptions, Backend, ExplainOptions } from "./plan/backend.ts";
@@ -41,6 +41,6 @@ export const localBackend: Backend = {
     return { kind: "scan", source: { kind: "table", table }, type: table.type, filters: [] };
   },
   write: (plan, target, options) =>
-    writeFile(target, columnsOf(rowType(plan)), executeRows(prepare(plan), options), options.signal),
+    writeFile(target, columnsOf(rowType(plan)), executeColumns(prepare(plan), options), options.signal),
   explain,
 };

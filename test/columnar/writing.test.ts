@@ -1,18 +1,21 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
-import { dataset, Encoders as E, read } from "clearset";
+import { dataset, Encoders as E, range, read } from "clearset";
 import { buildSync } from "esbuild";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { writeFile } from "#platform/files";
 import { encoderType } from "../../src/runtime/encoder/encoder.ts";
+import { tableOf } from "../../src/runtime/engine/index.ts";
 import { tuned } from "../support/tuned.ts";
 import { dataFile, folderOf } from "./support.ts";
 
 const encoder = E.struct({ id: E.int });
 const rowsUpTo = (length) => Array.from({ length }, (_, id) => ({ id }));
+const batchesOf = (length) => tableOf(rowsUpTo(length), encoderType(encoder)).batches;
 const ids = (length) => dataset(rowsUpTo(length), encoder);
 
 describe.each(["csv", "json", "parquet", "arrow", "csv.gz"])("%s", (extension) => {
@@ -23,9 +26,9 @@ describe.each(["csv", "json", "parquet", "arrow", "csv.gz"])("%s", (extension) =
   async function interrupted(midway, signal?) {
     const folder = folderOf({ [name]: "old" });
     async function* rows() {
-      for (let chunk = 0; chunk < 10; chunk++) yield rowsUpTo(20);
+      for (let chunk = 0; chunk < 10; chunk++) yield* batchesOf(20);
       midway();
-      yield rowsUpTo(20);
+      yield* batchesOf(20);
     }
     const target = { format, path: join(folder, name), options: {} };
     const error = await tuned({ batchRows: 5 }, () => writeFile(target, encoderType(encoder), rows(), signal)).catch(
@@ -64,7 +67,7 @@ test.each(["parquet", "arrow"])("%s is written as the rows come", async (format)
   const sizes = [];
   async function* rows() {
     for (let chunk = 0; chunk < 3; chunk++) {
-      yield rowsUpTo(10);
+      yield* batchesOf(10);
       sizes.push(statSync(join(folder, readdirSync(folder)[0])).size);
     }
   }
@@ -72,6 +75,25 @@ test.each(["parquet", "arrow"])("%s is written as the rows come", async (format)
     writeFile({ format, path: join(folder, "a"), options: {} }, encoderType(encoder), rows()),
   );
   expect(sizes[0] < sizes[1] && sizes[1] < sizes[2]).toBe(true);
+});
+
+test("a disk that fails behind the write's back fails the write", async () => {
+  const folder = folderOf({ "a.csv": "old" });
+  const path = join(folder, "a.csv");
+  const handle = await open(path);
+  await handle.close();
+  const sync = vi.spyOn(Object.getPrototypeOf(handle), "datasync");
+  sync.mockRejectedValueOnce(Object.assign(new Error("no space"), { code: "ENOSPC" }));
+  const large = dataset(Array(20).fill("x".repeat(1 << 20)), E.string);
+  await expect(large.write.csv(path).finally(() => sync.mockRestore())).rejects.toThrow("the disk is full");
+  expect([readdirSync(folder), readFileSync(path, "utf8")]).toEqual([["a.csv"], "old"]);
+});
+
+test("a long .gz file is whole, though the writer reuses its buffer", async () => {
+  const path = join(folderOf(), "a.csv.gz");
+  await range(0, 400_000).write.csv(path, { header: false });
+  const expected = Array.from({ length: 400_000 }, (_, id) => `${id}\n`).join("");
+  expect(gunzipSync(readFileSync(path)).toString() === expected).toBe(true);
 });
 
 test("a name that ends in .gz is compressed", async () => {

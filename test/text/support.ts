@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
+import { tableOf } from "../../src/runtime/engine/index.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import * as csv from "../../src/runtime/io/csv/index.ts";
 import { infer as inferCsv } from "../../src/runtime/io/csv/infer.ts";
@@ -97,12 +98,13 @@ export function inferred(format, content, options = {}) {
 }
 
 export async function written(format, columns, rows, options = {}) {
-  async function* chunks() {
-    yield rows;
+  const type = typeOf(columns);
+  async function* batches() {
+    yield* tableOf(rows, type).batches;
   }
-  let text = "";
-  for await (const piece of FORMATS[format].writer(typeOf(columns), chunks(), options)) text += piece;
-  return text;
+  const pieces = [];
+  for await (const piece of FORMATS[format].writer(type, batches(), options)) pieces.push(Buffer.from(piece));
+  return Buffer.concat(pieces).toString();
 }
 
 /** The rows, and the line and column of each that was skipped. */

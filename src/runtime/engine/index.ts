@@ -6,20 +6,21 @@ import { Program } from "./codegen/program.ts";
 import { TableBuilder } from "./columns/table-builder.ts";
 import { valuesBatch } from "./columns/vectors.ts";
 import { type ExecuteOptions, Execution } from "./execution.ts";
+import type { SinkSpec } from "./fragment.ts";
 import { contextOf } from "./operators/index.ts";
 import { partitionCount, partitioned } from "./operators/partitions.ts";
 import { sortedSegment } from "./operators/sorted-table.ts";
 import { valuesOf } from "./schedule/rows.ts";
 import { run } from "./schedule/run.ts";
-import type { Table } from "./vector.ts";
+import type { Batch, Table } from "./vector.ts";
 
 export type { ExecuteOptions };
 
-async function* rowsOf(plan: Plan, execution: Execution): AsyncGenerator<unknown[]> {
+async function* resultsOf(plan: Plan, sink: SinkSpec, execution: Execution): AsyncGenerator<Batch> {
   try {
     await execution.breathe();
-    for await (const chunk of run(await contextOf(execution).open(plan), { kind: "rows" }, execution)) {
-      yield valuesOf(chunk);
+    for await (const chunk of run(await contextOf(execution).open(plan), sink, execution)) {
+      yield chunk;
       execution.options.signal?.throwIfAborted();
     }
   } finally {
@@ -27,9 +28,18 @@ async function* rowsOf(plan: Plan, execution: Execution): AsyncGenerator<unknown
   }
 }
 
+async function* valuesIn(batches: AsyncIterable<Batch>): AsyncGenerator<unknown[]> {
+  for await (const batch of batches) yield valuesOf(batch);
+}
+
 /** The decoded rows of a bound plan, in chunks. Leaving the loop early releases everything. */
 export function executeRows(plan: Plan, options: ExecuteOptions = {}): AsyncIterable<unknown[]> {
-  return rowsOf(plan, new Execution(plan, options));
+  return valuesIn(resultsOf(plan, { kind: "rows" }, new Execution(plan, options)));
+}
+
+/** The same rows as batches of columns. */
+export function executeColumns(plan: Plan, options: ExecuteOptions = {}): AsyncIterable<Batch> {
+  return resultsOf(plan, { kind: "columns", type: rowType(plan) }, new Execution(plan, options));
 }
 
 /** The rows of a bound plan, as columns in memory. */
@@ -57,7 +67,7 @@ export async function executeTable(plan: Plan, options: ExecuteOptions = {}): Pr
 export async function generatedCode(plan: Plan): Promise<string> {
   const execution = new Execution(plan, {});
   execution.listing = [];
-  for await (const _ of rowsOf(plan, execution));
+  for await (const _ of resultsOf(plan, { kind: "rows" }, execution));
   return execution.listing.join("\n\n");
 }
 

@@ -1,3 +1,4 @@
+import type { Batch } from "../engine/vector.ts";
 import type { StructType } from "../schema/types.ts";
 import type { WriteOptions } from "./options.ts";
 
@@ -5,11 +6,11 @@ import type { WriteOptions } from "./options.ts";
 export type FileRow = Readonly<Record<string, unknown>>;
 
 /**
- * One format's part in writing: it turns chunks of rows into the pieces of a file, as they come. Strings are written as
- * UTF-8. The temporary file, the rename and `.gz` are shared, and happen around it.
+ * One format's part in writing: it turns the engine's batches into the pieces of a file, as they come. A piece is good
+ * only until the next is asked for. The temporary file, the rename and `.gz` are shared, and happen around it.
  */
 export type FormatWriter = (
   columns: StructType,
-  rows: AsyncIterable<readonly FileRow[]>,
+  batches: AsyncIterable<Batch>,
   options: WriteOptions,
-) => AsyncIterable<Uint8Array | string>;
+) => AsyncIterable<Uint8Array>;

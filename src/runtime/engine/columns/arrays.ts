@@ -30,6 +30,14 @@ export function classOf<T extends TypedArray>(array: T): ArrayClass<T> {
   return array.constructor as ArrayClass<T>;
 }
 
+/** The same numbers in an array of `Class`, which is `array` itself if it is one. */
+export function asArray<T extends TypedArray>(array: TypedArray, Class: ArrayClass<T>): T {
+  if (array instanceof Class) return array;
+  const copy = new Class(array.length);
+  copy.set(array as never);
+  return copy;
+}
+
 /** A longer copy. */
 export function resized<T extends TypedArray>(array: T, length: number): T {
   const copy = new (classOf(array))(length);

@@ -71,11 +71,15 @@ function addEntries(index: BytesIndex, vector: DictionaryVector, known: Int32Arr
   }
 }
 
-function withoutDictionary([vector, length]: Part<Text>): Part<BytesVector> {
+export function withoutDictionary([vector, length]: Part<Text>): Part<BytesVector> {
   if (vector.kind === "bytes") return [vector, length];
   const { codes, entries } = vector;
-  const pick = (positions: Int32Array): Int32Array => new Int32Array(length).map((_, i) => positions[codes[i]]);
-  return [{ kind: "bytes", bytes: entries.bytes, starts: pick(entries.starts), ends: pick(entries.ends) }, length];
+  const [starts, ends] = [new Int32Array(length), new Int32Array(length)];
+  for (let i = 0; i < length; i++) {
+    starts[i] = entries.starts[codes[i]];
+    ends[i] = entries.ends[codes[i]];
+  }
+  return [{ kind: "bytes", bytes: entries.bytes, starts, ends }, length];
 }
 
 /** Joins parts that point into one dictionary or one run of bytes, and leaves that where it is. */

@@ -1,7 +1,8 @@
 import type { StructType } from "../../schema/types.ts";
 import { ByteSource, explainDamage } from "../columnar/byte-source.ts";
 import { inferType } from "../columnar/infer-type.ts";
-import { RowGrouper } from "../columnar/row-groups.ts";
+import { fieldReader, lowered, withAField } from "../columnar/lower.ts";
+import { loweredColumns } from "../columnar/row-groups.ts";
 import { neededFields, splitReader } from "../columnar/split-reader.ts";
 import { valueReader } from "../columnar/values.ts";
 import type { FileRow } from "../format-writer.ts";
@@ -43,7 +44,10 @@ export function arrowToRows(bytes: Uint8Array, columns: StructType, name: string
 
 /** Valid `rows` as an Arrow stream of one batch, without dictionaries. */
 export function rowsToArrow(rows: Iterable<FileRow>, columns: StructType, unit: TimeUnit = "MICROSECOND"): Uint8Array {
-  const grouper = new RowGrouper(columns);
-  for (const row of rows) grouper.add(row);
-  return encodeTable(grouper.type, grouper.take(), "stream", unit);
+  const all = [...rows];
+  const values = withAField(columns).fields.map(({ name, type }) => {
+    const [read, { lower }] = [fieldReader(name), lowered(type)];
+    return all.map((row) => lower(read(row)));
+  });
+  return encodeTable(loweredColumns(columns), { length: all.length, columns: values }, "stream", unit);
 }

@@ -1,5 +1,5 @@
 import { ByteSource } from "../columnar/byte-source.ts";
-import { RowGrouper } from "../columnar/row-groups.ts";
+import { loweredColumns, rowGroups } from "../columnar/row-groups.ts";
 import type { FormatWriter } from "../format-writer.ts";
 import { encodeTable } from "./encode.ts";
 import { FlatTable } from "./flatbuffer.ts";
@@ -34,16 +34,16 @@ function footerWith(empty: Buffer, blocks: readonly Buffer[]): Buffer {
 }
 
 /** The library encodes only whole tables. To stream, each batch is encoded alone and set inside an empty table's file. */
-export const writer: FormatWriter = async function* (columns, rows) {
-  const grouper = new RowGrouper(columns);
-  const empty = encodeTable(grouper.type, grouper.take(), "file", "MILLISECOND");
+export const writer: FormatWriter = async function* (columns, batches) {
+  const type = loweredColumns(columns);
+  const empty = encodeTable(type, { length: 0, columns: type.fields.map(() => []) }, "file", "MILLISECOND");
   const schemaEnd = (readMessage(new ByteSource(empty), PADDED_MAGIC) as Message).end;
   const footerStart = empty.length - TRAILER - empty.readInt32LE(empty.length - TRAILER);
   const blocks: Buffer[] = [];
   let position = schemaEnd;
   yield empty.subarray(0, schemaEnd);
-  for await (const group of grouper.groups(rows)) {
-    const stream = encodeTable(grouper.type, group, "stream", "MILLISECOND");
+  for await (const group of rowGroups(columns, batches)) {
+    const stream = encodeTable(type, group, "stream", "MILLISECOND");
     const batch = readMessage(new ByteSource(stream), schemaEnd - PADDED_MAGIC) as Message;
     blocks.push(block(position, batch));
     position += batch.end - batch.start;

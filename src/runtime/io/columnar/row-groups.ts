@@ -1,60 +1,92 @@
-import { structType } from "../../schema/build.ts";
-import type { DataType, StructType } from "../../schema/types.ts";
+import { concatBatches } from "../../engine/columns/concat.ts";
+import { childOf, sliceBatch } from "../../engine/columns/vectors.ts";
+import { rowReader } from "../../engine/schedule/rows.ts";
+import type { Batch, BytesVector, DictionaryVector, Vector } from "../../engine/vector.ts";
+import { isScalar, structType } from "../../schema/build.ts";
+import type { StructType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import type { FileRow } from "../format-writer.ts";
-import { fieldReader, lowered, withAField } from "./lower.ts";
+import { lowered, withAField } from "./lower.ts";
+import { constantVector } from "./vectors.ts";
 
 /** A group ends early at about this size, so that wide rows and long texts need no more memory than others. */
 const GROUP_BYTES = 32 << 20;
 const BYTES_PER_VALUE = 16;
 
-function roughSize(value: unknown): number {
-  if (typeof value === "string" || value instanceof Uint8Array) return BYTES_PER_VALUE + value.length;
-  if (typeof value !== "object" || value === null || value instanceof Date) return BYTES_PER_VALUE;
-  let size = BYTES_PER_VALUE;
-  for (const part of Array.isArray(value) ? value : Object.values(value)) size += roughSize(part);
-  return size;
+/** A scalar column as it is in the engine, or any other as lowered values. */
+export type GroupColumn = Vector | unknown[];
+
+export interface RowGroup {
+  readonly length: number;
+  readonly columns: readonly GroupColumn[];
 }
 
-/** Turns rows into lowered columns, in groups that are written one at a time. */
-export class RowGrouper {
-  /** The columns, lowered. */
-  readonly type: StructType;
-  readonly #parts: readonly { type: DataType; lower: (value: unknown) => unknown; read: (row: FileRow) => unknown }[];
-  #columns: unknown[][];
-  #bytes = 0;
+function addRanges({ starts, ends }: BytesVector, sizes: Float64Array): void {
+  for (let row = 0; row < sizes.length; row++) sizes[row] += ends[row] - starts[row];
+}
 
-  constructor(columns: StructType) {
-    const { fields } = withAField(columns);
-    this.#parts = fields.map(({ name, type }) => ({ ...lowered(type), read: fieldReader(name) }));
-    this.type = structType(fields.map(({ name }, index) => ({ name, type: this.#parts[index].type })));
-    this.#columns = fields.map(() => []);
+function addEntries({ codes, entries: { starts, ends } }: DictionaryVector, sizes: Float64Array): void {
+  if (starts.length === 0) return;
+  for (let row = 0; row < sizes.length; row++) {
+    const code = codes[row];
+    sizes[row] += ends[code] - starts[code];
   }
+}
 
-  add(row: FileRow): void {
-    for (let index = 0; index < this.#parts.length; index++) {
-      const { lower, read } = this.#parts[index];
-      const value = lower(read(row));
-      this.#columns[index].push(value);
-      this.#bytes += roughSize(value);
+/** Adds what each row's value takes once it is out of any dictionary. */
+function addSizes(vector: Vector, sizes: Float64Array): void {
+  if (vector.kind === "struct") for (const child of vector.children.values()) addSizes(child, sizes);
+  else if (vector.kind === "bytes") addRanges(vector, sizes);
+  else if (vector.kind === "dictionary") addEntries(vector, sizes);
+}
+
+function valueCount(vector: Vector): number {
+  return vector.kind === "struct"
+    ? [...vector.children.values()].reduce((sum, child) => sum + valueCount(child), 0)
+    : 1;
+}
+
+/** Cuts the rows into groups, at places that depend on the rows alone. */
+async function* cut(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
+  const mostRows = 2 * tuning.batchRows;
+  const waiting: Batch[] = [];
+  let [rows, bytes] = [0, 0];
+  for await (const batch of batches) {
+    const sizes = new Float64Array(batch.length).fill(valueCount(batch.vector) * BYTES_PER_VALUE);
+    addSizes(batch.vector, sizes);
+    for (let from = 0; from < batch.length; ) {
+      const [to, added] = fitting(sizes, from, Math.min(batch.length, from + mostRows - rows), GROUP_BYTES - bytes);
+      waiting.push(sliceBatch(batch, from, to));
+      [rows, bytes, from] = [rows + to - from, bytes + added, to];
+      if (rows < mostRows && bytes < GROUP_BYTES) continue;
+      yield waiting.splice(0);
+      [rows, bytes] = [0, 0];
     }
   }
+  if (rows > 0) yield waiting;
+}
 
-  /** The rows since the last call. */
-  take(): unknown[][] {
-    const group = this.#columns;
-    this.#columns = group.map(() => []);
-    this.#bytes = 0;
-    return group;
-  }
+/** The end and the size of the rows that first fill `room`, or of all. */
+function fitting(sizes: Float64Array, from: number, to: number, room: number): [end: number, size: number] {
+  let [row, size] = [from, 0];
+  while (row < to && size < room) size += sizes[row++];
+  return [row, size];
+}
 
-  async *groups(chunks: AsyncIterable<readonly FileRow[]>): AsyncIterable<unknown[][]> {
-    for await (const rows of chunks) {
-      for (const row of rows) {
-        this.add(row);
-        if (this.#bytes >= GROUP_BYTES || this.#columns[0].length >= 2 * tuning.batchRows) yield this.take();
-      }
-    }
-    if (this.#columns[0].length > 0) yield this.take();
+/** The columns in the terms of Parquet and Arrow. */
+export function loweredColumns(columns: StructType): StructType {
+  return structType(withAField(columns).fields.map(({ name, type }) => ({ name, type: lowered(type).type })));
+}
+
+/** The rows in groups that are written one at a time, with a column for each of `loweredColumns`. */
+export async function* rowGroups(columns: StructType, batches: AsyncIterable<Batch>): AsyncGenerator<RowGroup> {
+  const pickers = withAField(columns).fields.map(({ name, type }): ((group: Batch) => GroupColumn) => {
+    if (columns.fields.length === 0) return ({ length }) => constantVector(null, type, length);
+    if (isScalar(type)) return ({ vector }) => childOf(vector, name);
+    const [decode, { lower }] = [rowReader(type), lowered(type)];
+    return ({ length, vector }) => Array.from(decode({ length, vector: childOf(vector, name) }), lower);
+  });
+  for await (const parts of cut(batches)) {
+    const group = concatBatches(parts, columns);
+    yield { length: group.length, columns: pickers.map((pick) => pick(group)) };
   }
 }

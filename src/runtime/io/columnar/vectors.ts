@@ -6,7 +6,7 @@ import { type Arena, type ArrayType, viewAs } from "./arena.ts";
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
 
 /** Encodes all the texts in one call, since a call costs as much as a few hundred characters. Nulls are empty. */
-export function encodeTexts(texts: readonly (string | null)[]): { bytes: Uint8Array; offsets: Int32Array } {
+export function textVector(texts: readonly (string | null)[]): BytesVector {
   const joined = texts.join("");
   const bytes = new TextEncoder().encode(joined);
   const isAscii = bytes.length === joined.length;
@@ -15,12 +15,17 @@ export function encodeTexts(texts: readonly (string | null)[]): { bytes: Uint8Ar
     const text = texts[index] ?? "";
     offsets[index + 1] = offsets[index] + (isAscii ? text.length : Buffer.byteLength(text));
   }
-  return { bytes, offsets };
+  return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
 }
 
-export function textVector(texts: readonly string[]): BytesVector {
-  const { bytes, offsets } = encodeTexts(texts);
-  return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
+/** Writes the halves of each, since making a bigint would allocate. */
+export function timesAsLongs(times: Float64Array): BigInt64Array {
+  const halves = new Int32Array(times.length * 2);
+  for (let row = 0; row < times.length; row++) {
+    halves[row * 2] = times[row];
+    halves[row * 2 + 1] = Math.floor(times[row] / 2 ** 32);
+  }
+  return new BigInt64Array(halves.buffer);
 }
 
 /** `length` copies of a valid `type`. */

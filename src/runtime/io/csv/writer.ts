@@ -1,10 +1,12 @@
 import { isScalar } from "../../schema/build.ts";
 import type { DataType, Field } from "../../schema/types.ts";
-import type { FileRow, FormatWriter } from "../format-writer.ts";
+import type { FormatWriter } from "../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
+import { SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
-import { inPieces } from "../text/pieces.ts";
-import { fieldOf, SCALAR_TEXT } from "../text/scalar-text.ts";
+import { ANYWHERE, AT_AN_END } from "../text/output.ts";
+import { SCALAR_TEXT } from "../text/scalar-text.ts";
+import { writeLines } from "../text/write-lines.ts";
 import { DELIMITERS, FORMULA } from "./dialect.ts";
 
 /** Text that some reader would cut, trim, or take for null or for a mark. Any usual delimiter could mislead detection. */
@@ -40,25 +42,40 @@ function cellFormatter(type: DataType, delimiter: string, formatText: Formatter)
   return delimiter === ";" && hasFractions ? (value) => text(value).replace(LIKE_THOUSANDS, "$&0") : text;
 }
 
-export const writer: FormatWriter = (columns, rows, options) => {
+/** Takes in every text that `textFormatter` would change. */
+function specialBytes(delimiter: string): Uint8Array {
+  const special = new Uint8Array(256).fill(AT_AN_END, 0, SPACE + 1);
+  for (const mark of "'+-@") special[mark.charCodeAt(0)] = AT_AN_END;
+  // Unicode's spaces start with these bytes, and end with one that continues a character.
+  for (const byte of [0xc2, 0xe1, 0xe2, 0xe3, 0xef]) special[byte] = AT_AN_END;
+  special.fill(AT_AN_END, 0x80, 0xc0);
+  for (const mark of `",;\t|\r\n=${delimiter}`) special[mark.charCodeAt(0)] = ANYWHERE;
+  return special;
+}
+
+export const writer: FormatWriter = ({ fields }, batches, options) => {
   checkOptions(options);
-  const fields = columns.fields.length > 0 ? columns.fields : NO_COLUMNS;
   const { delimiter = ",", header = true, escapeFormulas = true } = options;
   const formatText = textFormatter(delimiter, escapeFormulas);
-  const formats = fields.map(({ type }) => cellFormatter(type, delimiter, formatText));
+  const shortcuts = { special: specialBytes(delimiter), quotes: false, fractions: delimiter !== ";" };
+  const cells = fields.map(({ name, type }, index) => {
+    const before = index === 0 ? "" : delimiter;
+    const format = cellFormatter(type, delimiter, formatText);
+    // Any other delimiter could be part of a number or a date.
+    const hasShortcuts = type.kind === "string" || DELIMITERS.includes(delimiter);
+    return { name, type, before, absent: before, format, shortcuts: hasShortcuts ? shortcuts : undefined };
+  });
+  const shown = fields.length > 0 ? fields : NO_COLUMNS;
   // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
-  const marked = fields.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
-  const allNulls = fields.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
-
-  function line(row: FileRow): string {
-    let text = "";
-    for (let index = 0; index < fields.length; index++) {
-      const value = fieldOf(row, fields[index].name);
-      if (index > 0) text += delimiter;
-      if (value != null) text += formats[index](value);
-    }
-    return text.length < fields.length ? allNulls : text;
-  }
-
-  return inPieces(rows, line, header ? `${fields.map(({ name }) => formatText(name)).join(delimiter)}\n` : "");
+  const marked = shown.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
+  const allNulls = shown.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
+  return writeLines(batches, {
+    heading: header ? `${shown.map(({ name }) => formatText(name)).join(delimiter)}\n` : "",
+    cells,
+    finish(output, start) {
+      if (output.end - start >= shown.length) return;
+      output.end = start;
+      output.text(allNulls);
+    },
+  });
 };

@@ -14,7 +14,9 @@ import {
 } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 
-type Pieces = AsyncIterable<Uint8Array | string>;
+type Pieces = AsyncIterable<Uint8Array>;
+
+const SYNC_BYTES = 8 << 20;
 
 const unfinished = new Set<string>();
 
@@ -54,6 +56,25 @@ async function copyPieces(path: string, file: FileHandle, pieces: Pieces, signal
   }
 }
 
+/** Gives the pieces, and ends once the disk has them. The disk starts early, so that little is left to wait for. */
+async function* synced(path: string, file: FileHandle, pieces: Pieces): Pieces {
+  let [unsynced, isSyncing, earlier] = [0, false, Promise.resolve()];
+  for await (const piece of pieces) {
+    yield piece;
+    unsynced += piece.length;
+    if (unsynced < SYNC_BYTES || isSyncing) continue;
+    // The system reports a failed write to one sync only, so each must be heard.
+    await earlier;
+    [unsynced, isSyncing, earlier] = [0, true, writing(path, file.datasync())];
+    const settle = (): void => {
+      isSyncing = false;
+    };
+    earlier.then(settle, settle);
+  }
+  await earlier;
+  await writing(path, file.sync());
+}
+
 /** The file that a write must replace for links to keep pointing at it. */
 async function linkTarget(path: string, existing: Stats | undefined): Promise<string> {
   if (existing) return realpath(path);
@@ -82,8 +103,7 @@ export async function writeAtomically(path: string, pieces: Pieces, signal?: Abo
     try {
       // Some file systems have no modes.
       if (existing) await file.chmod(existing.mode).catch(() => {});
-      await copyPieces(path, file, pieces, signal);
-      await writing(path, file.sync());
+      await copyPieces(path, file, synced(path, file, pieces), signal);
     } finally {
       await file.close();
     }

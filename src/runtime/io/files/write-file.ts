@@ -1,7 +1,8 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
+import type { Batch } from "../../engine/vector.ts";
 import type { StructType } from "../../schema/types.ts";
-import type { FileRow, FormatWriter } from "../format-writer.ts";
+import type { FormatWriter } from "../format-writer.ts";
 import type { FormatName, WriteTarget } from "../source.ts";
 import { writeAtomically } from "./atomic-write.ts";
 import { localPath } from "./find.ts";
@@ -13,20 +14,26 @@ const WRITERS: Record<FormatName, () => Promise<{ writer: FormatWriter }>> = {
   arrow: () => import("../arrow/writer.ts"),
 };
 
-async function* gzipped(pieces: AsyncIterable<Uint8Array | string>): AsyncIterable<Uint8Array> {
+async function* copies(pieces: AsyncIterable<Uint8Array>): AsyncIterable<Buffer> {
+  for await (const piece of pieces) yield Buffer.from(piece);
+}
+
+async function* gzipped(pieces: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  // A stream asks for the next piece while it still holds this one.
+  const source = Readable.from(copies(pieces), { objectMode: false });
   // An error reaches the loop through the last stream, so the callback has nothing to do.
-  yield* pipeline(Readable.from(pieces, { objectMode: false }), createGzip({ chunkSize: 1 << 18 }), () => {});
+  yield* pipeline(source, createGzip({ chunkSize: 1 << 18 }), () => {});
 }
 
 export async function writeFile(
   { format, path: given, options }: WriteTarget,
   columns: StructType,
-  rows: AsyncIterable<unknown[]>,
+  batches: AsyncIterable<Batch>,
   signal?: AbortSignal,
 ): Promise<void> {
   const path = localPath(given);
   const { writer } = await WRITERS[format]();
-  const pieces = writer(columns, rows as AsyncIterable<FileRow[]>, options);
+  const pieces = writer(columns, batches, options);
   const compresses = (format === "csv" || format === "json") && /\.gz$/i.test(path);
   await writeAtomically(path, compresses ? gzipped(pieces) : pieces, signal);
 }

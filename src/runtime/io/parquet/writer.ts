@@ -1,11 +1,10 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { DataType, Field, ScalarKind } from "../../schema/types.ts";
-import { RowGrouper } from "../columnar/row-groups.ts";
-import { encodeTexts } from "../columnar/vectors.ts";
+import type { DataType, Field, ScalarKind, ScalarType } from "../../schema/types.ts";
+import { loweredColumns, rowGroups } from "../columnar/row-groups.ts";
 import type { FormatWriter } from "../format-writer.ts";
-
-type SchemaElement = ConstructorParameters<typeof ParquetWriter>[0]["schema"][number];
-type ColumnData = Parameters<ParquetWriter["write"]>[0]["columnData"][number];
+import { snappyCompressor } from "./compress.ts";
+import type { ScalarVector } from "./physical.ts";
+import { ChunkWriter, type ColumnChunk, type SchemaElement } from "./write-chunk.ts";
 
 const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   boolean: { type: "BOOLEAN" },
@@ -51,39 +50,46 @@ function hasNegativeZero(value: unknown): boolean {
   return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
 }
 
-function repeatsOften(values: readonly unknown[]): boolean {
-  const distinct = new Set<unknown>();
-  return values.every((value) => distinct.add(value).size <= values.length / 2);
-}
-
-/** The library judges dictionaries by a small sample, and encodes each text alone, which is slow. */
-function textData(texts: (string | null)[]): Pick<ColumnData, "data" | "encoding"> {
-  if (repeatsOften(texts) && texts.some((text) => text !== null)) return { data: texts, encoding: "RLE_DICTIONARY" };
-  const { bytes, offsets } = encodeTexts(texts);
-  const data = texts.map((text, row) => (text === null ? null : bytes.subarray(offsets[row], offsets[row + 1])));
-  return { data, encoding: "PLAIN" };
-}
-
-function columnData({ name, type }: Field, data: unknown[]): ColumnData {
-  if (type.kind === "string") return { name, offsetIndex: false, ...textData(data as (string | null)[]) };
+/** The library writes a nested column, as a row group of its own that is then taken back. */
+function writeNested(parquet: ParquetWriter, name: string, data: unknown[]): ColumnChunk[] {
   // The library's dictionaries would turn -0 into 0.
-  return { name, offsetIndex: false, data, encoding: hasNegativeZero(data) ? "PLAIN" : undefined };
+  const encoding = hasNegativeZero(data) ? "PLAIN" : undefined;
+  parquet.write({ columnData: [{ name, data, encoding, offsetIndex: false }], rowGroupSize: data.length });
+  parquet.num_rows -= BigInt(data.length);
+  return parquet.row_groups.pop()?.columns ?? [];
+}
+
+function addRowGroup(parquet: ParquetWriter, columns: ColumnChunk[], length: number): void {
+  const total = (size: "total_uncompressed_size" | "total_compressed_size"): bigint =>
+    columns.reduce((sum, chunk) => sum + (chunk.meta_data?.[size] ?? 0n), 0n);
+  parquet.num_rows += BigInt(length);
+  parquet.row_groups.push({
+    columns,
+    num_rows: BigInt(length),
+    total_byte_size: total("total_uncompressed_size"),
+    total_compressed_size: total("total_compressed_size"),
+  });
 }
 
 function drain(output: ByteWriter): Uint8Array {
-  const bytes = new Uint8Array(output.getBuffer());
+  const bytes = output.getBytes();
   output.index = 0;
   return bytes;
 }
 
-export const writer: FormatWriter = async function* (columns, rows) {
-  const grouper = new RowGrouper(columns);
-  const { fields } = grouper.type;
+export const writer: FormatWriter = async function* (columns, batches) {
+  const { fields } = loweredColumns(columns);
   const output = new ByteWriter();
-  const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields) });
-  for await (const values of grouper.groups(rows)) {
-    const data = fields.map((field, index) => columnData(field, values[index]));
-    await parquet.write({ columnData: data, rowGroupSize: values[0].length });
+  const compressors = { SNAPPY: snappyCompressor() };
+  const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields), compressors });
+  const scalars = new ChunkWriter(output, compressors.SNAPPY);
+  for await (const { length, columns: values } of rowGroups(columns, batches)) {
+    const chunks = fields.flatMap(({ name, type }, index) => {
+      const column = values[index];
+      if (Array.isArray(column)) return writeNested(parquet, name, column);
+      return scalars.write(elements(name, type)[0], type as ScalarType, column as ScalarVector, length);
+    });
+    addRowGroup(parquet, chunks, length);
     yield drain(output);
   }
   await parquet.finish();

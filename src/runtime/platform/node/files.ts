@@ -1,3 +1,4 @@
+import type { Batch } from "../../engine/vector.ts";
 import type { FileScan, WriteTarget } from "../../io/source.ts";
 import type { Scan } from "../../plan/nodes.ts";
 import type { StructType } from "../../schema/types.ts";
@@ -9,12 +10,12 @@ export async function openScan(scan: Scan): Promise<FileScan> {
   return (await import("../../io/files/open-scan.ts")).openScan(scan);
 }
 
-/** Replaces the target with `rows`, which are plain objects of `columns`; on failure it leaves the old file whole. */
+/** Replaces the target with `batches` of `columns`; on failure it leaves the old file whole. */
 export async function writeFile(
   target: WriteTarget,
   columns: StructType,
-  rows: AsyncIterable<unknown[]>,
+  batches: AsyncIterable<Batch>,
   signal?: AbortSignal,
 ): Promise<void> {
-  return (await import("../../io/files/write-file.ts")).writeFile(target, columns, rows, signal);
+  return (await import("../../io/files/write-file.ts")).writeFile(target, columns, batches, signal);
 }

@@ -1,0 +1,96 @@
+import { asArray, classOf, viewOf } from "../../engine/columns/arrays.ts";
+import { BytesIndex } from "../../engine/keys/bytes-index.ts";
+import type { BytesVector, DictionaryVector, FixedVector } from "../../engine/vector.ts";
+import type { ScalarKind } from "../../schema/types.ts";
+import { timesAsLongs } from "../columnar/vectors.ts";
+
+export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
+
+/** Values as Parquet holds them, without nulls. Booleans are still bytes. */
+export type Values = Numbers | BytesVector;
+
+/** A column's present values. With `codes`, value `i` is `values[codes[i]]`, and each of `values` is used. */
+export interface Physical {
+  readonly values: Values;
+  readonly codes?: Int32Array;
+}
+
+export type ScalarVector = FixedVector | BytesVector | DictionaryVector;
+
+/** If this many values hardly repeat, the rest are not tried. */
+const SAMPLE = 4096;
+const MOST_DISTINCT_IN_SAMPLE = SAMPLE * 0.99;
+
+export const countOf = (values: Values): number => ("starts" in values ? values.starts : values).length;
+
+function presentRows(nulls: Uint8Array, length: number): Int32Array {
+  const rows = new Int32Array(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) if (nulls[row] === 0) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+function picked<T extends FixedVector["values"] | Uint16Array>(array: T, rows: Int32Array): T {
+  const result = new (classOf(array))(rows.length);
+  for (let index = 0; index < rows.length; index++) result[index] = array[rows[index]];
+  return result;
+}
+
+function pickedValues(values: Values, rows: Int32Array): Values {
+  if (!("starts" in values)) return picked(values, rows);
+  return { kind: "bytes", bytes: values.bytes, starts: picked(values.starts, rows), ends: picked(values.ends, rows) };
+}
+
+function widened(values: FixedVector["values"], kind: ScalarKind): Numbers {
+  if (kind === "boolean" || kind === "bigint") return values as Numbers;
+  if (kind === "timestamp") return timesAsLongs(values as Float64Array);
+  const Stored = kind === "double" ? Float64Array : kind === "float" ? Float32Array : Int32Array;
+  return asArray<Numbers>(values, Stored);
+}
+
+/** Numbers are compared by their bytes, so -0 stays apart from 0. */
+function withDictionary(values: Values): Physical {
+  const count = countOf(values);
+  const [index, codes, firsts] = [new BytesIndex(), new Int32Array(count), new Int32Array(count)];
+  const [ranges, width] = "starts" in values ? [values, 0] : [undefined, values.BYTES_PER_ELEMENT];
+  const { buffer, byteOffset, byteLength } = "starts" in values ? values.bytes : values;
+  const view = viewOf(new Uint8Array(buffer, byteOffset, byteLength));
+  for (let at = 0; at < count; at++) {
+    const { size } = index;
+    codes[at] = index.add(view, ranges ? ranges.starts[at] : at * width, ranges ? ranges.ends[at] : (at + 1) * width);
+    if (index.size > size) firsts[size] = at;
+    if (index.size * 2 > count || (at === SAMPLE && size > MOST_DISTINCT_IN_SAMPLE)) return { values };
+  }
+  return count === 0 ? { values } : { values: pickedValues(values, firsts.subarray(0, index.size)), codes };
+}
+
+/** A table's dictionary can be far larger than what one group uses of it. */
+function withUsedEntries(entries: BytesVector, given: DictionaryVector["codes"]): Physical {
+  const [codes, used] = [new Int32Array(given.length), new Int32Array(given.length)];
+  const known = new Int32Array(entries.starts.length);
+  let size = 0;
+  for (let at = 0; at < given.length; at++) {
+    const entry = given[at];
+    if (known[entry] === 0) {
+      used[size] = entry;
+      known[entry] = ++size;
+    }
+    codes[at] = known[entry] - 1;
+  }
+  const values = pickedValues(entries, used.subarray(0, size));
+  return size === given.length ? { values } : { values, codes };
+}
+
+/** The values of the first `length` rows, with a dictionary if that is smaller. */
+export function physical(vector: ScalarVector, kind: ScalarKind, length: number): Physical {
+  const rows = vector.nulls && presentRows(vector.nulls, length);
+  const present = <T extends FixedVector["values"] | Uint16Array>(array: T): T =>
+    rows ? picked(array, rows) : (array.subarray(0, length) as T);
+  if (vector.kind === "dictionary") return withUsedEntries(vector.entries, present(vector.codes));
+  if (vector.kind === "bytes") {
+    const { bytes, starts, ends } = vector;
+    return withDictionary({ kind: "bytes", bytes, starts: present(starts), ends: present(ends) });
+  }
+  const values = widened(present(vector.values), kind);
+  return kind === "boolean" ? { values } : withDictionary(values);
+}
