@@ -52,6 +52,14 @@ describe.each(["csv", "json", "parquet", "arrow"])("%s", (format) => {
     expect(await roundTrip(format, encoder, rows)).toEqual(rows);
   });
 
+  test("so does an instance that lacks optional fields named like what it inherits", async () => {
+    class Odd {}
+    const inner = E.class(Odd, { ["__proto__"]: E.optional(E.map(E.int, E.int)), valueOf: E.optional(E.int) });
+    const encoder = E.struct({ inner });
+    const rows = [{ inner: new Odd() }];
+    expect(sameBytes(encoder, await roundTrip(format, encoder, rows))).toEqual(sameBytes(encoder, rows));
+  });
+
   test("many rows keep their order on several threads", async () => {
     const encoder = E.struct({ id: E.int, name: E.nullable(E.string), tags: E.array(E.nullable(E.string)) });
     const rows = Array.from({ length: 6000 }, (_, id) => ({

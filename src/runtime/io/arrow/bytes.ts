@@ -1,10 +1,11 @@
 import type { StructType } from "../../schema/types.ts";
 import { ByteSource, explainDamage } from "../columnar/byte-source.ts";
 import { inferType } from "../columnar/infer-type.ts";
-import { fieldReader, lowered, withAField } from "../columnar/lower.ts";
+import { lowered, withAField } from "../columnar/lower.ts";
 import { loweredColumns } from "../columnar/row-groups.ts";
 import { neededFields, splitReader } from "../columnar/split-reader.ts";
 import { valueReader } from "../columnar/values.ts";
+import { fieldReader } from "../field-reader.ts";
 import type { FileRow } from "../format-writer.ts";
 import { encodeTable, type TimeUnit } from "./encode.ts";
 import { readContents } from "./messages.ts";

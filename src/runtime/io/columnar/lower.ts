@@ -3,7 +3,7 @@ import { arrayType, orAbsent, present, resolved, structType } from "../../schema
 import { storedFields } from "../../schema/columns.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import { tagValues, unionLayout } from "../../schema/union.ts";
-import type { FileRow } from "../format-writer.ts";
+import { fieldReader } from "../field-reader.ts";
 
 /**
  * A type in the terms that Parquet and Arrow have (scalars, plain structs, arrays, and maps as `[key, value]` pairs), and
@@ -15,12 +15,6 @@ export interface Lowered {
 }
 
 type Lowering = { readonly [Kind in DataType["kind"]]?: (type: DataType & { kind: Kind }) => Lowered };
-
-/** An optional field named `constructor` must not find the one that every object inherits. */
-export function fieldReader(name: string): (object: unknown) => unknown {
-  if (!(name in Object.prototype)) return (object) => (object as FileRow)[name];
-  return (object) => (Object.hasOwn(object as object, name) ? (object as FileRow)[name] : undefined);
-}
 
 /** With no prototype, so that any name is a plain property. */
 function record(names: readonly string[], value: (index: number) => unknown): object {

@@ -1,7 +1,8 @@
 import { isScalar, resolved } from "../../schema/build.ts";
 import type { DataType, MapType, ScalarKind, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
-import { fieldOf, SCALAR_TEXT } from "../text/scalar-text.ts";
+import { fieldReader } from "../field-reader.ts";
+import { SCALAR_TEXT } from "../text/scalar-text.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each formatter is given only valid values of its own type
 export type Formatter = (value: any) => string;
@@ -18,15 +19,15 @@ function scalar(kind: ScalarKind): Formatter {
 
 function struct({ fields, tuple }: StructType): Formatter {
   const members = fields.map(({ name, type }) => ({
-    name,
+    read: fieldReader(name),
     key: `${JSON.stringify(name)}:`,
     format: jsonFormatter(type),
   }));
   if (tuple) return (items: unknown[]) => `[${items.map((item, index) => members[index].format(item))}]`;
   return (object) => {
     let text = "";
-    for (const { name, key, format } of members) {
-      const value = fieldOf(object, name);
+    for (const { read, key, format } of members) {
+      const value = read(object);
       if (value !== undefined) text += (text === "" ? "" : ",") + key + format(value);
     }
     return `{${text}}`;

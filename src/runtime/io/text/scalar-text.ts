@@ -24,9 +24,3 @@ export const SCALAR_TEXT = {
   timestamp: (value: Date) => value.toISOString(),
   binary: (value: Uint8Array) => Buffer.from(value.buffer, value.byteOffset, value.length).toString("base64"),
 } as Readonly<Record<ScalarKind, (value: unknown) => string>>;
-
-/** A row's field. An optional one that is left out may be named like something that every object inherits. */
-export function fieldOf(row: Readonly<Record<string, unknown>>, name: string): unknown {
-  const value = row[name];
-  return typeof value === "function" || value === Object.prototype ? undefined : value;
-}
