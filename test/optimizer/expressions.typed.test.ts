@@ -72,6 +72,19 @@ describe("dropping a check", () => {
       "checked(id / 2) AS n, checked(name.slice(1)) AS text",
     );
   });
+
+  const byPay = people.groupByKey((x) => x.pay);
+  test("fires on a reduction that picks one of its rows", async () => {
+    const latest = byPay.reduceGroups((a, b) => (a.id > b.id ? a : b));
+    expect(await latest.explain()).toContain("reduce(row, (left.id > right.id) ? left : right)");
+  });
+  test("does not on one that makes new text, or whose closure may change a row", async () => {
+    const cut = byPay.reduceGroups((a, b) => ({ ...a, name: b.name.slice(1) }));
+    expect(await cut.explain()).toContain("name: checked(right.name.slice(1)), pay: left.pay, note: left.note");
+    const spoil = (row: { name: string }) => Reflect.set(row, "name", "\ud800");
+    const spoiled = dataset([{ name: "a" }, { name: "b" }]).reduce((a, b) => (a.name < b.name && spoil(a) ? a : b));
+    await expect(spoiled).rejects.toThrow(/name.*surrogate/);
+  });
 });
 
 describe("sharing common subexpressions", () => {

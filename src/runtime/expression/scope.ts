@@ -8,6 +8,8 @@ import { isPlace } from "./paths.ts";
 export interface Scope {
   readonly row: DataType;
   readonly variables?: ReadonlyMap<string, Known>;
+  /** The variables that hold a checked value, as the row does. */
+  readonly checked?: readonly string[];
   /** What the guards above have ruled out, by the `exprKey` of the place that they tested. */
   readonly ruledOut?: ReadonlyMap<string, Absence>;
 }
@@ -24,7 +26,7 @@ export function rowScope(row: DataType): Scope {
 export function withVariables(scope: Scope, names: readonly string[], types: readonly Known[]): Scope {
   const variables = new Map(scope.variables);
   for (const [index, name] of names.entries()) variables.set(name, types[index]);
-  return { ...scope, variables };
+  return { ...scope, variables, checked: scope.checked?.filter((name) => !names.includes(name)) };
 }
 
 function ruleOut(scope: Scope, place: Expr, absence: Absence): Scope {

@@ -45,10 +45,13 @@ function isIntactCall(call: Call, scope: Scope): boolean {
   );
 }
 
+const isChecked = (expr: Expr, scope: Scope): boolean =>
+  expr.kind === "row" || (expr.kind === "variable" && scope.checked?.includes(expr.name) === true);
+
 /** Whether `expr` is free of what its type cannot tell: lone surrogates, invalid Dates, and bigints past 64 bits. */
 export function isIntact(expr: Expr, scope: Scope): boolean {
   const type = typeOf(expr, scope);
-  if (isNumber(type) || type?.kind === "boolean" || expr.kind === "row" || expr.kind === "store") return true;
+  if (isNumber(type) || type?.kind === "boolean" || expr.kind === "store" || isChecked(expr, scope)) return true;
   if (expr.kind === "literal") {
     const { value } = expr;
     return typeof value === "bigint" ? BigInt.asIntN(64, value) === value : String(value).isWellFormed();
@@ -61,9 +64,9 @@ export function isIntact(expr: Expr, scope: Scope): boolean {
   return expr.kind === "call" && isIntactCall(expr, scope);
 }
 
-/** The row or one of its fields, just as it was decoded. */
+/** The row, a checked variable or a field of one, just as it was decoded. */
 function isDecoded(expr: Expr, scope: Scope): boolean {
-  if (expr.kind !== "field") return expr.kind === "row";
+  if (expr.kind !== "field") return isChecked(expr, scope);
   return typeOf(expr.of, scope)?.kind === "struct" && isDecoded(expr.of, scope);
 }
 

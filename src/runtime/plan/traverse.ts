@@ -36,7 +36,10 @@ function mapAggregate(aggregate: AggregateFunction, scope: Scope, f: Rewrite): A
   const input = mapValue(aggregate.input, scope, f);
   const folding = (left?: DataType, right?: DataType): Scope => withVariables(scope, ["left", "right"], [left, right]);
   if (aggregate.kind === "reduce") {
-    return updated(aggregate, { input, combine: f(aggregate.combine, folding(input.type, input.type)) });
+    // Each side is an input or an earlier result, and only a closure could change one after its check.
+    const checked = hasClosure(aggregate.combine) ? [] : ["left", "right"];
+    const combine = f(aggregate.combine, { ...folding(input.type, input.type), checked });
+    return updated(aggregate, { input, combine });
   }
   if (aggregate.kind !== "aggregator") return updated(aggregate, { input });
   const { buffer } = aggregate;
