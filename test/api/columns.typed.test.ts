@@ -190,6 +190,14 @@ describe("cast", () => {
     ]);
   });
 
+  test.each(["double", "int", "bigint", "boolean", "date"] as const)(
+    "to %s names the column that fails",
+    async (to) => {
+      const converted = dataset([{ price: "n/a" }]).select(col("price").cast(to));
+      await expect(converted.collect()).rejects.toThrow(/Cannot cast "n\/a" to a \w+ \(in price\)\./);
+    },
+  );
+
   test("never turns a bad value into a good one", async () => {
     await expect(values(value.cast("double"), texts(""))).rejects.toThrow('Cannot cast "" to a number');
     await expect(values(value.cast("int"), texts("0x10"))).rejects.toThrow('"0x10"');

@@ -165,7 +165,7 @@ const QUERIES: Record<string, (rows: Dataset<Sale>) => Promise<unknown>> = {
     rows
       .select(col("shop").cast("double"))
       .collect()
-      .catch((error) => error.name),
+      .catch((error) => [error.name, /to a number \(in shop\)/.test(error.message)]),
   "a cached result joined with itself": async (rows) => {
     const cached = await rows.map((x) => ({ id: x.id, shop: x.shop })).cache();
     return cached.joinWith(cached, (l, r) => l.shop === r.shop && l.id < r.id).collect();

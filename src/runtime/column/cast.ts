@@ -1,4 +1,5 @@
 import { store } from "../expression/build.ts";
+import type { BuiltinName } from "../expression/builtins/index.ts";
 import { toTimestamp as parseTimestamp } from "../expression/builtins/sql-casts.ts";
 import { isNumber, orAbsent } from "../schema/build.ts";
 import type { ScalarKind } from "../schema/types.ts";
@@ -45,11 +46,15 @@ const TARGETS: Record<keyof CastTypes, Target> = {
   date: "timestamp",
 };
 
+/** The column's name goes along, for the error. */
+const parsed = (name: BuiltinName, text: Term, ...rest: Term[]): Term =>
+  invoke(name, text, constantTerm(nameOf(text)), ...rest);
+
 export function toTimestamp(term: Term, pattern?: Term): Term {
   if (term.type.kind === "timestamp") return term;
   const text = literalOf(expect("a string", "toTimestamp", term));
-  if (pattern) return invoke("sql.toTimestamp", term, expect("a string", "toTimestamp's pattern", pattern));
-  return typeof text === "string" ? constantTerm(parseTimestamp(text)) : invoke("sql.toTimestamp", term);
+  if (pattern) return parsed("sql.toTimestamp", term, expect("a string", "toTimestamp's pattern", pattern));
+  return typeof text === "string" ? constantTerm(parseTimestamp(text)) : parsed("sql.toTimestamp", term);
 }
 
 /** Adding 0 turns the -0 that `Math.trunc` can give into 0. */
@@ -57,7 +62,7 @@ const truncated = (term: Term): Term => invoke("+", invoke("Math.trunc", term), 
 
 function toDouble(term: Term): Term | undefined {
   if (isNumber(term.type)) return term;
-  if (term.type.kind === "string") return invoke("sql.toNumber", term);
+  if (term.type.kind === "string") return parsed("sql.toNumber", term);
   return term.type.kind === "bigint" || term.type.kind === "boolean" ? invoke("Number", term) : undefined;
 }
 
@@ -72,7 +77,7 @@ function toFloat(term: Term): Term | undefined {
 }
 
 function toBigint(term: Term): Term | undefined {
-  if (term.type.kind === "string") return invoke("sql.toBigInt", term);
+  if (term.type.kind === "string") return parsed("sql.toBigInt", term);
   const whole = toWhole(term);
   return whole && invoke("BigInt", whole);
 }
@@ -83,7 +88,7 @@ function toText(term: Term): Term | undefined {
 }
 
 function toBoolean(term: Term): Term | undefined {
-  if (term.type.kind === "string") return invoke("sql.toBoolean", term);
+  if (term.type.kind === "string") return parsed("sql.toBoolean", term);
   const number = toDouble(term);
   return number && invoke("!==", number, constantTerm(0));
 }

@@ -24,9 +24,9 @@ function threeValued(operator: string): Translate {
 }
 
 /** `read` gives null for text that it cannot take. */
-function cast(text: Value, noun: string, read: (trimmed: Sql) => Sql): Sql {
+function cast(text: Value, column: Value, noun: string, read: (trimmed: Sql) => Sql): Sql {
   return share(plain(text), (given) => {
-    const refused = fail("RangeError", 'Cannot cast "', given, `" to ${noun}.`);
+    const refused = fail("RangeError", 'Cannot cast "', given, `" to ${noun} (in ${fixed(column, "this cast")}).`);
     return `coalesce(${share(trim(given), read)}, ${refused.sql})`;
   });
 }
@@ -59,22 +59,26 @@ export const SQL = {
   "sql.like": like,
   "sql.round": round,
   "sql.substring": substring,
-  "sql.toTimestamp": (text, given) => {
+  "sql.toTimestamp": (text, column, given) => {
     const pattern = fixed(given, "toTimestamp() with this pattern") as string | undefined;
-    if (pattern === undefined) return date(cast(text, "a timestamp", parseIso));
+    if (pattern === undefined) return date(cast(text, column, "a timestamp", parseIso));
     return date(
-      cast(text, `a timestamp by the pattern ${JSON.stringify(pattern)}`, (sql) => parseByPattern(sql, pattern)),
+      cast(text, column, `a timestamp by the pattern ${JSON.stringify(pattern)}`, (sql) =>
+        parseByPattern(sql, pattern),
+      ),
     );
   },
-  "sql.toNumber": (text) =>
+  "sql.toNumber": (text, column) =>
     number(
-      cast(text, "a number", (sql) =>
+      cast(text, column, "a number", (sql) =>
         when(matches(sql, `^(${DECIMAL_NUMBER}|NaN)\\z`), `try_cast(${sql} AS DOUBLE)`, "NULL"),
       ),
     ),
-  "sql.toBigInt": (text) =>
-    wideBigint(cast(text, "a bigint", (sql) => `nullif(regexp_extract(${sql}, '^([+-]?[0-9]+)([.][0-9]*)?$', 1), '')`)),
-  "sql.toBoolean": (text) => boolean(cast(text, "a boolean", textToBoolean)),
+  "sql.toBigInt": (text, column) =>
+    wideBigint(
+      cast(text, column, "a bigint", (sql) => `nullif(regexp_extract(${sql}, '^([+-]?[0-9]+)([.][0-9]*)?$', 1), '')`),
+    ),
+  "sql.toBoolean": (text, column) => boolean(cast(text, column, "a boolean", textToBoolean)),
   "sql.exactNumber": ({ sql }) => {
     const refused = fail(
       "RangeError",
