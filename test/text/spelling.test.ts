@@ -31,6 +31,9 @@ test("timestamps are spelled as toISOString spells them", async () => {
   const [min, max] = [new Date("0000-01-01T00:00:00Z"), new Date("9999-12-31T23:59:59.999Z")];
   const dates = [
     ...[+min - 1, +min, -1, 0, +max, +max + 1].map((time) => new Date(time)),
+    ...[0, 1900, 1996, 2000, 2023].flatMap((year) =>
+      Array.from({ length: 367 }, (_, day) => new Date(new Date(0).setUTCFullYear(year, 0, day))),
+    ),
     ...sample(fc.date({ min, max, noInvalidDate: true })),
     ...sample(fc.date({ noInvalidDate: true })),
   ];

@@ -3,8 +3,9 @@ import { childOf, nullsOf } from "../../engine/columns/vectors.ts";
 import { rowReader } from "../../engine/schedule/rows.ts";
 import type { Batch, BytesVector, DictionaryVector, FixedVector, Vector } from "../../engine/vector.ts";
 import type { DataType } from "../../schema/types.ts";
-import { COLON, MINUS, POINT, QUOTE } from "./ascii.ts";
+import { QUOTE } from "./ascii.ts";
 import { TextOutput } from "./output.ts";
+import { hasFourDigitYear, writeIsoTime } from "./write-time.ts";
 
 /** Which values need no formatter, since it would give them their plain spelling. */
 export interface Shortcuts {
@@ -32,10 +33,6 @@ export type CellWriter = (row: number) => void;
 
 type Direct = (vector: Vector, cell: Required<CellFormat>, output: TextOutput) => CellWriter;
 
-const DAY = 86_400_000;
-const [LETTER_T, LETTER_Z] = [84, 90];
-const [YEAR_0, YEAR_10000] = [Date.parse("0000-01-01T00:00Z"), Date.parse("+010000-01-01T00:00Z")];
-
 const texts: Direct = (vector, { format, shortcuts: { special, quotes } }, output) => {
   const { bytes, starts, ends } = vector as BytesVector;
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -56,29 +53,13 @@ const numbers: Direct = (vector, { format, shortcuts: { fractions } }, output) =
   };
 };
 
-/** `toISOString` takes several times as long as the getters do. */
-function writeIsoTime(date: Date, output: TextOutput): void {
-  const time = date.getTime() - Math.floor(date.getTime() / DAY) * DAY;
-  const part = (value: number, width: number, after: number): void => {
-    output.digits(value, width);
-    output.byte(after);
-  };
-  part(date.getUTCFullYear(), 4, MINUS);
-  part(date.getUTCMonth() + 1, 2, MINUS);
-  part(date.getUTCDate(), 2, LETTER_T);
-  part(time / 3_600_000, 2, COLON);
-  part((time / 60_000) % 60, 2, COLON);
-  part((time / 1000) % 60, 2, POINT);
-  part(time % 1000, 3, LETTER_Z);
-}
-
 const timestamps: Direct = (vector, { format, shortcuts: { quotes } }, output) => {
   const { values } = vector as FixedVector;
   return (row) => {
     const time = values[row] as number;
-    if (time < YEAR_0 || time >= YEAR_10000) return output.text(format(new Date(time)));
+    if (!hasFourDigitYear(time)) return output.text(format(new Date(time)));
     if (quotes) output.byte(QUOTE);
-    writeIsoTime(new Date(time), output);
+    writeIsoTime(time, output);
     if (quotes) output.byte(QUOTE);
   };
 };
