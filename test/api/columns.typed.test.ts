@@ -198,6 +198,16 @@ describe("cast", () => {
     },
   );
 
+  test("does not repeat that name in a plan or a default column name", async () => {
+    const rows = dataset([{ price: "1", day: "2020" }]);
+    const converted = rows.select(col("price").cast("double").plus(1), toTimestamp(col("day"), "yyyy"));
+    expect(converted.schema.fields.map(({ name }) => name)).toEqual([
+      "toNumber(price) + 1",
+      'toTimestamp(day, "yyyy")',
+    ]);
+    expect(await converted.explain()).not.toContain('"price"');
+  });
+
   test("never turns a bad value into a good one", async () => {
     await expect(values(value.cast("double"), texts(""))).rejects.toThrow('Cannot cast "" to a number');
     await expect(values(value.cast("int"), texts("0x10"))).rejects.toThrow('"0x10"');

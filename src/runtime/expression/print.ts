@@ -59,7 +59,8 @@ function printCall({ name, args, propagatesNull }: Call): string {
   if (form.kind === "infix") return `${operand(args[0])} ${mark}${form.source} ${operand(args[1])}`;
   if (form.kind === "prefix") return `${mark}${form.source}${receiver(args[0])}`;
   if (form.kind === "method") return `${receiver(args[0])}${mark}.${form.source}(${list(args.slice(1))})`;
-  return `${form.source}${mark}(${list(args)})`;
+  const shown = form.kind === "helper" ? args.filter((_, index) => index !== form.unprinted) : args;
+  return `${form.source}${mark}(${list(shown)})`;
 }
 
 function printEntry({ name, value }: Entry): string {

@@ -8,8 +8,11 @@ export type Known = DataType | undefined;
 export type Form =
   | { readonly kind: "infix" | "prefix" | "function" | "method"; readonly source: string }
   | { readonly kind: "template" }
-  /** A function of ours, for what JavaScript has no short form of. `source` is its name in plans. */
-  | { readonly kind: "helper"; readonly source: string; readonly run: UserFunction };
+  /**
+   * A function of ours, for what JavaScript has no short form of. `source` is its name in plans.
+   * The argument at `unprinted` serves only its errors, and stays out of plans and default column names.
+   */
+  | { readonly kind: "helper"; readonly source: string; readonly run: UserFunction; readonly unprinted?: number };
 
 export interface Builtin {
   readonly form: Form;

@@ -9,6 +9,11 @@ function helper(source: string, run: UserFunction, result: DataType, safe: Built
   return { form: { kind: "helper", source, run }, result: () => result, safe, cost };
 }
 
+/** Takes a text, and then the name of its column. */
+function parser(source: string, run: UserFunction, result: DataType, cost: number): Builtin {
+  return { ...helper(source, run, result, never, cost), form: { kind: "helper", source, run, unprinted: 1 } };
+}
+
 const MAYBE_BOOLEAN = /* @__PURE__ */ orAbsent(BOOLEAN, "null");
 const isText = (type: DataType | undefined): boolean => type?.kind === "string" && !type.absent;
 
@@ -19,9 +24,9 @@ export const SQL = {
   "sql.like": helper("like", like, BOOLEAN, (types) => types.every(isText), 25),
   "sql.round": helper("round", round, DOUBLE, (types) => types.every(isNumber), 10),
   "sql.substring": helper("substring", substring, STRING, ([text, ...rest]) => isText(text) && rest.every(isNumber), 6),
-  "sql.toTimestamp": helper("toTimestamp", toTimestamp, TIMESTAMP, never, 40),
-  "sql.toNumber": helper("toNumber", toNumber, DOUBLE, never, 15),
-  "sql.toBigInt": helper("toBigInt", toBigInt, BIGINT, never, 25),
-  "sql.toBoolean": helper("toBoolean", toBoolean, BOOLEAN, never, 15),
+  "sql.toTimestamp": parser("toTimestamp", toTimestamp, TIMESTAMP, 40),
+  "sql.toNumber": parser("toNumber", toNumber, DOUBLE, 15),
+  "sql.toBigInt": parser("toBigInt", toBigInt, BIGINT, 25),
+  "sql.toBoolean": parser("toBoolean", toBoolean, BOOLEAN, 15),
   "sql.exactNumber": helper("exactNumber", exactNumber, DOUBLE, never, 5),
 } satisfies Record<string, Builtin>;
