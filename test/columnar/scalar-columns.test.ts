@@ -3,11 +3,12 @@
 import { readFileSync } from "node:fs";
 import { tableFromIPC } from "@uwdata/flechette";
 import { dataset, Encoders as E, range, read } from "clearset";
+import { parquetMetadata } from "hyparquet";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { describe, expect, test } from "vitest";
 import { snappyCompressor } from "../../src/runtime/io/parquet/compress.ts";
 import { inMode, seeded } from "../engine/modes.ts";
-import { duck, fileOf, newPath } from "./support.ts";
+import { duck, fileOf, newPath, withFooter } from "./support.ts";
 
 const ROWS = 3001;
 const { random } = seeded(6);
@@ -69,6 +70,15 @@ describe.each(Object.keys(VALUES))("%s", (kind) => {
     const found = tableFromIPC(readFileSync(path), { useBigInt: true, useDate: true }).toArray();
     expect(columnsOf(found)).toEqual(columnsOf(rows));
   });
+});
+
+test("infinities are bounds, and NaN is counted beside them", async () => {
+  const path = newPath("parquet");
+  await dataset([Number.NaN, 1, Infinity, -Infinity], E.double).write.parquet(path);
+  const [chunk] = parquetMetadata(new Uint8Array(readFileSync(path)).buffer).row_groups[0].columns;
+  expect(chunk.meta_data.statistics).toMatchObject({ min_value: -Infinity, max_value: Infinity });
+  // That reader drops the count, which is field 9 of the first chunk's statistics.
+  withFooter(path, (footer) => expect(footer.field_4[0].field_1[0].field_3.field_12.field_9).toBe(1n));
 });
 
 test("long texts fill several pages and end a row group early", async () => {
