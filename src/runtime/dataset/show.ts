@@ -1,3 +1,4 @@
+import { fieldReader } from "../io/field-reader.ts";
 import type { DataType, Field } from "../schema/types.ts";
 import { tagValues } from "../schema/union.ts";
 
@@ -37,12 +38,8 @@ function truncated(text: string, most: number): string {
   return most > LEAST_WIDTH ? `${parts.slice(0, most - 3).join("")}...` : parts.slice(0, most).join("");
 }
 
-function ownValue(row: Record<string, unknown>, name: string): unknown {
-  return name in Object.prototype && !Object.hasOwn(row, name) ? undefined : row[name];
-}
-
 function structText(value: Record<string, unknown>, fields: readonly Field[]): string {
-  return `{${fields.map(({ name, type }) => cellText(ownValue(value, name), type)).join(", ")}}`;
+  return `{${fields.map(({ name, type }) => cellText(fieldReader(name)(value), type)).join(", ")}}`;
 }
 
 function cellText(value: unknown, type: DataType): string {
@@ -75,7 +72,7 @@ export function formatTable(
   most: number,
 ): string {
   const cellsOf = (row: Record<string, unknown>): string[] =>
-    columns.map(({ name, type }) => truncated(escaped(cellText(ownValue(row, name), type)), most));
+    columns.map(({ name, type }) => truncated(escaped(cellText(fieldReader(name)(row), type)), most));
   const table = [columns.map(({ name }) => escaped(name)), ...rows.slice(0, count).map(cellsOf)];
   const widths = columns.map((_, i) => table.reduce((width, cells) => Math.max(width, widthOf(cells[i])), LEAST_WIDTH));
   const pad = (cell: string, index: number): string => {

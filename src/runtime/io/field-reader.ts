@@ -1,10 +1,7 @@
+import { own } from "../encoder/checks.ts";
 import type { FileRow } from "./format-writer.ts";
 
-/** An optional field that is left out may be named like something that every object inherits, such as `constructor`. */
+/** An optional field named `constructor` must not find the one that every object inherits. */
 export function fieldReader(name: string): (object: unknown) => unknown {
-  if (!(name in Object.prototype)) return (object) => (object as FileRow)[name];
-  return (object) => {
-    const value = (object as FileRow)[name];
-    return typeof value === "function" || value === Object.getPrototypeOf(object) ? undefined : value;
-  };
+  return name in Object.prototype ? (object) => own(object as FileRow, name) : (object) => (object as FileRow)[name];
 }

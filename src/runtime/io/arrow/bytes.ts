@@ -1,8 +1,7 @@
 import type { StructType } from "../../schema/types.ts";
 import { ByteSource, explainDamage } from "../columnar/byte-source.ts";
 import { inferType } from "../columnar/infer-type.ts";
-import { lowered, withAField } from "../columnar/lower.ts";
-import { loweredColumns } from "../columnar/row-groups.ts";
+import { lowered, loweredColumns, withAField } from "../columnar/lower.ts";
 import { neededFields, splitReader } from "../columnar/split-reader.ts";
 import { valueReader } from "../columnar/values.ts";
 import { fieldReader } from "../field-reader.ts";

@@ -1,5 +1,6 @@
 import { ByteSource } from "../columnar/byte-source.ts";
-import { loweredColumns, rowGroups } from "../columnar/row-groups.ts";
+import { loweredColumns } from "../columnar/lower.ts";
+import { rowGroups } from "../columnar/row-groups.ts";
 import type { FormatWriter } from "../format-writer.ts";
 import { encodeTable } from "./encode.ts";
 import { FlatTable } from "./flatbuffer.ts";

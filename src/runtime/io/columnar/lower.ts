@@ -90,3 +90,8 @@ export function lowered(type: DataType): Lowered {
   if (!inner) return { type, lower: (value) => value ?? null };
   return { type: orAbsent(inner.type, type.absent), lower: (value) => (value == null ? null : inner.lower(value)) };
 }
+
+/** The columns in the terms of Parquet and Arrow. */
+export function loweredColumns(columns: StructType): StructType {
+  return structType(withAField(columns).fields.map(({ name, type }) => ({ name, type: lowered(type).type })));
+}

@@ -2,7 +2,7 @@ import { concatBatches } from "../../engine/columns/concat.ts";
 import { childOf, sliceBatch } from "../../engine/columns/vectors.ts";
 import { rowReader } from "../../engine/schedule/rows.ts";
 import type { Batch, BytesVector, DictionaryVector, Vector } from "../../engine/vector.ts";
-import { isScalar, structType } from "../../schema/build.ts";
+import { isScalar } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
 import { lowered, withAField } from "./lower.ts";
@@ -45,7 +45,7 @@ function valueCount(vector: Vector): number {
     : 1;
 }
 
-/** Cuts the rows into groups, at places that depend on the rows alone. */
+/** Cuts the rows into groups by their number and size, whatever the batches that they came in. */
 async function* cut(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
   const mostRows = 2 * tuning.batchRows;
   const waiting: Batch[] = [];
@@ -70,11 +70,6 @@ function fitting(sizes: Float64Array, from: number, to: number, room: number): [
   let [row, size] = [from, 0];
   while (row < to && size < room) size += sizes[row++];
   return [row, size];
-}
-
-/** The columns in the terms of Parquet and Arrow. */
-export function loweredColumns(columns: StructType): StructType {
-  return structType(withAField(columns).fields.map(({ name, type }) => ({ name, type: lowered(type).type })));
 }
 
 /** The rows in groups that are written one at a time, with a column for each of `loweredColumns`. */

@@ -12,13 +12,16 @@ interface Kernel {
   block(start: number, end: number, out: number, table: number): number;
 }
 
+let compiled: WebAssembly.Module | undefined;
+
 /**
  * A function that compresses with Snappy, several times as fast as the library's own.
  * Its result is good until its next call.
  */
 export function snappyCompressor(): (input: Uint8Array) => Uint8Array {
   const memory = new WebAssembly.Memory({ initial: PAGES });
-  const kernel = new WebAssembly.Instance(new WebAssembly.Module(wasm), { scratch: { memory } }).exports as Kernel;
+  compiled ??= new WebAssembly.Module(wasm);
+  const kernel = new WebAssembly.Instance(compiled, { scratch: { memory } }).exports as Kernel;
   const bytes = new Uint8Array(memory.buffer);
   const output = new ByteWriter();
   return (input) => {

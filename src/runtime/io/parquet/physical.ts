@@ -1,8 +1,10 @@
-import { asArray, classOf, viewOf } from "../../engine/columns/arrays.ts";
+import { asArray, viewOf } from "../../engine/columns/arrays.ts";
+import { mapRowArrays } from "../../engine/columns/vectors.ts";
 import { BytesIndex } from "../../engine/keys/bytes-index.ts";
 import type { BytesVector, DictionaryVector, FixedVector } from "../../engine/vector.ts";
 import type { ScalarKind } from "../../schema/types.ts";
-import { timesAsLongs } from "../columnar/vectors.ts";
+import { Arena, viewAs } from "../columnar/arena.ts";
+import { gather, gatherArray, timesAsLongs } from "../columnar/vectors.ts";
 
 export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
 
@@ -30,15 +32,9 @@ function presentRows(nulls: Uint8Array, length: number): Int32Array {
   return rows.subarray(0, count);
 }
 
-function picked<T extends FixedVector["values"] | Uint16Array>(array: T, rows: Int32Array): T {
-  const result = new (classOf(array))(rows.length);
-  for (let index = 0; index < rows.length; index++) result[index] = array[rows[index]];
-  return result;
-}
-
 function pickedValues(values: Values, rows: Int32Array): Values {
-  if (!("starts" in values)) return picked(values, rows);
-  return { kind: "bytes", bytes: values.bytes, starts: picked(values.starts, rows), ends: picked(values.ends, rows) };
+  const arena = new Arena();
+  return "starts" in values ? (gather(values, rows, arena) as BytesVector) : gatherArray(values, rows, arena);
 }
 
 function widened(values: FixedVector["values"], kind: ScalarKind): Numbers {
@@ -53,8 +49,7 @@ function withDictionary(values: Values): Physical {
   const count = countOf(values);
   const [index, codes, firsts] = [new BytesIndex(), new Int32Array(count), new Int32Array(count)];
   const [ranges, width] = "starts" in values ? [values, 0] : [undefined, values.BYTES_PER_ELEMENT];
-  const { buffer, byteOffset, byteLength } = "starts" in values ? values.bytes : values;
-  const view = viewOf(new Uint8Array(buffer, byteOffset, byteLength));
+  const view = viewOf("starts" in values ? values.bytes : viewAs(Uint8Array, values));
   for (let at = 0; at < count; at++) {
     const { size } = index;
     codes[at] = index.add(view, ranges ? ranges.starts[at] : at * width, ranges ? ranges.ends[at] : (at + 1) * width);
@@ -83,14 +78,13 @@ function withUsedEntries(entries: BytesVector, given: DictionaryVector["codes"])
 
 /** The values of the first `length` rows, with a dictionary if that is smaller. */
 export function physical(vector: ScalarVector, kind: ScalarKind, length: number): Physical {
-  const rows = vector.nulls && presentRows(vector.nulls, length);
-  const present = <T extends FixedVector["values"] | Uint16Array>(array: T): T =>
-    rows ? picked(array, rows) : (array.subarray(0, length) as T);
-  if (vector.kind === "dictionary") return withUsedEntries(vector.entries, present(vector.codes));
-  if (vector.kind === "bytes") {
-    const { bytes, starts, ends } = vector;
-    return withDictionary({ kind: "bytes", bytes, starts: present(starts), ends: present(ends) });
-  }
-  const values = widened(present(vector.values), kind);
+  const present = (
+    vector.nulls
+      ? gather({ ...vector, nulls: undefined }, presentRows(vector.nulls, length), new Arena())
+      : mapRowArrays(vector, (array) => array.subarray(0, length))
+  ) as ScalarVector;
+  if (present.kind === "dictionary") return withUsedEntries(present.entries, present.codes);
+  if (present.kind === "bytes") return withDictionary(present);
+  const values = widened(present.values, kind);
   return kind === "boolean" ? { values } : withDictionary(values);
 }

@@ -42,12 +42,11 @@ function writeLevels(page: ByteWriter, nulls: Uint8Array | undefined, [from, to]
   page.view.setUint32(0, page.index - 4, true);
 }
 
-/** Writes top-level scalar columns from their vectors. The library takes a JavaScript value for each cell, at a tenth of the speed. */
+/** Writes top-level scalar columns from their vectors. The library takes a JavaScript value a cell, which is slow. */
 export class ChunkWriter {
   private readonly output: ByteWriter;
   private readonly compress: (bytes: Uint8Array) => Uint8Array;
   private readonly page = new ByteWriter();
-  private savedBytes = 0;
 
   constructor(output: ByteWriter, compress: (bytes: Uint8Array) => Uint8Array) {
     this.output = output;
@@ -60,10 +59,10 @@ export class ChunkWriter {
     const { values, codes } = column;
     const encoding = codes ? "RLE_DICTIONARY" : "PLAIN";
     const start = output.offset;
-    this.savedBytes = 0;
+    let savedBytes = 0;
     if (codes) {
       writePlain(page, values, 0, countOf(values));
-      this.flush({
+      savedBytes += this.flush({
         type: "DICTIONARY_PAGE",
         dictionary_page_header: { num_values: countOf(values), encoding: "PLAIN" },
       });
@@ -77,7 +76,10 @@ export class ChunkWriter {
         writeHybrid(page, codes.subarray(...range), width);
       } else writePlain(page, values, ...range);
       const levels = { definition_level_encoding: "RLE", repetition_level_encoding: "RLE" } as const;
-      this.flush({ type: "DATA_PAGE", data_page_header: { num_values: rows[1] - rows[0], encoding, ...levels } });
+      savedBytes += this.flush({
+        type: "DATA_PAGE",
+        data_page_header: { num_values: rows[1] - rows[0], encoding, ...levels },
+      });
     }
     return {
       file_offset: BigInt(start),
@@ -88,7 +90,7 @@ export class ChunkWriter {
         codec: "SNAPPY",
         num_values: BigInt(length),
         total_compressed_size: BigInt(output.offset - start),
-        total_uncompressed_size: BigInt(output.offset - start + this.savedBytes),
+        total_uncompressed_size: BigInt(output.offset - start + savedBytes),
         data_page_offset: BigInt(dataStart),
         dictionary_page_offset: codes && BigInt(start),
         statistics: statisticsOf(column, length - countOf(codes ?? values)),
@@ -96,13 +98,14 @@ export class ChunkWriter {
     };
   }
 
-  private flush(header: Omit<PageHeader, "uncompressed_page_size" | "compressed_page_size">): void {
+  /** Writes the page, and gives the number of bytes that compression saved. */
+  private flush(header: Omit<PageHeader, "uncompressed_page_size" | "compressed_page_size">): number {
     const bytes = this.page.getBytes();
     const compressed = this.compress(bytes);
     const sizes = { uncompressed_page_size: bytes.length, compressed_page_size: compressed.length };
     writePageHeader(this.output, { ...header, ...sizes });
     this.output.appendBytes(compressed);
-    this.savedBytes += bytes.length - compressed.length;
     this.page.index = 0;
+    return bytes.length - compressed.length;
   }
 }

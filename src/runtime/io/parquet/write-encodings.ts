@@ -2,6 +2,7 @@ import type { ByteWriter } from "hyparquet-writer";
 import { viewOf } from "../../engine/columns/arrays.ts";
 import { copyBytes } from "../../engine/columns/text.ts";
 import type { BytesVector } from "../../engine/vector.ts";
+import { viewAs } from "../columnar/arena.ts";
 import type { Values } from "./physical.ts";
 
 /** Shorter runs of one value are cheaper packed. */
@@ -73,8 +74,5 @@ function writeByteArrays(page: ByteWriter, { bytes, starts, ends }: BytesVector,
 export function writePlain(page: ByteWriter, values: Values, from: number, to: number): void {
   if ("starts" in values) writeByteArrays(page, values, from, to);
   else if (values instanceof Uint8Array) writeBits(page, values.subarray(from, to), 1);
-  else {
-    const { buffer, byteOffset, byteLength } = values.subarray(from, to);
-    page.appendBytes(new Uint8Array(buffer, byteOffset, byteLength));
-  }
+  else page.appendBytes(viewAs(Uint8Array, values.subarray(from, to)));
 }

@@ -3,13 +3,14 @@ import type { Numbers, Physical } from "./physical.ts";
 
 type Bound = number | bigint | boolean | Uint8Array;
 
-export interface Statistics {
+interface Statistics {
   min_value?: Bound;
   max_value?: Bound;
   null_count: bigint;
   nan_count?: bigint;
 }
 
+/** `compareRange` would need a new view for each new bound, which sorted text has in every row. */
 function isBefore({ bytes, starts, ends }: BytesVector, a: number, b: number): boolean {
   let [left, right] = [starts[a], starts[b]];
   for (; left < ends[a] && right < ends[b]; left++, right++) {

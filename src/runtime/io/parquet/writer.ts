@@ -1,6 +1,7 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import type { DataType, Field, ScalarKind, ScalarType } from "../../schema/types.ts";
-import { loweredColumns, rowGroups } from "../columnar/row-groups.ts";
+import { loweredColumns } from "../columnar/lower.ts";
+import { rowGroups } from "../columnar/row-groups.ts";
 import type { FormatWriter } from "../format-writer.ts";
 import { snappyCompressor } from "./compress.ts";
 import type { ScalarVector } from "./physical.ts";

@@ -14,7 +14,7 @@ export interface DateParts {
   offset: number;
 }
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 const LATEST = 8.64e15;
 const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 export const MONTH_NAMES = "january february march april may june july august september october november december";

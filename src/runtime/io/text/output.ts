@@ -73,7 +73,7 @@ export class TextOutput {
   /** Writes a number as `String` would if it is short, and says whether it did. */
   plainNumber(value: number, allowsFraction: boolean): boolean {
     const size = Math.abs(value);
-    if (!(size < 2 ** 31) || (value === 0 && 1 / value < 0)) return false;
+    if (!(size < 2 ** 31) || Object.is(value, -0)) return false;
     const whole = size | 0;
     let fraction = 0;
     if (whole !== size) {

@@ -1,7 +1,7 @@
 import { COLON, MINUS, POINT } from "./ascii.ts";
+import { DAY } from "./dates.ts";
 import type { TextOutput } from "./output.ts";
 
-const DAY = 86_400_000;
 const [LETTER_T, LETTER_Z] = [84, 90];
 /** From 1 March of the year -400. Years are counted from March, so that a leap day comes last. */
 const DAYS_BEFORE_1970 = 865_565;
