@@ -1,3 +1,4 @@
+export type { SparkSession } from "./runtime/api/spark/public.ts";
+export { connect } from "./runtime/api/spark/session.ts";
 export { SparkError, SparkRefusal } from "./runtime/spark/errors.ts";
-export type { ConnectOptions, SparkSession, SqlParameters } from "./runtime/spark/public.ts";
-export { connect } from "./runtime/spark/session.ts";
+export type { ConnectOptions, SqlParameters } from "./runtime/spark/options.ts";

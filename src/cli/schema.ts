@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { inferColumns } from "#platform/files";
-import type { ReadOptions } from "../runtime/io/options.ts";
-import type { FormatName } from "../runtime/io/source.ts";
+import type { ReadOptions } from "../runtime/plan/file-options.ts";
+import type { FormatName } from "../runtime/plan/source.ts";
 import { interfaceText } from "./interface-text.ts";
 
 interface SchemaOptions extends ReadOptions {

@@ -1,5 +1,5 @@
 import { type SourceFile, ts } from "ts-morph";
-import { VERSION } from "../runtime/compiled.ts";
+import { VERSION } from "../runtime/expression/compiled.ts";
 import { liftArguments } from "./calls/lift.ts";
 import { type TaggedCall, taggedCall } from "./calls/recognize.ts";
 import { checkSqlArguments } from "./calls/sql.ts";

@@ -1,7 +1,7 @@
 import { col, Encoders, range } from "clearset";
 import { expect, test, vi } from "vitest";
-import { createDataset, planOf } from "../../src/runtime/dataset/dataset.ts";
-import { localBackend } from "../../src/runtime/local-backend.ts";
+import { createDataset, planOf } from "../../src/runtime/api/dataset/dataset.ts";
+import { localBackend } from "../../src/runtime/api/local-backend.ts";
 
 const elsewhere = { ...localBackend };
 

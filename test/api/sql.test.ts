@@ -1,9 +1,9 @@
 import { dataset, Encoders, expr } from "clearset";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { checkSql } from "../../src/runtime/api/dsl/sql/check.ts";
 import { encoderType } from "../../src/runtime/encoder/encoder.ts";
 import { like } from "../../src/runtime/expression/builtins/sql-functions.ts";
-import { checkSql } from "../../src/runtime/sql/check.ts";
 
 const encoder = Encoders.struct({
   n: Encoders.int,

@@ -2,7 +2,7 @@ import { dataset, Encoders as E, read } from "clearset";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { encoderType } from "../../src/runtime/encoder/encoder.ts";
-import { arrowColumns, arrowToRows, rowsToArrow } from "../../src/runtime/io/arrow/bytes.ts";
+import { arrowColumns, arrowToRows, rowsToArrow } from "../../src/runtime/io/formats/arrow/bytes.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
 import { randomTypes } from "../encoder/random-types.ts";
 import { tuned } from "../support/tuned.ts";

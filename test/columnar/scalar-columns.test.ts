@@ -6,7 +6,7 @@ import { dataset, Encoders as E, range, read } from "clearset";
 import { parquetMetadata } from "hyparquet";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { describe, expect, test } from "vitest";
-import { snappyCompressor } from "../../src/runtime/io/parquet/compress.ts";
+import { snappyCompressor } from "../../src/runtime/io/formats/parquet/compress.ts";
 import { inMode, seeded } from "../engine/modes.ts";
 import { duck, fileOf, newPath, withFooter } from "./support.ts";
 

@@ -5,7 +5,7 @@ import { encoderType } from "../../src/runtime/encoder/encoder.ts";
 import { call, field, literal, logical, ROW } from "../../src/runtime/expression/build.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { printExpr } from "../../src/runtime/expression/print.ts";
-import { loadReader } from "../../src/runtime/io/parquet/reader.ts";
+import { loadReader } from "../../src/runtime/io/formats/parquet/reader.ts";
 import { tuned } from "../support/tuned.ts";
 import { duckParquet, newPath, withFooter } from "./support.ts";
 

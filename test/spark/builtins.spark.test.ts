@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { planOf } from "../../src/runtime/dataset/dataset.ts";
+import { planOf } from "../../src/runtime/api/dataset/dataset.ts";
 import { allNodes } from "../../src/runtime/expression/traverse.ts";
 import { bindPlan } from "../../src/runtime/plan/bind.ts";
 import { expressionsOf, inputsOf } from "../../src/runtime/plan/traverse.ts";

@@ -4,8 +4,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { call, field, literal, logical, ROW } from "../../src/runtime/expression/build.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
-import { plainNumber } from "../../src/runtime/io/text/plain-numbers.ts";
-import { plainTime } from "../../src/runtime/io/text/plain-values.ts";
+import { plainNumber } from "../../src/runtime/io/formats/text/plain-numbers.ts";
+import { plainTime } from "../../src/runtime/io/formats/text/plain-values.ts";
 import { fileOf, readCsv, readJson, readPath, skipping, typeOf, written } from "./support.ts";
 
 const check = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: 6, numRuns });

@@ -2,8 +2,8 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { FORMULA } from "../../src/runtime/io/csv/dialect.ts";
-import { NEEDS_QUOTES } from "../../src/runtime/io/csv/writer.ts";
+import { FORMULA } from "../../src/runtime/io/formats/csv/dialect.ts";
+import { NEEDS_QUOTES } from "../../src/runtime/io/formats/csv/writer.ts";
 import { written } from "./support.ts";
 
 const sample = (values) => fc.sample(values, { seed: 6, numRuns: 4000 });

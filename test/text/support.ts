@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { tableOf } from "../../src/runtime/engine/index.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
-import * as csv from "../../src/runtime/io/csv/index.ts";
-import { infer as inferCsv } from "../../src/runtime/io/csv/infer.ts";
-import * as json from "../../src/runtime/io/json/index.ts";
-import { infer as inferJson } from "../../src/runtime/io/json/infer.ts";
+import * as csv from "../../src/runtime/io/formats/csv/index.ts";
+import { infer as inferCsv } from "../../src/runtime/io/formats/csv/infer.ts";
+import * as json from "../../src/runtime/io/formats/json/index.ts";
+import { infer as inferJson } from "../../src/runtime/io/formats/json/infer.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
 import { tuned } from "../support/tuned.ts";
 

@@ -3,7 +3,7 @@ import { nextTurn } from "#platform/threads";
 import type { Plan } from "../plan/nodes.ts";
 import { inputsOf } from "../plan/traverse.ts";
 import { settings } from "../settings.ts";
-import { MOST_BYTES } from "./columns/writers.ts";
+import { MOST_BYTES } from "../vector/writers.ts";
 
 export interface StageProfile {
   rows: number;

@@ -1,18 +1,18 @@
+import type { SinkSpec } from "../codegen/fragment.ts";
+import { Program } from "../codegen/program.ts";
+import { valuesOf } from "../codegen/row-reader.ts";
 import { storeFunction } from "../encoder/store.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import type { DataType } from "../schema/types.ts";
-import { Program } from "./codegen/program.ts";
-import { TableBuilder } from "./columns/table-builder.ts";
-import { valuesBatch } from "./columns/vectors.ts";
+import type { Batch, Table } from "../vector/batch.ts";
+import { TableBuilder } from "../vector/table-builder.ts";
+import { valuesBatch } from "../vector/vectors.ts";
 import { type ExecuteOptions, Execution } from "./execution.ts";
-import type { SinkSpec } from "./fragment.ts";
 import { contextOf } from "./operators/index.ts";
 import { partitionCount, partitioned } from "./operators/partitions.ts";
 import { sortedSegment } from "./operators/sorted-table.ts";
-import { valuesOf } from "./schedule/rows.ts";
 import { run } from "./schedule/run.ts";
-import type { Batch, Table } from "./vector.ts";
 
 export type { ExecuteOptions };
 

@@ -1,4 +1,4 @@
-import type { BadRow } from "./options.ts";
+import type { BadRow } from "../plan/file-options.ts";
 
 const SHOWN_CHARACTERS = 80;
 

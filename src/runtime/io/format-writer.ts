@@ -1,6 +1,6 @@
-import type { Batch } from "../engine/vector.ts";
+import type { WriteOptions } from "../plan/file-options.ts";
 import type { StructType } from "../schema/types.ts";
-import type { WriteOptions } from "./options.ts";
+import type { Batch } from "../vector/batch.ts";
 
 /** A plain object with a valid value for each column. */
 export type FileRow = Readonly<Record<string, unknown>>;

@@ -1,5 +1,5 @@
-import type { WriteTarget } from "../io/source.ts";
 import type { Plan } from "./nodes.ts";
+import type { WriteTarget } from "./source.ts";
 
 export interface ActionOptions {
   readonly signal?: AbortSignal;

@@ -1,7 +1,7 @@
-import type { Table } from "../engine/vector.ts";
 import type { Expr, Site, UserFunction } from "../expression/nodes.ts";
-import type { FileSource } from "../io/source.ts";
 import type { DataType } from "../schema/types.ts";
+import type { Table } from "../vector/batch.ts";
+import type { FileSource } from "./source.ts";
 
 export type Source =
   | FileSource

@@ -1,10 +1,10 @@
 import { logicalSections, planText, section } from "../explain/index.ts";
-import type { WriteTarget } from "../io/source.ts";
 import { optimize } from "../optimizer/index.ts";
 import type { ActionOptions, Backend, ExplainOptions } from "../plan/backend.ts";
 import { bindPlan } from "../plan/bind.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
+import type { WriteTarget } from "../plan/source.ts";
 import { resolved } from "../schema/build.ts";
 import { columnsOf } from "../schema/columns.ts";
 import { tuning } from "../settings.ts";

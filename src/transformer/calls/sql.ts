@@ -1,6 +1,6 @@
 import { ts } from "ts-morph";
+import { checkSql } from "../../runtime/api/dsl/sql/check.ts";
 import type { DataType } from "../../runtime/schema/types.ts";
-import { checkSql } from "../../runtime/sql/check.ts";
 import type { FileContext } from "../context.ts";
 import { errorAt } from "../diagnostics/entry.ts";
 import { CALL_ERRORS } from "../diagnostics/lambdas.ts";

@@ -1,11 +1,11 @@
+import { slotsOf, stateName } from "../../codegen/accumulators.ts";
+import type { Accumulator } from "../../codegen/fragment.ts";
 import { call, conditional, field, literal, ROW, store } from "../../expression/build.ts";
 import { sameExpr } from "../../expression/equal.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { hasClosure } from "../../expression/traverse.ts";
 import type { AggregateFunction, Typed } from "../../plan/nodes.ts";
 import { BIGINT, isNumber } from "../../schema/build.ts";
-import { slotsOf, stateName } from "../codegen/accumulators.ts";
-import type { Accumulator } from "../fragment.ts";
 
 /** The accumulators of one aggregate node. Aggregates that need the same one share it. */
 export class Accumulators {

@@ -1,12 +1,12 @@
+import { stateName } from "../../codegen/accumulators.ts";
+import type { Accumulator, GroupsSink, Step } from "../../codegen/fragment.ts";
+import { groupType } from "../../codegen/groups.ts";
 import { call, conditional, field, literal, object, ROW } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Aggregate, AggregateColumn, Distinct, GroupKey, Typed } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
-import { stateName } from "../codegen/accumulators.ts";
-import { groupType } from "../codegen/groups.ts";
 import type { Execution } from "../execution.ts";
-import type { Accumulator, GroupsSink, Step } from "../fragment.ts";
 import { andThen, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
 import { byPosition } from "../schedule/rows.ts";
 import { columnsOf } from "../schedule/run.ts";

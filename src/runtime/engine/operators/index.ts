@@ -1,9 +1,9 @@
+import type { Step } from "../../codegen/fragment.ts";
 import type { Expr, Site } from "../../expression/nodes.ts";
 import { allNodes } from "../../expression/traverse.ts";
 import { dispatchPlan, type Plan, type PlanTable } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import type { Execution } from "../execution.ts";
-import type { Step } from "../fragment.ts";
 import { andThen, type Pipeline } from "../schedule/pipeline.ts";
 import { aggregate, distinct } from "./aggregate.ts";
 import { join } from "./join.ts";

@@ -1,16 +1,16 @@
 import { integerTable } from "#platform/simd";
+import type { JoinTable, KeyPart, Step } from "../../codegen/fragment.ts";
+import { NO_KEY } from "../../codegen/probe.ts";
+import { Program } from "../../codegen/program.ts";
 import { field, ROW } from "../../expression/build.ts";
 import { hasClosure } from "../../expression/traverse.ts";
 import { INT, isNumber } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import { NO_KEY } from "../codegen/probe.ts";
-import { Program } from "../codegen/program.ts";
-import { concatBatches } from "../columns/concat.ts";
-import type { JoinTable, KeyPart, Step } from "../fragment.ts";
-import type { KeyTable } from "../keys/key-table.ts";
-import { isDirect } from "../keys/number-index.ts";
-import type { Batch, FixedVector } from "../vector.ts";
+import type { Batch, FixedVector } from "../../vector/batch.ts";
+import { concatBatches } from "../../vector/concat.ts";
+import type { KeyTable } from "../../vector/keys/key-table.ts";
+import { isDirect } from "../../vector/keys/number-index.ts";
 
 type JoinIndex = Omit<JoinTable, "type" | "rows" | "matched">;
 

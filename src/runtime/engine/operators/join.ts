@@ -1,18 +1,18 @@
-import { loadSpilling, shared } from "#platform/memory";
-import { threadCount } from "#platform/threads";
+import { shared } from "#platform/memory";
+import { loadSpilling, threadCount } from "#platform/threads";
+import type { JoinTable, KeyPart, Step } from "../../codegen/fragment.ts";
 import { array, literal, ROW } from "../../expression/build.ts";
 import type { Join } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { tuning } from "../../settings.ts";
-import { rowNumbers } from "../columns/arrays.ts";
-import { concatBatches } from "../columns/concat.ts";
-import { vectorSize } from "../columns/vectors.ts";
+import { rowNumbers } from "../../vector/arrays.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { concatBatches } from "../../vector/concat.ts";
+import { vectorSize } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { JoinTable, KeyPart, Step } from "../fragment.ts";
 import { andThen, type Chunk, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
 import { columnsOf } from "../schedule/run.ts";
 import type { SpilledJoin } from "../spill/join.ts";
-import type { Batch } from "../vector.ts";
 import { indexRows } from "./join-index.ts";
 import type { Context } from "./operator.ts";
 

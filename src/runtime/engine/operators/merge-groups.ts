@@ -1,17 +1,17 @@
-import { loadSpilling } from "#platform/memory";
+import { loadSpilling } from "#platform/threads";
+import type { GroupsSink } from "../../codegen/fragment.ts";
+import { Groups, groupType } from "../../codegen/groups.ts";
+import { Program } from "../../codegen/program.ts";
+import { isSerialSink, isSerialStep } from "../../codegen/step-traits.ts";
 import { field, ROW } from "../../expression/build.ts";
 import type { GroupKey } from "../../plan/nodes.ts";
-import { Groups, groupType } from "../codegen/groups.ts";
-import { Program } from "../codegen/program.ts";
-import { emptyVector, vectorSize } from "../columns/vectors.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { emptyVector, vectorSize } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { GroupsSink } from "../fragment.ts";
 import { type Chunk, type Chunks, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
 import { byPosition } from "../schedule/rows.ts";
 import { run } from "../schedule/run.ts";
-import { isSerialSink, isSerialStep } from "../schedule/step-traits.ts";
 import type { Overflow } from "../spill/groups.ts";
-import type { Batch } from "../vector.ts";
 import { mergeSparingSingletons } from "./singletons.ts";
 
 export const ownField = ({ name, type }: Omit<GroupKey, "value">): GroupKey => ({

@@ -1,17 +1,18 @@
-import { loadSpilling } from "#platform/memory";
+import { loadSpilling } from "#platform/threads";
+import { locate } from "../../codegen/code.ts";
+import { rowReader } from "../../codegen/row-reader.ts";
+import { iterable } from "../../codegen/steps.ts";
 import { storeFunction } from "../../encoder/store.ts";
 import type { MapPartitions, Plan, Repartition } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import type { DataType } from "../../schema/types.ts";
-import { locate } from "../codegen/code.ts";
-import { iterable } from "../codegen/steps.ts";
-import { sliceBatch, vectorSize } from "../columns/vectors.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { sliceBatch, vectorSize } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
 import { type Chunk, type Chunks, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
-import { byPosition, chunksOfRows, rowReader } from "../schedule/rows.ts";
+import { byPosition, chunksOfRows } from "../schedule/rows.ts";
 import { columnsOf } from "../schedule/run.ts";
 import type { Run } from "../spill/run.ts";
-import type { Batch } from "../vector.ts";
 import type { Context } from "./operator.ts";
 
 const KEEPS_PARTITIONS: readonly Plan["kind"][] = ["filter", "project", "flatMap", "sample", "mapPartitions"];

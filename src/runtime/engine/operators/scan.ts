@@ -1,11 +1,11 @@
+import type { Step } from "../../codegen/fragment.ts";
 import type { Scan, Source } from "../../plan/nodes.ts";
 import { tuning } from "../../settings.ts";
-import { pruneVector, valuesBatch } from "../columns/vectors.ts";
-import type { Step } from "../fragment.ts";
+import type { Batch, Table } from "../../vector/batch.ts";
+import { pruneVector, valuesBatch } from "../../vector/vectors.ts";
 import { BATCHES_FOR_THREADS, type Feed, type FileFeed, type Pipeline } from "../schedule/pipeline.ts";
 import { byPosition } from "../schedule/rows.ts";
 import type { MemoryTask } from "../schedule/task.ts";
-import type { Batch, Table } from "../vector.ts";
 import type { Context } from "./operator.ts";
 
 /** A large table has longer tasks, and so fewer partial results to merge, while there are still enough to share out. */

@@ -1,14 +1,14 @@
+import type { GroupsSink } from "../../codegen/fragment.ts";
+import { Groups, groupType } from "../../codegen/groups.ts";
+import { Program } from "../../codegen/program.ts";
 import { field, ROW } from "../../expression/build.ts";
 import { INT, structType } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
-import { Groups, groupType } from "../codegen/groups.ts";
-import { Program } from "../codegen/program.ts";
-import { rowNumbers } from "../columns/arrays.ts";
-import { childOf, structOf } from "../columns/vectors.ts";
+import { rowNumbers } from "../../vector/arrays.ts";
+import type { Batch, FixedVector, Input, StructVector } from "../../vector/batch.ts";
+import { RepeatFinder } from "../../vector/keys/repeats.ts";
+import { childOf, structOf } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { GroupsSink, Input } from "../fragment.ts";
-import { RepeatFinder } from "../keys/repeats.ts";
-import type { Batch, FixedVector, StructVector } from "../vector.ts";
 
 const valuesIn = (batch: Batch, name: string): unknown[] =>
   (childOf(batch.vector, name) as FixedVector).values as unknown as unknown[];

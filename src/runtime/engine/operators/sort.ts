@@ -1,5 +1,8 @@
-import { loadSpilling, shared, sharedIntegers } from "#platform/memory";
-import { shareTasks } from "#platform/threads";
+import { shared, sharedIntegers } from "#platform/memory";
+import { loadSpilling, shareTasks } from "#platform/threads";
+import type { Step } from "../../codegen/fragment.ts";
+import { Program } from "../../codegen/program.ts";
+import { typeAfter } from "../../codegen/step-traits.ts";
 import { field, object, ROW } from "../../expression/build.ts";
 import type { Expr, Path } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
@@ -8,19 +11,16 @@ import type { GroupKey, SortKey } from "../../plan/nodes.ts";
 import { DOUBLE, isNumber, orAbsent } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import { Program } from "../codegen/program.ts";
-import { concatBatches } from "../columns/concat.ts";
-import { columnAt, emptyVector, isScalar, vectorSize } from "../columns/vectors.ts";
+import type { Batch, Input, Vector } from "../../vector/batch.ts";
+import { concatBatches } from "../../vector/concat.ts";
+import { columnAt, emptyVector, isScalar, vectorSize } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { Input, Step } from "../fragment.ts";
 import { andThen, BATCHES_FOR_THREADS, type Feed, type Pipeline } from "../schedule/pipeline.ts";
 import { byPosition } from "../schedule/rows.ts";
 import { columnsOf } from "../schedule/run.ts";
-import { typeAfter } from "../schedule/step-traits.ts";
 import { runAlone } from "../schedule/task.ts";
 import { Sorter, sortJob } from "../sort/sorter.ts";
 import type { SortedRuns } from "../spill/sort.ts";
-import type { Batch, Vector } from "../vector.ts";
 
 /** A key that is a column of the rows being sorted. */
 export interface KeyColumn {

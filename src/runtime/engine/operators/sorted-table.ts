@@ -1,14 +1,14 @@
 import { sharedSegment } from "#platform/memory";
 import { shareTasks } from "#platform/threads";
-import { classOf, type TypedArray } from "../columns/arrays.ts";
-import { textSize } from "../columns/dictionary.ts";
-import { mapRowArrays, rowArrays } from "../columns/vectors.ts";
+import { typeAfter } from "../../codegen/step-traits.ts";
+import { classOf, type TypedArray } from "../../vector/arrays.ts";
+import type { Batch, Vector } from "../../vector/batch.ts";
+import { textSize } from "../../vector/dictionary.ts";
+import { mapRowArrays, rowArrays } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
 import type { Pipeline } from "../schedule/pipeline.ts";
 import { withoutLoop } from "../schedule/serial.ts";
-import { typeAfter } from "../schedule/step-traits.ts";
 import { Gatherer, type GatherJob, type GatherTask } from "../sort/gather.ts";
-import type { Batch, Vector } from "../vector.ts";
 
 const ROWS_A_TASK = 1 << 19;
 

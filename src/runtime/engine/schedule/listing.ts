@@ -1,6 +1,7 @@
 import { openReader, openScan } from "#platform/files";
-import { emptyVector } from "../columns/vectors.ts";
-import type { Fragment, Input } from "../fragment.ts";
+import type { Fragment } from "../../codegen/fragment.ts";
+import type { Input } from "../../vector/batch.ts";
+import { emptyVector } from "../../vector/vectors.ts";
 import type { Feed, FileFeed } from "./pipeline.ts";
 import { withoutLoop } from "./serial.ts";
 import { FragmentRunner, inputsOf } from "./task.ts";

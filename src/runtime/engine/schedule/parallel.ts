@@ -1,10 +1,10 @@
 import { openReader, openScan } from "#platform/files";
 import { shareTasks } from "#platform/threads";
-import type { FileScan, Split } from "../../io/source.ts";
+import { BLOCK_ROWS } from "../../codegen/code.ts";
+import type { Fragment } from "../../codegen/fragment.ts";
+import type { FileScan, Split } from "../../plan/source.ts";
 import { tuning } from "../../settings.ts";
-import { BLOCK_ROWS } from "../codegen/code.ts";
 import type { Execution } from "../execution.ts";
-import type { Fragment } from "../fragment.ts";
 import type { Chunk, FileFeed, MemoryFeed } from "./pipeline.ts";
 import {
   type FragmentJob,

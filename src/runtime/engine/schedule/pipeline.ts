@@ -1,7 +1,8 @@
-import type { FileSource } from "../../io/source.ts";
+import type { Step } from "../../codegen/fragment.ts";
 import type { Scan } from "../../plan/nodes.ts";
+import type { FileSource } from "../../plan/source.ts";
 import type { DataType } from "../../schema/types.ts";
-import type { Input, Step } from "../fragment.ts";
+import type { Input } from "../../vector/batch.ts";
 import type { MemoryTask } from "./task.ts";
 
 /**

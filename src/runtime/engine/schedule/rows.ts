@@ -1,28 +1,10 @@
-import type { DataType } from "../../schema/types.ts";
+import { DECODED_AT_ONCE } from "../../codegen/row-reader.ts";
 import { tuning } from "../../settings.ts";
-import { Program } from "../codegen/program.ts";
-import { sliceBatch, valuesBatch } from "../columns/vectors.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { sliceBatch, valuesBatch } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { Input } from "../fragment.ts";
-import type { Batch, ValuesVector } from "../vector.ts";
 import type { Chunk } from "./pipeline.ts";
 import { Pace } from "./serial.ts";
-
-/** Few enough that the objects die young. */
-const DECODED_AT_ONCE = 2048;
-
-export const valuesOf = (batch: Batch): unknown[] => (batch.vector as ValuesVector).values as unknown[];
-
-/** A function that gives a batch's rows as fresh JavaScript values. */
-export function rowReader<Row = unknown>(type: DataType): (input: Input) => Generator<Row> {
-  const program = new Program({ type, steps: [], sink: { kind: "rows" } });
-  return function* (input) {
-    for (let from = 0; from < input.length; from += DECODED_AT_ONCE) {
-      program.run(input, from, Math.min(from + DECODED_AT_ONCE, input.length));
-      yield* program.sink.take().flatMap(valuesOf) as Row[];
-    }
-  };
-}
 
 /** Stands among rows, and says where those that follow it belong. */
 export class Place {

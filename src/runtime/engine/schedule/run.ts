@@ -1,7 +1,8 @@
 import { threadCount } from "#platform/threads";
+import type { Fragment, SinkSpec, Step } from "../../codegen/fragment.ts";
+import { isSerialSink, isSerialStep, typeAfter, typeRead } from "../../codegen/step-traits.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { Execution } from "../execution.ts";
-import type { Fragment, SinkSpec, Step } from "../fragment.ts";
 import { listLoops } from "./listing.ts";
 import { runOverFiles, runOverMemory } from "./parallel.ts";
 import {
@@ -14,7 +15,6 @@ import {
   type UnionFeed,
 } from "./pipeline.ts";
 import { runSerially, withoutLoop } from "./serial.ts";
-import { isSerialSink, isSerialStep, typeAfter, typeRead } from "./step-traits.ts";
 import { inputsOf } from "./task.ts";
 
 async function* memoryChunks(feed: MemoryFeed, type: DataType): AsyncGenerator<Chunk> {

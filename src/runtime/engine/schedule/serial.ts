@@ -1,9 +1,9 @@
+import type { Fragment } from "../../codegen/fragment.ts";
+import { Program } from "../../codegen/program.ts";
 import { ROW } from "../../expression/build.ts";
-import { Program } from "../codegen/program.ts";
-import { isColumnar, rearranged } from "../columns/vectors.ts";
+import type { Vector } from "../../vector/batch.ts";
+import { isColumnar, rearranged } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { Fragment } from "../fragment.ts";
-import type { Vector } from "../vector.ts";
 import type { Chunk, Chunks } from "./pipeline.ts";
 import { survivesFailure } from "./task.ts";
 

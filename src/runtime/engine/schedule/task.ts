@@ -1,10 +1,10 @@
 import { tallyOf } from "#platform/simd";
-import type { ScanRequest, Split, SplitOutcome, SplitReader } from "../../io/source.ts";
+import type { Fragment, Step } from "../../codegen/fragment.ts";
+import { Program } from "../../codegen/program.ts";
+import type { ScanRequest, Split, SplitOutcome, SplitReader } from "../../plan/source.ts";
 import type { DataType } from "../../schema/types.ts";
-import { Program } from "../codegen/program.ts";
-import { fixedArrayOf } from "../columns/arrays.ts";
-import type { Fragment, Input, Step } from "../fragment.ts";
-import type { Batch } from "../vector.ts";
+import { fixedArrayOf } from "../../vector/arrays.ts";
+import type { Batch, Input } from "../../vector/batch.ts";
 
 /** Rows that are in memory, or that can be counted out. */
 export type MemoryTask = { readonly inputs: readonly Input[] } | { readonly start: number; readonly length: number };

@@ -1,5 +1,5 @@
-import { Code } from "../codegen/code.ts";
-import type { TypedArray } from "../columns/arrays.ts";
+import { Code } from "../../codegen/code.ts";
+import type { TypedArray } from "../../vector/arrays.ts";
 import type { Runner, TaskResult } from "../schedule/task.ts";
 
 /** Copies columns' arrays in another order. */

@@ -1,8 +1,8 @@
 import { STRING } from "../../schema/build.ts";
-import { rowNumbers, viewOf } from "../columns/arrays.ts";
-import { sameBytes } from "../columns/text.ts";
+import { rowNumbers, viewOf } from "../../vector/arrays.ts";
+import type { BytesVector } from "../../vector/batch.ts";
+import { sameBytes } from "../../vector/text.ts";
 import type { Runner, TaskResult } from "../schedule/task.ts";
-import type { BytesVector } from "../vector.ts";
 import { Pairs } from "./radix.ts";
 import { type SortColumn, type Word, wordsOf } from "./words.ts";
 

@@ -1,5 +1,5 @@
 import type { DataType } from "../../schema/types.ts";
-import type { BytesVector, FixedVector, Vector } from "../vector.ts";
+import type { BytesVector, FixedVector, Vector } from "../../vector/batch.ts";
 
 /** A column to sort by. */
 export interface SortColumn {

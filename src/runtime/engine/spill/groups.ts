@@ -1,12 +1,12 @@
+import type { GroupsSink } from "../../codegen/fragment.ts";
+import { groupType } from "../../codegen/groups.ts";
 import { field, ROW } from "../../expression/build.ts";
 import { DOUBLE } from "../../schema/build.ts";
-import { groupType } from "../codegen/groups.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { KeyBytes } from "../../vector/keys/key-bytes.ts";
 import type { Execution } from "../execution.ts";
-import type { GroupsSink } from "../fragment.ts";
-import { KeyBytes } from "../keys/key-bytes.ts";
 import { mergeGroups } from "../operators/merge-groups.ts";
 import { chunksOfRows } from "../schedule/rows.ts";
-import type { Batch } from "../vector.ts";
 import { merge, partitionOf, partitions, Run } from "./run.ts";
 
 interface PartialGroup {

@@ -1,17 +1,18 @@
+import { rowFunction } from "../../codegen/expressions.ts";
+import { rowReader, valuesOf } from "../../codegen/row-reader.ts";
 import { field, literal, ROW } from "../../expression/build.ts";
 import type { Join, Plan } from "../../plan/nodes.ts";
 import { pairType, rowType } from "../../plan/row-type.ts";
 import { DOUBLE, structType } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
-import { rowFunction } from "../codegen/expressions.ts";
-import { KeyBytes } from "../keys/key-bytes.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { KeyBytes } from "../../vector/keys/key-bytes.ts";
 import { join, keepsRight, keysOf, unmatchedMorsel } from "../operators/join.ts";
 import type { Context } from "../operators/operator.ts";
 import type { Chunk } from "../schedule/pipeline.ts";
-import { chunksOfRows, Place, rowReader, valuesOf } from "../schedule/rows.ts";
+import { chunksOfRows, Place } from "../schedule/rows.ts";
 import { run } from "../schedule/run.ts";
 import type { Failure } from "../schedule/task.ts";
-import type { Batch } from "../vector.ts";
 import { merge, partitionOf, partitions, Run } from "./run.ts";
 
 /** By then only rows of one key, which no partitioning can part, are likely to be too many. */

@@ -1,14 +1,13 @@
+import { rowReader } from "../../codegen/row-reader.ts";
 import { decodeRows, RowBuffer } from "../../encoder/buffer.ts";
 import type { DataType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import { valuesBatch } from "../columns/vectors.ts";
+import type { Batch, Input } from "../../vector/batch.ts";
+import { hashBytes } from "../../vector/keys/bytes-index.ts";
+import type { KeyBytes } from "../../vector/keys/key-bytes.ts";
+import { mix } from "../../vector/keys/pair-index.ts";
+import { valuesBatch } from "../../vector/vectors.ts";
 import type { Execution } from "../execution.ts";
-import type { Input } from "../fragment.ts";
-import { hashBytes } from "../keys/bytes-index.ts";
-import type { KeyBytes } from "../keys/key-bytes.ts";
-import { mix } from "../keys/pair-index.ts";
-import { rowReader } from "../schedule/rows.ts";
-import type { Batch } from "../vector.ts";
 import { spillFileOf } from "./file.ts";
 
 /** A merge holds one decoded block of each run. */

@@ -1,10 +1,10 @@
+import { rowReader } from "../../codegen/row-reader.ts";
 import type { DataType } from "../../schema/types.ts";
-import { compareRange } from "../columns/text.ts";
+import type { Batch, Input } from "../../vector/batch.ts";
+import { compareRange } from "../../vector/text.ts";
 import type { Execution } from "../execution.ts";
-import type { Input } from "../fragment.ts";
 import type { KeyColumn } from "../operators/sort.ts";
-import { chunksOfRows, rowReader } from "../schedule/rows.ts";
-import type { Batch } from "../vector.ts";
+import { chunksOfRows } from "../schedule/rows.ts";
 import { merge, Run } from "./run.ts";
 
 /** More runs than this are merged in several passes. */

@@ -1,5 +1,5 @@
+import { slotsOf } from "../../codegen/accumulators.ts";
 import { DOUBLE } from "../../schema/build.ts";
-import { slotsOf } from "../codegen/accumulators.ts";
 import type { Job } from "./messages.ts";
 
 const NOT_PORTABLE = Symbol("not portable");

@@ -1,10 +1,10 @@
 import { tuning } from "../../settings.ts";
+import { sharedTotal } from "../../vector/shared-memory.ts";
 import type { Execution } from "../execution.ts";
 import type { Failure, Runner, TaskResult } from "../schedule/task.ts";
 import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
 import { dismiss, enlist, type Helper, type Listener, waitFor } from "./pool.ts";
 import { portable } from "./portable.ts";
-import { sharedTotal } from "./shared-memory.ts";
 
 /** Not public. Tests stop the calling thread from claiming, so that small inputs reach the workers. */
 export const sharing = { callerWorks: true };

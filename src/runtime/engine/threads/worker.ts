@@ -1,9 +1,9 @@
 // The entry of a worker thread. It is bundled into source text, so that no bundler has to know of it.
 import { type MessagePort, workerData } from "node:worker_threads";
+import { thread } from "../../codegen/simd/vectorize.ts";
 import { openReader } from "../../io/files/open-reader.ts";
 import { tuning } from "../../settings.ts";
 import { FragmentRunner, type Runner } from "../schedule/task.ts";
-import { thread } from "../simd/vectorize.ts";
 import { Gatherer } from "../sort/gather.ts";
 import { Sorter } from "../sort/sorter.ts";
 import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";

@@ -1,4 +1,4 @@
-import { datePattern, parseIsoDate } from "../../io/text/dates.ts";
+import { datePattern, parseIsoDate } from "../date-text.ts";
 
 const USUAL_REMEDY = "Filter such rows out first, or handle them with when().";
 

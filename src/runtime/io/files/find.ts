@@ -2,7 +2,7 @@ import { type Dirent, readdirSync, realpathSync, type Stats, statSync } from "no
 import { extname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import picomatch from "picomatch";
-import type { FormatName } from "../source.ts";
+import type { FormatName } from "../../plan/source.ts";
 
 export interface FoundFile {
   readonly path: string;

@@ -1,11 +1,11 @@
+import type { ReadOptions } from "../../plan/file-options.ts";
+import type { FormatName } from "../../plan/source.ts";
 import { structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
-import { infer as inferArrow } from "../arrow/infer.ts";
-import { infer as inferCsv } from "../csv/infer.ts";
-import { infer as inferJson } from "../json/infer.ts";
-import type { ReadOptions } from "../options.ts";
-import { infer as inferParquet } from "../parquet/infer.ts";
-import type { FormatName } from "../source.ts";
+import { infer as inferArrow } from "../formats/arrow/infer.ts";
+import { infer as inferCsv } from "../formats/csv/infer.ts";
+import { infer as inferJson } from "../formats/json/infer.ts";
+import { infer as inferParquet } from "../formats/parquet/infer.ts";
 import { findFiles } from "./find.ts";
 import { inferPartitionFields } from "./partition-values.ts";
 

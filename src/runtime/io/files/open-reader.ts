@@ -1,4 +1,4 @@
-import type { ScanRequest, SplitReader } from "../source.ts";
+import type { ScanRequest, SplitReader } from "../../plan/source.ts";
 import { addPartitionColumns, formatRequest } from "./partition-columns.ts";
 import { READERS } from "./readers.ts";
 

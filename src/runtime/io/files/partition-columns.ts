@@ -1,11 +1,11 @@
-import type { Batch, StructVector, Vector } from "../../engine/vector.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { pathsRead } from "../../expression/paths.ts";
 import { canThrow } from "../../expression/typing.ts";
+import type { ScanRequest, SplitReader } from "../../plan/source.ts";
 import { structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
-import { constantVector } from "../columnar/vectors.ts";
-import type { ScanRequest, SplitReader } from "../source.ts";
+import type { Batch, StructVector, Vector } from "../../vector/batch.ts";
+import { constantVector } from "../formats/columnar/vectors.ts";
 
 /** What is left for the format to do, once the columns of `key=value` folders are taken out. */
 export function formatRequest(request: ScanRequest): ScanRequest {

@@ -1,9 +1,9 @@
+import { parseIsoDate } from "../../expression/date-text.ts";
 import { BIGINT, BOOLEAN, DOUBLE, INT, orAbsent, STRING } from "../../schema/build.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { DataType, Field, Primitive, ScalarKind, StructType } from "../../schema/types.ts";
 import { quoted } from "../bad-row.ts";
 import { findColumns } from "../match-columns.ts";
-import { parseIsoDate } from "../text/dates.ts";
 import type { FoundFile } from "./find.ts";
 
 const SPARK_NULL = "__HIVE_DEFAULT_PARTITION__";

@@ -1,9 +1,9 @@
-import type { FormatName, FormatReader } from "../source.ts";
+import type { FormatName, FormatReader } from "../../plan/source.ts";
 
 /** Each format loads on first use. The names are literal, so that bundlers follow them. */
 export const READERS: Record<FormatName, () => Promise<FormatReader>> = {
-  csv: async () => (await import("../csv/index.ts")).reader,
-  json: async () => (await import("../json/index.ts")).reader,
-  parquet: async () => (await import("../parquet/reader.ts")).loadReader(),
-  arrow: async () => (await import("../arrow/reader.ts")).loadReader(),
+  csv: async () => (await import("../formats/csv/index.ts")).reader,
+  json: async () => (await import("../formats/json/index.ts")).reader,
+  parquet: async () => (await import("../formats/parquet/reader.ts")).loadReader(),
+  arrow: async () => (await import("../formats/arrow/reader.ts")).loadReader(),
 };

@@ -1,17 +1,17 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
-import type { Batch } from "../../engine/vector.ts";
+import type { FormatName, WriteTarget } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import type { Batch } from "../../vector/batch.ts";
 import type { FormatWriter } from "../format-writer.ts";
-import type { FormatName, WriteTarget } from "../source.ts";
 import { writeAtomically } from "./atomic-write.ts";
 import { localPath } from "./find.ts";
 
 const WRITERS: Record<FormatName, () => Promise<{ writer: FormatWriter }>> = {
-  csv: () => import("../csv/index.ts"),
-  json: () => import("../json/index.ts"),
-  parquet: () => import("../parquet/writer.ts"),
-  arrow: () => import("../arrow/writer.ts"),
+  csv: () => import("../formats/csv/index.ts"),
+  json: () => import("../formats/json/index.ts"),
+  parquet: () => import("../formats/parquet/writer.ts"),
+  arrow: () => import("../formats/arrow/writer.ts"),
 };
 
 async function* copies(pieces: AsyncIterable<Uint8Array>): AsyncIterable<Buffer> {

@@ -5,6 +5,3 @@ export const shared: typeof Node.shared = (value) => value;
 export const sharedSegment: typeof Node.sharedSegment = (batch) => batch;
 export const sharedIntegers: typeof Node.sharedIntegers = (length) => new Int32Array(length);
 export const defaultMemoryLimit: typeof Node.defaultMemoryLimit = () => Number.POSITIVE_INFINITY;
-
-export const loadSpilling: typeof Node.loadSpilling = () =>
-  Promise.reject(new Error("A browser cannot spill to disk."));

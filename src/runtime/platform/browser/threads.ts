@@ -13,3 +13,6 @@ export const nextTurn: typeof Node.nextTurn = () =>
     port1.start();
     port2.postMessage(0);
   });
+
+export const loadSpilling: typeof Node.loadSpilling = () =>
+  Promise.reject(new Error("A browser cannot spill to disk."));

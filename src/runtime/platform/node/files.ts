@@ -1,7 +1,7 @@
-import type { Batch } from "../../engine/vector.ts";
-import type { FileScan, WriteTarget } from "../../io/source.ts";
 import type { Scan } from "../../plan/nodes.ts";
+import type { FileScan, WriteTarget } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import type { Batch } from "../../vector/batch.ts";
 
 export { inferColumns } from "../../io/files/infer-columns.ts";
 export { openReader } from "../../io/files/open-reader.ts";

@@ -1,4 +1,4 @@
-export { shared, sharedIntegers, sharedSegment } from "../../engine/threads/shared-memory.ts";
+export { shared, sharedIntegers, sharedSegment } from "../../vector/shared-memory.ts";
 
 let limit: number | undefined;
 
@@ -7,6 +7,3 @@ export function defaultMemoryLimit(): number {
   limit ??= Math.min(process.getBuiltinModule("node:os").totalmem(), process.constrainedMemory() || Infinity) / 4;
   return limit;
 }
-
-export const loadSpilling = (): Promise<typeof import("../../engine/spill/index.ts")> =>
-  import("../../engine/spill/index.ts");

@@ -1,3 +1,3 @@
-export { integerTable, lookUpIn } from "../../engine/simd/integer-table.ts";
-export { tallyOf } from "../../engine/simd/tally.ts";
-export { computeWithSimd, selectWithSimd } from "../../engine/simd/vectorize.ts";
+export { integerTable, lookUpIn } from "../../codegen/simd/integer-table.ts";
+export { tallyOf } from "../../codegen/simd/tally.ts";
+export { computeWithSimd, selectWithSimd } from "../../codegen/simd/vectorize.ts";

@@ -1,8 +1,8 @@
 import type { Execution } from "../../engine/execution.ts";
 import { type Runner, runAlone, type TaskResult } from "../../engine/schedule/task.ts";
 import type { Job } from "../../engine/threads/messages.ts";
-import { MOST_THREADS } from "../../engine/threads/shared-memory.ts";
 import { settings } from "../../settings.ts";
+import { MOST_THREADS } from "../../vector/shared-memory.ts";
 
 let cores: number | undefined;
 
@@ -31,3 +31,6 @@ const { setImmediate } = globalThis;
 
 /** Resolves once the event loop has had a turn. */
 export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+export const loadSpilling = (): Promise<typeof import("../../engine/spill/index.ts")> =>
+  import("../../engine/spill/index.ts");

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { Client, type ClientReadableStream, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import { SparkError } from "../errors.ts";
-import type { ConnectOptions } from "../public.ts";
+import type { ConnectOptions } from "../options.ts";
 import type { Address } from "./address.ts";
 import { sparkError } from "./errors.ts";
 import { decode, type ExecuteResponse, encode, errorInfo, type Message, type Responses } from "./messages.ts";

@@ -1,8 +1,8 @@
 // The lines of a CSV file, as the local writer spells them. Spark's own CSV writer can put an escaped formula in quotes
 // only by quoting every cell, and then null and "" look alike.
-import { FORMULA } from "../../io/csv/dialect.ts";
-import { HARMLESS, LIKE_THOUSANDS, NEEDS_QUOTES } from "../../io/csv/writer.ts";
-import type { WriteOptions } from "../../io/options.ts";
+import { FORMULA } from "../../io/formats/csv/dialect.ts";
+import { HARMLESS, LIKE_THOUSANDS, NEEDS_QUOTES } from "../../io/formats/csv/writer.ts";
+import type { WriteOptions } from "../../plan/file-options.ts";
 import { isScalar } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import type { Relation } from "../client/messages.ts";

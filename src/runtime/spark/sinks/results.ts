@@ -1,4 +1,4 @@
-import { arrowToRows } from "../../io/arrow/bytes.ts";
+import { arrowToRows } from "../../io/formats/arrow/bytes.ts";
 import { structType } from "../../schema/build.ts";
 import type { Field } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";

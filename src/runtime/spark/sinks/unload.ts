@@ -1,5 +1,5 @@
 // From a value to the column that files and Arrow hold for its type: the mirror of `sources/load.ts`.
-import { lowered } from "../../io/columnar/lower.ts";
+import { lowered } from "../../io/formats/columnar/lower.ts";
 import { isScalar, resolved } from "../../schema/build.ts";
 import { columnName } from "../../schema/columns.ts";
 import { typeName } from "../../schema/describe.ts";

@@ -1,5 +1,5 @@
-import type { WriteTarget } from "../../io/source.ts";
-import { checkOptions } from "../../io/text/options.ts";
+import { checkOptions } from "../../io/formats/text/options.ts";
+import type { WriteTarget } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
 import type { Message } from "../client/messages.ts";
 import { property } from "../expression/access.ts";

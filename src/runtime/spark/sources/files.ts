@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { DELIMITERS } from "../../io/csv/dialect.ts";
-import type { ReadOptions } from "../../io/options.ts";
-import type { FileSource, FormatName } from "../../io/source.ts";
+import { DELIMITERS } from "../../io/formats/csv/dialect.ts";
+import type { ReadOptions } from "../../plan/file-options.ts";
+import type { FileSource, FormatName } from "../../plan/source.ts";
 import { BIGINT, BOOLEAN, DOUBLE, INT, orAbsent, STRING, structType, TIMESTAMP } from "../../schema/build.ts";
 import type { DataType, ScalarType, StructType } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";

@@ -1,4 +1,4 @@
-import type { ReadOptions } from "../../io/options.ts";
+import type { ReadOptions } from "../../plan/file-options.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { ScalarType } from "../../schema/types.ts";
 import { WHOLE_LIMITS } from "../expression/shape-of.ts";

@@ -1,7 +1,7 @@
 import type { Connection } from "../client/connection.ts";
 import { runCommand } from "../client/execution.ts";
 import type { Message, Relation } from "../client/messages.ts";
-import type { SqlParameters, SqlValue } from "../public.ts";
+import type { SqlParameters, SqlValue } from "../options.ts";
 import { once } from "./once.ts";
 
 function literalOf(value: SqlValue): Message | undefined {

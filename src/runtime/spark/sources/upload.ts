@@ -1,6 +1,6 @@
 import { storeFunction } from "../../encoder/store.ts";
 import { field, ROW } from "../../expression/build.ts";
-import { rowsToArrow } from "../../io/arrow/bytes.ts";
+import { rowsToArrow } from "../../io/formats/arrow/bytes.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { resolved, structType } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";

@@ -1,4 +1,4 @@
-import { ISO, MONTH_NAMES, patternParts } from "../../io/text/dates.ts";
+import { ISO, MONTH_NAMES, patternParts } from "../../expression/date-text.ts";
 import { matches, NAN, type Sql, share, stringLiteral, when } from "./sql.ts";
 
 const LATEST = 8.64e15;

@@ -1,0 +1,177 @@
+import type { ActionOptions, ExplainOptions } from "../../plan/backend.ts";
+import type { WriteOptions } from "../../plan/file-options.ts";
+import type { Plan } from "../../plan/nodes.ts";
+import { rowType } from "../../plan/row-type.ts";
+import type { FormatName } from "../../plan/source.ts";
+import { type Schema, schemaOf, treeString } from "../../schema/describe.ts";
+import { columnsIn } from "../dsl/resolve.ts";
+import { aggregatePlan } from "./aggregate-plan.ts";
+import { type Combine, count, reducing } from "./aggregates.ts";
+import { type Abortable, checkFunction, checkWhole, optionsOf } from "./arguments.ts";
+import { QUERY, type Query } from "./query.ts";
+import { flatten, rowOf } from "./rows.ts";
+import { formatTable } from "./show.ts";
+
+type Write = (path: string | URL, options?: Abortable<WriteOptions & ActionOptions>) => Promise<void>;
+
+/** Each writes one file, and replaces an old one only once the new one is whole. */
+export type Writer = Readonly<Record<FormatName, Write>>;
+
+const SHOWN_ROWS = 20;
+const SHOWN_WIDTH = 20;
+
+export const limit = (input: Plan, rows: number): Plan => ({ kind: "limit", input, count: rows });
+
+/** What a Dataset does, as opposed to what it turns into. Every action takes `{ signal }` to abort it. */
+export class DatasetActions<T> implements AsyncIterable<T> {
+  readonly [QUERY]: Query;
+
+  constructor(query: Query) {
+    this[QUERY] = query;
+  }
+
+  /** The columns' names and types. */
+  get schema(): Schema {
+    return schemaOf(rowType(this[QUERY].plan));
+  }
+
+  /** Prints the schema as a tree. */
+  printSchema(): void {
+    console.log(treeString(rowType(this[QUERY].plan)));
+  }
+
+  /**
+   * The physical plan, as text.
+   *
+   * @example console.log(await ds.explain({ analyze: true }))
+   */
+  async explain(options?: Abortable<ExplainOptions>): Promise<string> {
+    const query = this[QUERY];
+    const checked = optionsOf(options);
+    return query.run((plan) => query.backend.explain(plan, checked));
+  }
+
+  /** All the rows, as an array. */
+  collect(options?: Abortable): Promise<T[]> {
+    return this.#collect((plan) => plan, options);
+  }
+
+  /** The first `count` rows, or all if there are fewer. It reads no more than it must. */
+  take(count: number, options?: Abortable): Promise<T[]> {
+    return this.#collect((plan) => limit(plan, checkWhole(count, "take", 0)), options);
+  }
+
+  /** The first row. It is an error if there is none: `take(1)` allows for that. */
+  async first(options?: Abortable): Promise<T> {
+    const rows = await this.take(1, options);
+    if (rows.length === 0)
+      throw new RangeError("The Dataset is empty, so it has no first row. take(1) allows for none.");
+    return rows[0];
+  }
+
+  /** `first()`, or with a count, `take(count)`. */
+  head(options?: Abortable): Promise<T>;
+  head(count: number, options?: Abortable): Promise<T[]>;
+  head(count?: number | Abortable, options?: Abortable): Promise<T | T[]> {
+    return typeof count === "number" ? this.take(count, options) : this.first(count);
+  }
+
+  /** The number of rows. */
+  async count(options?: Abortable): Promise<number> {
+    const [totals] = await this.#aggregate<{ count: number }>({ count: count() }, options);
+    return totals.count;
+  }
+
+  /**
+   * Combines the rows, two at a time. `combine` must be associative. It is an error if there are no rows.
+   *
+   * @example await range(1, 101).reduce((a, b) => a + b)
+   * @clearset lift combine
+   */
+  async reduce(combine: Combine<T>, options?: Abortable): Promise<T> {
+    const spec = { value: reducing(checkFunction(combine, "reduce")), count: count() };
+    const [totals] = await this.#aggregate<{ value: T; count: number }>(spec, options);
+    if (totals.count === 0) throw new RangeError("The Dataset is empty, so there is nothing to reduce.");
+    // The result can be null for want of rows, and a column that can be null decodes undefined as null.
+    return (totals.value ?? (rowType(this[QUERY].plan).absent === "undefined" ? undefined : null)) as T;
+  }
+
+  /** Calls `fn` with each row, in order, on this thread. If it returns a promise, the next row waits for it. */
+  async forEach(fn: (row: T) => unknown, options?: Abortable): Promise<void> {
+    checkFunction(fn, "forEach");
+    const { signal } = optionsOf(options);
+    for await (const rows of this.#chunks<T>((plan) => plan, options)) {
+      for (const row of rows) {
+        const result = fn(row);
+        if (result instanceof Promise) await result;
+        signal?.throwIfAborted();
+      }
+    }
+  }
+
+  /**
+   * `for await` over a Dataset, with a signal. Leaving the loop early closes the files.
+   *
+   * @example for await (const person of people.toLocalIterator({ signal })) send(person);
+   */
+  async *toLocalIterator(options?: Abortable): AsyncIterableIterator<T> {
+    const { signal } = optionsOf(options);
+    for await (const rows of this.#chunks<T>((plan) => plan, options)) {
+      for (const row of rows) {
+        yield row;
+        signal?.throwIfAborted();
+      }
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return this.toLocalIterator();
+  }
+
+  /** Prints the first 20 rows, or `count`, as a table. Cells are cut to 20 characters, or `truncate`, unless it is false. */
+  show(count?: number, truncate?: boolean | number, options?: Abortable): Promise<void>;
+  show(count: number, options: Abortable): Promise<void>;
+  show(options: Abortable): Promise<void>;
+  async show(...args: unknown[]): Promise<void> {
+    const options = typeof args.at(-1) === "object" ? (args.pop() as Abortable) : undefined;
+    const [count = SHOWN_ROWS, truncate = true] = args as [number?, (boolean | number)?];
+    const width = typeof truncate === "number" ? checkWhole(truncate, "show", 0) : truncate ? SHOWN_WIDTH : 0;
+    // One more row tells whether to say that some are left out.
+    const build = (plan: Plan): Plan => flatten(limit(plan, checkWhole(count, "show", 0) + 1));
+    const rows = await this.#collect<Record<string, unknown>>(build, options);
+    console.log(formatTable(columnsIn(rowOf(this[QUERY].plan)), rows, count, width));
+  }
+
+  /** @example await people.write.parquet("people.parquet") */
+  get write(): Writer {
+    const query = this[QUERY];
+    const writer =
+      (format: FormatName): Write =>
+      async (path, given) => {
+        const { signal, ...options } = optionsOf(given);
+        await query.run((plan) => query.backend.write(flatten(plan), { format, path, options }, { signal }));
+      };
+    return { csv: writer("csv"), json: writer("json"), parquet: writer("parquet"), arrow: writer("arrow") };
+  }
+
+  async *#chunks<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): AsyncIterable<Result[]> {
+    const query = this[QUERY];
+    const { signal } = optionsOf(options);
+    const plan = query.resolve();
+    yield* query.backend.rows(build(plan instanceof Promise ? await plan : plan), { signal }) as AsyncIterable<
+      Result[]
+    >;
+  }
+
+  async #collect<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): Promise<Result[]> {
+    const all: Result[] = [];
+    for await (const rows of this.#chunks<Result>(build, options)) {
+      for (const row of rows) all.push(row);
+    }
+    return all;
+  }
+
+  #aggregate<Result>(spec: object, options: Abortable | undefined): Promise<Result[]> {
+    return this.#collect((plan) => aggregatePlan(plan, [], rowOf(plan), spec), options);
+  }
+}

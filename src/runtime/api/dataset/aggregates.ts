@@ -1,0 +1,198 @@
+import type { Encoder } from "../../encoder/encoder.ts";
+import { apply, variable } from "../../expression/build.ts";
+import { compiledLambda } from "../../expression/lambda.ts";
+import type { UserFunction } from "../../expression/nodes.ts";
+import type { AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
+import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present } from "../../schema/build.ts";
+import type { DataType } from "../../schema/types.ts";
+import { isColumn, named, termOf } from "../dsl/column.ts";
+import { toNumber } from "../dsl/operators.ts";
+import { expect, type Term } from "../dsl/term.ts";
+import type { Absent, Asks, ColumnOf, Field, Has, NullIfEmpty, Nulls, Numeric, ValueOf } from "../dsl/types.ts";
+import { checkFunction, suppliedType } from "./arguments.ts";
+import { stored } from "./rows.ts";
+
+export type Planned = Omit<AggregateColumn, "name">;
+
+export const PLAN: unique symbol = Symbol.for("clearset.aggregate");
+
+/** Folds rows of type `In` into an `Out`. One made from a column takes any row that meets its needs `N`. */
+export interface Aggregate<In, Out, N = never> {
+  /** `canBeEmpty` is false within a group, which always has a row. */
+  readonly [PLAN]: (row: Typed, canBeEmpty: boolean) => Planned;
+  readonly "~aggregate"?: { readonly row: (row: In) => void; readonly value: Out; readonly needs: N };
+}
+
+/** Stands for the type of an array of `Value`, without its nulls. */
+export interface ListOf<Value> {
+  readonly listOf: Value;
+}
+
+/** Stands for `Value` without its nulls. */
+export interface Extreme<Value> {
+  readonly extreme: Value;
+}
+
+/** Stands for `bigint` if `Value` is one, and for `number` otherwise. */
+export interface Total<Value> {
+  readonly total: Value;
+}
+
+type Nullable<Value> = Nulls<Value> | NullIfEmpty;
+
+interface Results<Value> {
+  total: Total<Value> | Nullable<Value>;
+  mean: number | Nullable<Value>;
+  spread: number | null;
+  extreme: Extreme<Value> | Nullable<Value>;
+  count: number;
+  list: ListOf<Value>;
+}
+
+/** A lambda on a DataFrame gives `any`, which has no encoder, so where only numbers will do it is taken for one. */
+type Input<V, Kind> = unknown extends Kind ? V : 0 extends 1 & V ? number | Absent : V;
+
+/** An aggregate of a lambda's results, of a column or of a column's name. It skips nulls. */
+export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
+  /**
+   * @clearset lift value
+   * @clearset supply encoder
+   */
+  <T, V extends Kind | Absent = Kind & number>(
+    value: (row: T) => V,
+    encoder?: Encoder<Input<V, Kind>>,
+  ): Aggregate<T, Results<V>[Result]>;
+  <Name extends string>(name: Name): Aggregate<unknown, Results<Field<Name>>[Result], Has<Name, Kind | Absent>>;
+  <C extends ColumnOf<Kind>>(column: C): Aggregate<unknown, Results<ValueOf<C>>[Result], Asks<C, Kind>>;
+}
+
+type Kind = Exclude<AggregateFunction["kind"], "count" | "reduce" | "aggregator">;
+
+interface Rule {
+  readonly numbers?: (term: Term) => Term;
+  /** `canLackInput` when every row may be skipped, or there may be none. */
+  readonly result: (input: DataType, canLackInput: boolean) => DataType;
+}
+
+const orNull = (type: DataType, isNullable: boolean): DataType => orAbsent(type, isNullable ? "null" : undefined);
+const extreme: Rule = { result: (input, lacks) => (input.kind === "void" ? input : orNull(present(input), lacks)) };
+
+const RULES: Record<Kind, Rule> = {
+  sum: { numbers: (term) => term, result: (input, lacks) => orNull(input.kind === "bigint" ? BIGINT : DOUBLE, lacks) },
+  avg: { numbers: toNumber, result: (_, lacks) => orNull(DOUBLE, lacks) },
+  stddev: { numbers: toNumber, result: () => orNull(DOUBLE, true) },
+  min: extreme,
+  max: extreme,
+  countDistinct: { result: () => DOUBLE },
+  collectList: { result: (input) => arrayType(present(input)) },
+};
+
+function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefined): (row: Typed) => Term {
+  if (typeof source === "string" || isColumn(source)) return (row) => termOf(named(source), row);
+  if (typeof source !== "function") {
+    throw new TypeError(`${kind} takes a lambda, a column or a column's name, but got ${typeof source}.`);
+  }
+  const type = RULES[kind].numbers && !encoder ? orAbsent(DOUBLE, "both") : suppliedType(encoder, `${kind}(lambda)`);
+  return (row) => ({ ...stored(type, source as UserFunction, row.value), name: "the lambda's result" });
+}
+
+function builtIn<Signatures>(kind: Kind): Signatures {
+  const { numbers, result } = RULES[kind];
+  const create = (source: unknown, encoder?: Encoder<unknown>): Aggregate<unknown, unknown> => {
+    const resolve = inputOf(kind, source, encoder);
+    return {
+      [PLAN]: (row, canBeEmpty) => {
+        const { value, type } = numbers ? numbers(expect("a number", kind, resolve(row))) : resolve(row);
+        return { function: { kind, input: { value, type } }, type: result(type, canBeEmpty || !!type.absent) };
+      },
+    };
+  };
+  return create as Signatures;
+}
+
+/** The number of rows. */
+export function count(): Aggregate<unknown, number>;
+export function count(...unexpected: unknown[]): Aggregate<unknown, number> {
+  if (unexpected.length > 0) throw new TypeError("count() counts rows and takes no column. Filter first, or use sum.");
+  return { [PLAN]: () => ({ function: { kind: "count" }, type: DOUBLE }) };
+}
+
+/** @example orders.groupByKey((o) => o.customer).agg({ total: sum((o) => o.price * o.quantity) }) */
+export const sum: AggregateOf<Numeric, "total"> = /* @__PURE__ */ builtIn("sum");
+/** @example listings.groupBy("zip").agg({ price: avg("price") }) */
+export const avg: AggregateOf<Numeric, "mean"> = /* @__PURE__ */ builtIn("avg");
+/** The standard deviation of a sample: null for fewer than two values. */
+export const stddev: AggregateOf<Numeric, "spread"> = /* @__PURE__ */ builtIn("stddev");
+/** The first value in the order of `asc`. */
+export const min: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("min");
+/** The last value in the order of `asc`. */
+export const max: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("max");
+/** The number of different values. */
+export const countDistinct: AggregateOf<unknown, "count"> = /* @__PURE__ */ builtIn("countDistinct");
+/** The values as an array, in input order. */
+export const collectList: AggregateOf<unknown, "list"> = /* @__PURE__ */ builtIn("collectList");
+
+const LEFT = /* @__PURE__ */ variable("left");
+const RIGHT = /* @__PURE__ */ variable("right");
+
+export type Combine<V> = (earlier: V, later: V) => V;
+
+/** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare number is widened. */
+export function reducing(fn: UserFunction): Aggregate<unknown, unknown> {
+  return {
+    [PLAN]: (row, canBeEmpty) => {
+      const type = isNumber(row.type) ? orAbsent(DOUBLE, row.type.absent) : row.type;
+      const combine = stored(type, fn, LEFT, RIGHT).value;
+      return {
+        function: { kind: "reduce", input: { value: row.value, type }, combine },
+        type: orNull(type, canBeEmpty),
+      };
+    },
+  };
+}
+
+export interface AggregatorSpec<In, Buf, Out> {
+  /** A fresh, empty buffer. */
+  zero: () => Buf;
+  /** Adds a row. It may change the buffer and return it. */
+  reduce: (buffer: Buf, row: In) => Buf;
+  /** Combines the buffers of earlier and later rows. It must be associative. */
+  merge: (earlier: Buf, later: Buf) => Buf;
+  finish: (buffer: Buf) => Out;
+}
+
+/**
+ * A custom aggregate, which holds one buffer for each group and never its rows.
+ *
+ * @example
+ * const longest = aggregator<Word, number, number>({
+ *   zero: () => 0,
+ *   reduce: (most, word) => Math.max(most, word.text.length),
+ *   merge: (a, b) => Math.max(a, b),
+ *   finish: (most) => most,
+ * });
+ * @clearset lift spec.zero
+ * @clearset lift spec.reduce
+ * @clearset lift spec.merge
+ * @clearset lift spec.finish
+ * @clearset supply bufferEncoder
+ * @clearset supply outputEncoder
+ */
+export function aggregator<In, Buf, Out>(
+  spec: AggregatorSpec<In, Buf, Out>,
+  bufferEncoder?: Encoder<Buf>,
+  outputEncoder?: Encoder<Out>,
+): Aggregate<In, Out> {
+  const [zero, reduce, merge, finish] = (["zero", "reduce", "merge", "finish"] as const).map((name) => {
+    const fn = checkFunction(spec[name], `aggregator's ${name}`);
+    return compiledLambda(fn) ? fn : fn.bind(spec);
+  });
+  const [buffer, type] = [suppliedType(bufferEncoder, "aggregator"), suppliedType(outputEncoder, "aggregator")];
+  const steps = {
+    zero: apply(zero),
+    reduce: apply(reduce, LEFT, RIGHT),
+    merge: apply(merge, LEFT, RIGHT),
+    finish: stored(type, finish, LEFT).value,
+  };
+  return { [PLAN]: (input) => ({ function: { kind: "aggregator", input, buffer, ...steps }, type }) };
+}

@@ -1,0 +1,278 @@
+import type { Encoder } from "../../encoder/encoder.ts";
+import { apply, ROW } from "../../expression/build.ts";
+import { compiledLambda } from "../../expression/lambda.ts";
+import type { Backend } from "../../plan/backend.ts";
+import type { JoinType, Plan } from "../../plan/nodes.ts";
+import { rowType } from "../../plan/row-type.ts";
+import type { ColumnName, Condition, Expression, Met, Row } from "../dsl/types.ts";
+import { localBackend } from "../local-backend.ts";
+import { DatasetActions, limit } from "./actions.ts";
+import { aggregatePlan, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
+import type { Combine } from "./aggregates.ts";
+import { type Abortable, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
+import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
+import { bindInferred } from "./inferred.ts";
+import { join, joinWith, type PairJoinType } from "./joins.ts";
+import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
+import * as relational from "./relational.ts";
+import { flatten, project, rowOf, scan, stored } from "./rows.ts";
+import { except, intersect, union } from "./sets.ts";
+import type { Dropped, Flat, Joined, Paired, Renamed, Selectable, Selected, SortKey, WithColumn } from "./shapes.ts";
+
+/** A Dataset whose columns are known only when the program runs. */
+export type DataFrame = Dataset<Row>;
+
+/**
+ * A sequence of rows of type `T`. Transformations are lazy and give a new Dataset; actions run it and give a promise.
+ *
+ * @example await read.csv<Person>("people.csv").filter((p) => p.salary > 80000).map((p) => p.lastName).collect()
+ */
+export class Dataset<
+  /** @ts-expect-error A Dataset only gives rows out, which TypeScript cannot prove through the types of columns. */
+  out T,
+> extends DatasetActions<T> {
+  /**
+   * Keeps the rows that pass a lambda, a column or a SQL condition.
+   *
+   * @example usage.filter((u) => u.usage > 900)
+   * @clearset lift test
+   */
+  filter<Narrowed extends T>(test: (row: T) => row is Narrowed): Dataset<Narrowed>;
+  /**
+   * @example usage.filter(col("usage").gt(900)).filter("uname LIKE 'a%'")
+   * @clearset lift test
+   * @clearset sql test
+   */
+  filter(test: ((row: T) => unknown) | Condition<T> | string): Dataset<T>;
+  filter(test: unknown): Dataset<T> {
+    return this.#derive((input) => relational.filter(input, test));
+  }
+
+  /**
+   * @clearset lift fn
+   * @clearset supply encoder
+   */
+  map<U>(fn: (row: T) => U, encoder?: Encoder<U>): Dataset<U> {
+    const [run, type] = [checkFunction(fn, "map"), suppliedType(encoder, "map")];
+    return this.#derive((input) => project(input, stored(type, run, ROW)));
+  }
+
+  /**
+   * @example lines.flatMap((line) => line.split(" "))
+   * @clearset lift fn
+   * @clearset supply encoder
+   */
+  flatMap<U>(fn: (row: T) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
+    const [values, type] = [apply(checkFunction(fn, "flatMap"), ROW), suppliedType(encoder, "flatMap")];
+    return this.#derive((input) => ({ kind: "flatMap", input, values, type }));
+  }
+
+  /**
+   * Calls `fn` once for each partition.
+   *
+   * @clearset locate fn
+   * @clearset supply encoder
+   */
+  mapPartitions<U>(fn: (rows: Iterable<T>) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
+    const [run, type] = [checkFunction(fn, "mapPartitions"), suppliedType(encoder, "mapPartitions")];
+    return this.#derive((input) => ({ kind: "mapPartitions", input, fn: run, type, at: compiledLambda(run)?.at }));
+  }
+
+  /** @example people.select("id", upper(col("lastName")).alias("name")) */
+  select<const C extends readonly (Selectable<T> | "*")[]>(...columns: C): Dataset<Selected<T, C[number]>> {
+    return this.#derive((input) => relational.select(input, columns));
+  }
+
+  /** Adds a column at the end, or replaces the one of that name. */
+  withColumn<Name extends string, V>(name: Name, column: Expression<V, Met<T>>): Dataset<WithColumn<T, Name, V>> {
+    return this.#derive((input) => relational.withColumn(input, name, column));
+  }
+
+  withColumnRenamed<From extends ColumnName<T>, To extends string>(from: From, to: To): Dataset<Renamed<T, From, To>> {
+    return this.#derive((input) => relational.rename(input, from, to));
+  }
+
+  drop<Names extends ColumnName<T>[]>(...names: Names): Dataset<Dropped<T, Names[number]>> {
+    return this.#derive((input) => relational.drop(input, names));
+  }
+
+  /**
+   * Binds columns to the fields of `U` by name, and drops the rest. One error names all that are missing or do not fit.
+   *
+   * @example read.json("blogs.json").as<Blogger>()
+   * @clearset supply encoder
+   */
+  as<U>(encoder?: Encoder<U>): Dataset<U> {
+    const type = suppliedType(encoder, "as<T>");
+    return this.#derive((input) => bindInferred(input, type));
+  }
+
+  /** The rows as plain objects of their columns, with new `names` for all of them if given. */
+  toDF(...names: string[]): DataFrame {
+    return this.#derive((input) => (names.length === 0 ? flatten(input) : relational.renameAll(input, names)));
+  }
+
+  /**
+   * A stable sort, by names, columns, lambdas, `asc(...)` and `desc(...)`.
+   *
+   * @example people.orderBy(desc("salary"), (p) => p.lastName)
+   * @clearset lift keys
+   */
+  orderBy(...keys: SortKey<T>[]): Dataset<T> {
+    return this.#derive((input) => relational.sort(input, keys));
+  }
+
+  /**
+   * The same as `orderBy`.
+   *
+   * @clearset lift keys
+   */
+  sort(...keys: SortKey<T>[]): Dataset<T> {
+    return this.orderBy(...keys);
+  }
+
+  limit(count: number): Dataset<T> {
+    checkWhole(count, "limit", 0);
+    return this.#derive((input) => limit(input, count));
+  }
+
+  /** Keeps each row with probability `fraction`. The same `seed` keeps the same rows. */
+  sample(fraction: number, seed = Math.floor(Math.random() * 2 ** 31)): Dataset<T> {
+    if (typeof fraction !== "number" || !(fraction >= 0 && fraction <= 1)) {
+      throw new RangeError(`sample takes a fraction from 0 to 1, but got ${String(fraction)}.`);
+    }
+    checkWhole(seed, "sample's seed");
+    return this.#derive((input) => ({ kind: "sample", input, fraction, seed }));
+  }
+
+  /** Cuts the rows into `count` partitions. */
+  repartition(count: number): Dataset<T> {
+    checkWhole(count, "repartition", 1);
+    return this.#derive((input) => ({ kind: "repartition", input, count, shuffle: true }));
+  }
+
+  /** Merges neighbouring partitions until there are at most `count`. */
+  coalesce(count: number): Dataset<T> {
+    checkWhole(count, "coalesce", 1);
+    return this.#derive((input) => ({ kind: "repartition", input, count, shuffle: false }));
+  }
+
+  /** An action: it runs the query, and gives a Dataset over the result, held in memory as columns. */
+  async cache(options?: Abortable): Promise<Dataset<T>> {
+    const { backend } = this[QUERY];
+    const { signal } = optionsOf(options);
+    return createDataset(backend, await this[QUERY].run((plan) => backend.cache(plan, { signal })));
+  }
+
+  /** What comes before runs on Spark, and its rows stream into the local engine for the rest. */
+  local(): Dataset<T> {
+    const query = this[QUERY];
+    if (query.backend === localBackend) return this;
+    const fetch = (plan: Plan): Plan =>
+      scan({ kind: "stream", name: "Spark", open: (signal) => query.backend.rows(plan, { signal }) }, rowType(plan));
+    return new Dataset(query.moveTo(localBackend, fetch));
+  }
+
+  /** The first of each set of equal rows. */
+  distinct(): Dataset<T> {
+    return this.dropDuplicates();
+  }
+
+  /** The first row for each value of these columns. */
+  dropDuplicates(...names: ColumnName<T>[]): Dataset<T> {
+    return this.#derive((input) => relational.dropDuplicates(input, names));
+  }
+
+  /** These rows, then those of `other`, duplicates included. Columns pair up by name. */
+  union(other: Dataset<T>): Dataset<T> {
+    return this.#derive(union, queryOf(other, "union"));
+  }
+
+  /** The distinct rows that `other` has too. */
+  intersect(other: Dataset<T>): Dataset<T> {
+    return this.#derive(intersect, queryOf(other, "intersect"));
+  }
+
+  /** The distinct rows that `other` lacks. */
+  except(other: Dataset<T>): Dataset<T> {
+    return this.#derive(except, queryOf(other, "except"));
+  }
+
+  /**
+   * The pairs of rows that pass `condition`, with `null` for a missing side. An equality in it makes a hash join.
+   *
+   * @example people.joinWith(pets, (person, pet) => person.id === pet.owner, "left")
+   * @clearset lift condition
+   */
+  joinWith<U, Type extends PairJoinType = "inner">(
+    other: Dataset<U>,
+    condition: (left: T, right: U) => unknown,
+    type?: Type,
+  ): Dataset<Paired<T, U, Type>> {
+    const test = checkFunction(condition, "joinWith");
+    return this.#derive((left, right) => joinWith(left, right, test, type ?? "inner"), queryOf(other, "joinWith"));
+  }
+
+  /**
+   * Joins on columns that both sides have, and gives flat rows. Null matches nothing.
+   *
+   * @example flights.join(airports, ["origin"], "left")
+   */
+  join<U, Name extends ColumnName<T> & ColumnName<U>, Type extends JoinType = "inner">(
+    other: Dataset<U>,
+    names: Name | readonly Name[],
+    type?: Type,
+  ): Dataset<Joined<T, U, Name, Type>> {
+    return this.#derive((left, right) => join(left, right, names, type ?? "inner"), queryOf(other, "join"));
+  }
+
+  /**
+   * Groups by any value, compound ones included.
+   *
+   * @example people.groupByKey((p) => p.zip).agg({ pay: avg((p) => p.salary) })
+   * @clearset lift key
+   * @clearset supply encoder
+   */
+  groupByKey<K>(key: (row: T) => K, encoder?: Encoder<K>): KeyValueGroupedDataset<K, T> {
+    const typed = stored(suppliedType(encoder, "groupByKey"), checkFunction(key, "groupByKey"), ROW);
+    return new KeyValueGroupedDataset(this[QUERY], (input) => ({ input, key: typed, value: rowOf(input) }));
+  }
+
+  /** @example people.groupBy("zip", "gender").agg({ pay: avg("salary") }) */
+  groupBy<const C extends readonly Selectable<T>[]>(
+    ...columns: C
+  ): RelationalGroupedDataset<T, Selected<T, C[number]>> {
+    return new RelationalGroupedDataset(this[QUERY], columns);
+  }
+
+  /** One row of aggregates over all the rows. With no rows, `sum`, `avg`, `min` and `max` are null. */
+  agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Outputs<T, A, null>>> {
+    return this.#derive((input) => aggregatePlan(input, [], rowOf(input), aggregates));
+  }
+
+  /**
+   * On pairs, combines the values of each key, two at a time. `combine` must be associative.
+   *
+   * @example words.map((word) => [word, 1] as const).reduceByKey((a, b) => a + b)
+   * @clearset lift combine
+   */
+  reduceByKey<K>(this: Dataset<readonly [K, number]>, combine: Combine<number>): Dataset<[K, number]>;
+  /** @clearset lift combine */
+  reduceByKey<K, V>(this: Dataset<readonly [K, V]>, combine: Combine<NoInfer<V>>): Dataset<[K, V]>;
+  reduceByKey<K, V>(combine: Combine<V>): Dataset<[K, V]> {
+    checkFunction(combine, "reduceByKey");
+    return new KeyValueGroupedDataset<K, V>(this[QUERY], splitPairs).reduceGroups(combine);
+  }
+
+  #derive<U>(build: (...plans: Plan[]) => Plan, ...others: Query[]): Dataset<U> {
+    return new Dataset(this[QUERY].derive(build, ...others));
+  }
+}
+
+export function createDataset<T>(backend: Backend, source: PlanSource): Dataset<T> {
+  return new Dataset(new Query(backend, source));
+}
+
+export function planOf(dataset: Dataset<unknown>): Plan {
+  return dataset[QUERY].plan;
+}

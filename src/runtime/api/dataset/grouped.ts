@@ -1,0 +1,189 @@
+import type { Encoder } from "../../encoder/encoder.ts";
+import { array, ROW } from "../../expression/build.ts";
+import { compiledLambda } from "../../expression/lambda.ts";
+import type { UserFunction } from "../../expression/nodes.ts";
+import type { GroupedInput, Plan, Typed } from "../../plan/nodes.ts";
+import { tupleType } from "../../schema/build.ts";
+import type { DataType } from "../../schema/types.ts";
+import { convertColumn } from "../dsl/convert.ts";
+import { columnsIn } from "../dsl/resolve.ts";
+import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
+import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
+import { checkFunction, suppliedType } from "./arguments.ts";
+import { Dataset } from "./dataset.ts";
+import type { Query } from "./query.ts";
+import { selection } from "./relational.ts";
+import { project, rowOf, stored } from "./rows.ts";
+import { sharedType } from "./sets.ts";
+import type { Flat } from "./shapes.ts";
+
+// One signature and no overloads, and the plain type beside `A`: only so is `p` in `avg((p) => ...)` inferred.
+type AggArguments<V> = [NamedAggregates<V>] | AggregateFor<V>[];
+type Aggregated<K, V, A extends unknown[]> =
+  A[number] extends Aggregate<never, unknown, unknown> ? [K, ...Outputs<V, A>] : Flat<{ key: K } & Outputs<V, A[0]>>;
+
+/** Says how the rows of a plan fall into keys and values. */
+type Split = (input: Plan) => GroupedInput;
+
+function tuple(items: readonly Typed[]): Typed {
+  return { value: array(items.map((item) => item.value)), type: tupleType(items.map((item) => item.type)) };
+}
+
+/** For rows that are `[key, value]`. */
+export function splitPairs(input: Plan): GroupedInput {
+  const row = rowOf(input);
+  if (row.type.kind !== "struct" || !row.type.tuple || row.type.fields.length !== 2) {
+    throw new TypeError(
+      "reduceByKey needs rows of type [K, V]. Make each a tuple, as in map((x) => [x.key, x.value] as const).",
+    );
+  }
+  const [key, value] = columnsIn(row).map((item) => ({ value: item.value, type: item.type }));
+  return { input, key, value };
+}
+
+function withSharedKey(sides: readonly GroupedInput[]): GroupedInput[] {
+  const type = sharedType(sides[0].key.type, sides[1].key.type, "the key", (path, problem) => {
+    throw new TypeError(`cogroup needs keys of one type, but in ${path}, ${problem}.`);
+  });
+  return sides.map((side) => ({ ...side, key: { value: convertColumn(side.key, type).value, type } }));
+}
+
+function groupsPlan(sides: readonly GroupedInput[], fn: UserFunction, flat: boolean, type: DataType): Plan {
+  return { kind: "mapGroups", sides, fn, flat, type, at: compiledLambda(fn)?.at };
+}
+
+/** Values of type `V` in groups with keys of type `K`, from `groupByKey`. Groups keep their order of first appearance. */
+export class KeyValueGroupedDataset<K, V> {
+  readonly #query: Query;
+  readonly #split: Split;
+
+  constructor(query: Query, split: Split) {
+    this.#query = query;
+    this.#split = split;
+  }
+
+  /**
+   * Named aggregates give objects, and a list of them gives tuples. No group's rows are held.
+   *
+   * @example byZip.agg({ pay: avg((p) => p.salary) }) // { key, pay }
+   * @example byZip.agg(count(), max("salary")) // [key, count, max]
+   */
+  agg<A extends AggArguments<V>>(...aggregates: A | AggArguments<V>): Dataset<Aggregated<K, V, A>> {
+    return this.#derive(({ input, key, value }) => {
+      const keys = [{ name: "key", ...key }];
+      if (aggregates.length === 1 && !isAggregate(aggregates[0]))
+        return aggregatePlan(input, keys, value, aggregates[0]);
+      const numbered = Object.fromEntries(aggregates.map((aggregate, index) => [`_${index + 2}`, aggregate]));
+      const plan = aggregatePlan(input, keys, value, numbered);
+      return project(plan, tuple(columnsIn(rowOf(plan))));
+    });
+  }
+
+  /** The size of each group. */
+  count(): Dataset<[K, number]> {
+    return this.agg(count()) as Dataset<[K, number]>;
+  }
+
+  /**
+   * Combines each group's values, two at a time. `combine` must be associative.
+   *
+   * @clearset lift combine
+   */
+  reduceGroups(combine: Combine<V>): Dataset<[K, V]> {
+    return this.agg(reducing(checkFunction(combine, "reduceGroups"))) as Dataset<[K, V]>;
+  }
+
+  /**
+   * One row for each group. It holds the groups' rows, which `agg` and `reduceGroups` do not.
+   *
+   * @example byZip.mapGroups((zip, people) => ({ zip, names: Array.from(people, (p) => p.lastName) }))
+   * @clearset locate fn
+   * @clearset supply encoder
+   */
+  mapGroups<U>(fn: (key: K, rows: Iterable<V>) => U, encoder?: Encoder<U>): Dataset<U> {
+    const [run, type] = [checkFunction(fn, "mapGroups"), suppliedType(encoder, "mapGroups")];
+    return this.#derive((side) => groupsPlan([side], run, false, type));
+  }
+
+  /**
+   * Any number of rows for each group.
+   *
+   * @clearset locate fn
+   * @clearset supply encoder
+   */
+  flatMapGroups<U>(fn: (key: K, rows: Iterable<V>) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
+    const [run, type] = [checkFunction(fn, "flatMapGroups"), suppliedType(encoder, "flatMapGroups")];
+    return this.#derive((side) => groupsPlan([side], run, true, type));
+  }
+
+  /**
+   * Any number of rows for each key that either side has, from its values on both.
+   *
+   * @example byOwner.cogroup(petsByOwner, (owner, cars, pets) => [[...cars].length + [...pets].length])
+   * @clearset locate fn
+   * @clearset supply encoder
+   */
+  cogroup<W, U>(
+    other: KeyValueGroupedDataset<K, W>,
+    fn: (key: K, left: Iterable<V>, right: Iterable<W>) => Iterable<U>,
+    encoder?: Encoder<U>,
+  ): Dataset<U> {
+    if (!(other instanceof KeyValueGroupedDataset)) throw new TypeError("cogroup takes the result of groupByKey.");
+    const [run, type] = [checkFunction(fn, "cogroup"), suppliedType(encoder, "cogroup")];
+    const build = (left: Plan, right: Plan): Plan =>
+      groupsPlan(withSharedKey([this.#split(left), other.#split(right)]), run, true, type);
+    return new Dataset(this.#query.derive(build, other.#query));
+  }
+
+  /**
+   * The same groups, with each value replaced.
+   *
+   * @clearset lift fn
+   * @clearset supply encoder
+   */
+  mapValues<W>(fn: (value: V) => W, encoder?: Encoder<W>): KeyValueGroupedDataset<K, W> {
+    const [run, type] = [checkFunction(fn, "mapValues"), suppliedType(encoder, "mapValues")];
+    // A step of its own, so that a closure runs once a row however many aggregates read its result.
+    const pairs = this.#query.derive((plan) => {
+      const { input, key, value } = this.#split(plan);
+      return project(input, tuple([key, stored(type, run, value.value)]));
+    });
+    return new KeyValueGroupedDataset(pairs, splitPairs);
+  }
+
+  /** Each key once. */
+  keys(): Dataset<K> {
+    return this.#derive(({ input, key }) => ({
+      kind: "distinct",
+      input: project(input, key),
+      key: { value: ROW, type: key.type },
+    }));
+  }
+
+  #derive<U>(build: (side: GroupedInput) => Plan): Dataset<U> {
+    return new Dataset(this.#query.derive((plan) => build(this.#split(plan))));
+  }
+}
+
+/** Rows of type `T` in groups with the columns `Keys`, from `groupBy`. */
+export class RelationalGroupedDataset<T, Keys> {
+  readonly #query: Query;
+  readonly #columns: readonly unknown[];
+
+  constructor(query: Query, columns: readonly unknown[]) {
+    this.#query = query;
+    this.#columns = columns;
+  }
+
+  /** @example flights.groupBy("origin", "destination").agg({ flights: count(), delay: avg("delay") }) */
+  agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Keys & Outputs<T, A>>> {
+    const build = (input: Plan): Plan =>
+      aggregatePlan(input, selection(rowOf(input), this.#columns, "groupBy"), rowOf(input), aggregates);
+    return new Dataset(this.#query.derive(build));
+  }
+
+  /** The size of each group, as the column `count`. */
+  count(): Dataset<Flat<Keys & { count: number }>> {
+    return this.agg({ count: count() }) as Dataset<never>;
+  }
+}

@@ -1,0 +1,86 @@
+import { fieldReader } from "../../io/field-reader.ts";
+import type { DataType, Field } from "../../schema/types.ts";
+import { tagValues } from "../../schema/union.ts";
+
+const LEAST_WIDTH = 3;
+const ESCAPES: Record<string, string> = {
+  "\n": "\\n",
+  "\r": "\\r",
+  "\t": "\\t",
+  "\b": "\\b",
+  "\f": "\\f",
+  "\v": "\\v",
+};
+
+/** Control characters, line separators and the marks that reorder text, any of which would break the table. */
+const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+const WIDE =
+  /^[\u1100-\u115f\u2e80-\u303e\u3041-\ua4cf\ua960-\ua97f\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}\p{Emoji_Presentation}]|\ufe0f/u;
+const INVISIBLE = /^[\p{M}\p{Cf}]+$/u;
+
+const hex = (code: number, digits: number): string => code.toString(16).toUpperCase().padStart(digits, "0");
+const escaped = (text: string): string =>
+  text.replace(UNPRINTABLE, (it) => ESCAPES[it] ?? `\\u${hex(it.charCodeAt(0), 4)}`);
+
+/** What a terminal draws as single characters. */
+function glyphs(text: string): string[] {
+  return /^[ -~]*$/.test(text) ? [...text] : Array.from(new Intl.Segmenter().segment(text), (part) => part.segment);
+}
+
+function widthOf(text: string): number {
+  return glyphs(text).reduce((width, glyph) => width + (INVISIBLE.test(glyph) ? 0 : WIDE.test(glyph) ? 2 : 1), 0);
+}
+
+function truncated(text: string, most: number): string {
+  // No glyph in real text takes 32 units, so a huge cell need not be segmented whole.
+  const parts = most === 0 ? [] : glyphs(text.slice(0, 32 * (most + 1)));
+  if (parts.length <= most) return text;
+  return most > LEAST_WIDTH ? `${parts.slice(0, most - 3).join("")}...` : parts.slice(0, most).join("");
+}
+
+function structText(value: Record<string, unknown>, fields: readonly Field[]): string {
+  return `{${fields.map(({ name, type }) => cellText(fieldReader(name)(value), type)).join(", ")}}`;
+}
+
+function cellText(value: unknown, type: DataType): string {
+  if (value === null || value === undefined) return "NULL";
+  if (value instanceof Date)
+    return value
+      .toISOString()
+      .replace("T", " ")
+      .replace(/\.?0*Z$/, "");
+  if (value instanceof Uint8Array) return `[${Array.from(value, (byte) => hex(byte, 2)).join(" ")}]`;
+  if (type.kind === "reference") return cellText(value, type.target());
+  if (type.kind === "struct") return structText(value as Record<string, unknown>, type.fields);
+  if (type.kind === "union") {
+    const row = value as Record<string, unknown>;
+    const variant = type.variants.find((it) => tagValues(it, type.tag).includes(row[type.tag] as string));
+    return structText(row, variant?.fields ?? []);
+  }
+  if (type.kind === "array")
+    return `[${Array.from(value as unknown[], (item) => cellText(item, type.element)).join(", ")}]`;
+  if (type.kind !== "map") return String(value);
+  const entries = value instanceof Map ? [...value] : Object.entries(value);
+  return `{${entries.map(([key, item]) => `${cellText(key, type.key)} -> ${cellText(item, type.value)}`).join(", ")}}`;
+}
+
+/** Spark's table of the first `count` rows. Cells are cut to `most` characters and set right; with 0, whole and left. */
+export function formatTable(
+  columns: readonly Field[],
+  rows: readonly Record<string, unknown>[],
+  count: number,
+  most: number,
+): string {
+  const cellsOf = (row: Record<string, unknown>): string[] =>
+    columns.map(({ name, type }) => truncated(escaped(cellText(fieldReader(name)(row), type)), most));
+  const table = [columns.map(({ name }) => escaped(name)), ...rows.slice(0, count).map(cellsOf)];
+  const widths = columns.map((_, i) => table.reduce((width, cells) => Math.max(width, widthOf(cells[i])), LEAST_WIDTH));
+  const pad = (cell: string, index: number): string => {
+    const space = " ".repeat(widths[index] - widthOf(cell));
+    return most === 0 ? cell + space : space + cell;
+  };
+  const rule = `+${widths.map((width) => "-".repeat(width)).join("+")}+`;
+  const [header, ...body] = table.map((cells) => `|${cells.map(pad).join("|")}|`);
+  const footer = rows.length > count ? [`only showing top ${count} ${count === 1 ? "row" : "rows"}`] : [];
+  return [rule, header, rule, ...body, rule, ...footer].join("\n");
+}

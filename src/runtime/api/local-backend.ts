@@ -1,0 +1,46 @@
+import { writeFile } from "#platform/files";
+import { executeColumns, executeRows, executeTable, generatedCode } from "../engine/index.ts";
+import { logicalSections, planText, section } from "../explain/index.ts";
+import { optimize } from "../optimizer/index.ts";
+import type { ActionOptions, Backend, ExplainOptions } from "../plan/backend.ts";
+import { bindPlan } from "../plan/bind.ts";
+import type { Plan } from "../plan/nodes.ts";
+import { rowType } from "../plan/row-type.ts";
+import { columnsOf } from "../schema/columns.ts";
+import { tuning } from "../settings.ts";
+
+const improve = (bound: Plan): Plan => (tuning.optimize ? optimize(bound) : bound);
+const prepare = (plan: Plan): Plan => improve(bindPlan(plan));
+
+async function measuredText(plan: Plan, { signal }: ActionOptions): Promise<string> {
+  const profile = new Map<Plan, { rows: number; milliseconds: number; decoded: number }>();
+  for await (const _ of executeRows(plan, { signal, profile }));
+  return planText(plan, (node) => {
+    const measured = profile.get(node);
+    if (measured === undefined) return "";
+    return `  (rows: ${measured.rows}, time: ${measured.milliseconds.toFixed(1)} ms, objects decoded: ${measured.decoded})`;
+  });
+}
+
+async function explain(plan: Plan, options: ExplainOptions): Promise<string> {
+  options.signal?.throwIfAborted();
+  const bound = bindPlan(plan);
+  const optimized = improve(bound);
+  return [
+    ...(options.extended ? logicalSections(bound, optimized) : []),
+    section("Physical Plan", options.analyze ? await measuredText(optimized, options) : planText(optimized)),
+    ...(options.codegen ? [section("Generated Code", await generatedCode(optimized))] : []),
+  ].join("\n\n");
+}
+
+/** Runs plans on the embedded engine. */
+export const localBackend: Backend = {
+  rows: (plan, options) => executeRows(prepare(plan), options),
+  cache: async (plan, options) => {
+    const table = await executeTable(prepare(plan), options);
+    return { kind: "scan", source: { kind: "table", table }, type: table.type, filters: [] };
+  },
+  write: (plan, target, options) =>
+    writeFile(target, columnsOf(rowType(plan)), executeColumns(prepare(plan), options), options.signal),
+  explain,
+};

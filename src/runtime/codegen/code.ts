@@ -1,0 +1,176 @@
+import type { Site } from "../expression/nodes.ts";
+import { runGenerated } from "../generate.ts";
+import type { Unrolled } from "./unroll.ts";
+
+// biome-ignore lint/suspicious/noExplicitAny: each caller knows the parameters that it declared
+export type Compiled = (values: readonly unknown[], ...args: any[]) => unknown;
+
+const MOST_CACHED = 512;
+
+/** The most rows that one call of a loop covers, so that what its passes share stays in the fastest cache. */
+export const BLOCK_ROWS = 4096;
+
+/**
+ * The arrays that a loop's passes share, with room to read a few rows past the last. All loops on a thread use the same
+ * ones, which V8 can then treat as constants: a loop never runs another that needs them.
+ */
+export const scratch = {
+  picked: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
+  flags: /* @__PURE__ */ new Uint8Array(BLOCK_ROWS + 4),
+  ids: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
+};
+
+/** By source text, so that a query that runs again finds its loop already optimized. Loops hold no state. */
+const compiled = new Map<string, Compiled>();
+
+const located = new WeakSet<object>();
+
+/** Puts the user's site on top of an error's stack, unless it is in there already. */
+export function locate(error: unknown, site: Site | undefined): unknown {
+  const stack = (error as Error | undefined)?.stack;
+  if (site === undefined || typeof stack !== "string" || located.has(error as Error)) return error;
+  located.add(error as Error);
+  const frames = stack.search(/\n +at /);
+  const cut = frames < 0 ? stack.length : frames;
+  const frame = `\n    at lambda (${site.file}:${site.line}:${site.column})`;
+  if (!stack.includes(`${site.file}:${site.line}:`)) {
+    Reflect.set(error as Error, "stack", stack.slice(0, cut) + frame + stack.slice(cut));
+  }
+  return error;
+}
+
+type Part = string | string[] | Unrolled;
+
+const linesOf = (part: Part, form: keyof Unrolled): readonly string[] =>
+  typeof part === "string" ? [part] : Array.isArray(part) ? part : part[form];
+
+/** One generated function. Whatever is not code reaches it through `values`. */
+export class Code {
+  readonly values: unknown[] = [];
+  /** Run before the body, once a call. */
+  readonly prologue: string[] = [];
+  readonly epilogue: string[] = [];
+  /** What to do after each batch, and before each task. */
+  readonly afterBatch: (() => void)[] = [];
+  readonly beforeTask: (() => void)[] = [];
+  /** The functions that this one calls. */
+  readonly helpers: Code[] = [];
+  private readonly body: Part[] = [];
+  private readonly valueNames = new Map<unknown, string>();
+  private readonly hoisted = new Map<string, string>();
+  private readonly objects = new Map<string, unknown>();
+  private readonly temporaries: string[] = [];
+  private readonly sites: Site[] = [];
+  private readonly head: string;
+  private names = 0;
+  private depth = 0;
+
+  constructor(name: string, parameters: string) {
+    this.head = `function ${name}(values, ${parameters}) {`;
+  }
+
+  name(prefix: string): string {
+    return `${prefix}${this.names++}`;
+  }
+
+  /** A name under which the code can reach `value`. */
+  value(value: unknown, prefix = "k"): string {
+    let name = this.valueNames.get(value);
+    if (name === undefined) {
+      name = this.hoist(`values[${this.values.push(value) - 1}]`, prefix);
+      this.valueNames.set(value, name);
+    }
+    return name;
+  }
+
+  /** A name for `expression`, which is evaluated once, before the loop. */
+  hoist(expression: string, prefix: string, keyword: "const" | "let" = "const"): string {
+    let name = this.hoisted.get(expression);
+    if (name === undefined) {
+      name = this.name(prefix);
+      this.hoisted.set(expression, name);
+      this.prologue.push(`${keyword} ${name} = ${expression};`);
+    }
+    return name;
+  }
+
+  /** One object for all the passes that ask by the same name. */
+  shared<T>(name: string, create: () => T): T {
+    if (!this.objects.has(name)) this.objects.set(name, create());
+    return this.objects.get(name) as T;
+  }
+
+  temporary(): string {
+    return this.temporaries[this.temporaries.push(this.name("t")) - 1];
+  }
+
+  /** Marks this place, and gives a function that declares variables here, which start undefined on each pass. */
+  locals(): () => string {
+    const declarations: string[] = [];
+    const indent = "  ".repeat(this.depth);
+    this.body.push(declarations);
+    return () => {
+      const name = this.name("held");
+      declarations.push(`${indent}let ${name};`);
+      return name;
+    };
+  }
+
+  line(text: string): void {
+    this.body.push("  ".repeat(this.depth) + text);
+  }
+
+  /** Evaluates `expression` here, and gives its name. */
+  constant(expression: string, prefix = "v"): string {
+    const name = this.name(prefix);
+    this.line(`const ${name} = ${expression};`);
+    return name;
+  }
+
+  block(head: string, writeBody: () => void): void {
+    this.line(`${head} {`);
+    this.depth++;
+    writeBody();
+    this.depth--;
+    this.line("}");
+  }
+
+  /** The lines that `writeBody` writes, which are left out of the function. */
+  capture(writeBody: () => void): string[] {
+    const [start, depth] = [this.body.length, this.depth];
+    this.depth = 0;
+    writeBody();
+    this.depth = depth;
+    return this.body.splice(start).flatMap((part) => linesOf(part, "listed"));
+  }
+
+  /** Adds statements that are listed in a plain form, and compiled in a longer and faster one. */
+  unrolled({ listed, compiled }: Unrolled): void {
+    this.body.push({ listed: listed.map((line) => "  ".repeat(this.depth) + line), compiled });
+  }
+
+  /** The number to put in the variable `site` while the code at `site` runs. */
+  siteNumber(site: Site): number {
+    return this.sites.push(site) - 1;
+  }
+
+  source(form: keyof Unrolled = "listed"): string {
+    const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+    let body = this.body.flatMap((part) => linesOf(part, form));
+    if (this.sites.length > 0) {
+      const rethrow = `  throw ${this.value(locate, "locate")}(error, ${this.value(this.sites, "sites")}[site]);`;
+      body = ["let site = -1;", "try {", ...indent(body), "} catch (error) {", rethrow, "}"];
+    }
+    const declared = this.temporaries.length > 0 ? [`let ${this.temporaries.join(", ")};`] : [];
+    return [this.head, ...indent([...this.prologue, ...declared, ...body, ...this.epilogue]), "}"].join("\n");
+  }
+
+  compile(): Compiled {
+    const source = this.source("compiled");
+    const run = compiled.get(source) ?? runGenerated<Compiled>(`return ${source}`, new Map(Object.entries(scratch)));
+    compiled.delete(source);
+    compiled.set(source, run);
+    if (compiled.size > MOST_CACHED) compiled.delete(compiled.keys().next().value as string);
+    return run;
+  }
+}

@@ -1,0 +1,81 @@
+import { literal } from "../expression/build.ts";
+import type { Call } from "../expression/nodes.ts";
+import { compareRange, includesBytes, sameBytes } from "../vector/text.ts";
+import type { Code } from "./code.ts";
+import { type FastPath, withArgs } from "./fast-paths.ts";
+import { absence, absentValue, type Range, rangeOf, type Value } from "./values.ts";
+
+/** Longer text is compared as a string. */
+const LONGEST_INLINED = 64;
+
+/** Tests that `text` lies at `at`, four bytes at a time. */
+function matchesAt(range: Range, at: string, text: Uint8Array): string[] {
+  const view = new DataView(text.buffer);
+  const tests: string[] = [];
+  let offset = 0;
+  for (; offset + 4 <= text.length; offset += 4) {
+    tests.push(`${range.view()}.getInt32(${at} + ${offset}, true) === ${view.getInt32(offset, true)}`);
+  }
+  for (; offset < text.length; offset++) tests.push(`${range.bytes()}[${at} + ${offset}] === ${text[offset]}`);
+  return tests;
+}
+
+type TextTest = (range: Range, text: Uint8Array, code: Code) => string | undefined;
+
+const sized = ({ start, end }: Range, operator: string, text: Uint8Array, tests: string[]): string =>
+  `(${[`${end} - ${start} ${operator} ${text.length}`, ...tests].join(" && ")})`;
+
+const equals: TextTest = (range, text) => sized(range, "===", text, matchesAt(range, range.start, text));
+const differs: TextTest = (range, text, code) => `(!${equals(range, text, code)})`;
+
+/** UTF-8 and UTF-16 order the same way against ASCII. */
+const ordered =
+  (operator: string): TextTest =>
+  ({ bytes, start, end }, text, code) =>
+    text.every((byte) => byte < 0x80)
+      ? `(${code.value(compareRange, "compare")}(${bytes()}, ${start}, ${end}, ${code.value(text)}) ${operator} 0)`
+      : undefined;
+
+const TESTS: Partial<Record<Call["name"], TextTest>> = {
+  "===": equals,
+  "==": equals,
+  "!==": differs,
+  "!=": differs,
+  "<": ordered("<"),
+  "<=": ordered("<="),
+  ">": ordered(">"),
+  ">=": ordered(">="),
+  "String#startsWith": (range, text) => sized(range, ">=", text, matchesAt(range, range.start, text)),
+  "String#endsWith": (range, text) => sized(range, ">=", text, matchesAt(range, `${range.end} - ${text.length}`, text)),
+  "String#includes": ({ bytes, start, end }, text, code) =>
+    `${code.value(includesBytes, "includes")}(${bytes()}, ${start}, ${end}, ${code.value(text)})`,
+};
+
+const textOf = (code: Code, value: Value | undefined): Range | undefined =>
+  value?.type?.kind === "string" ? rangeOf(code, value) : undefined;
+
+function sameColumns(call: Call, code: Code, values: readonly (Value | undefined)[]): string | undefined {
+  if (call.name !== "===" && call.name !== "!==") return undefined;
+  const ranges = values.map((value) => (value && !absence(code, value) ? textOf(code, value) : undefined));
+  if (ranges.includes(undefined)) return undefined;
+  const args = (ranges as Range[]).map(({ view, start, end }) => `${view()}, ${start}, ${end}`);
+  return `(${call.name === "!==" ? "!" : ""}${code.value(sameBytes, "same")}(${args.join(", ")}))`;
+}
+
+/** Tests a string on its bytes. */
+export const textPaths: FastPath = (expr, scope, emit) => {
+  const test = expr.kind === "call" && !expr.propagatesNull && expr.args.length === 2 && TESTS[expr.name];
+  if (!test) return undefined;
+  const { code } = scope;
+  const [value, otherValue] = expr.args.map((arg) => scope.resolve(arg));
+  const other = expr.args[1];
+  if (other.kind !== "literal") return sameColumns(expr, code, [value, otherValue]);
+  // Half of a surrogate pair can match in UTF-16, and has no UTF-8.
+  if (typeof other.value !== "string" || !other.value.isWellFormed() || other.value.length > LONGEST_INLINED) {
+    return undefined;
+  }
+  const range = textOf(code, value);
+  const fast = range && test(range, new TextEncoder().encode(other.value), code);
+  const absent = value && fast && absence(code, value);
+  return absent ? `(${absent} ? ${emit(withArgs(expr, [literal(absentValue(value.type)), other]))} : ${fast})` : fast;
+};

@@ -1,0 +1,192 @@
+import { isAscii, isUtf8 } from "node:buffer";
+import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
+import type { ReadOptions } from "../../../plan/file-options.ts";
+import { isNumber } from "../../../schema/build.ts";
+import type { DataType, NumberKind } from "../../../schema/types.ts";
+import type { BytesVector, DictionaryVector, FixedVector } from "../../../vector/batch.ts";
+import type { Arena } from "./arena.ts";
+import type { BytesColumn, LeafColumn, NumberArray, NumberColumn } from "./column.ts";
+import {
+  decimalsAsNumbers,
+  decimalText,
+  fitBigints,
+  fitNumbers,
+  integersAsNumbers,
+  type Refuse,
+  unscaled,
+  wholeMilliseconds,
+} from "./numbers.ts";
+import type { StoredType } from "./stored-type.ts";
+import { textVector } from "./vectors.ts";
+
+/** Converts stored values to a declared scalar type. Nulls are not its concern. */
+export type Cast = Step<LeafColumn, FixedVector | BytesVector | DictionaryVector>;
+
+type Step<From, To> = (column: From, refuse: Refuse, arena: Arena) => To;
+
+/** The ways in which one stored type can be read. */
+interface Readings<From> {
+  readonly number?: Step<From, NumberArray>;
+  readonly bigint?: Step<From, BigInt64Array>;
+  readonly boolean?: Step<From, Uint8Array>;
+  readonly timestamp?: Step<From, Float64Array>;
+  readonly string?: Step<From, BytesVector | DictionaryVector>;
+  readonly binary?: Step<From, BytesVector>;
+}
+
+const LATEST_DATE = 8.64e15;
+const DAYS_PER_SECOND = 1 / 86_400;
+
+const asBytes = ({ bytes, starts, ends }: BytesColumn): BytesVector => ({ kind: "bytes", bytes, starts, ends });
+
+function decode({ bytes, starts, ends }: BytesColumn, row: number, encoding: "utf8" | "hex"): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + starts[row], ends[row] - starts[row]).toString(encoding);
+}
+
+const verdicts = new WeakMap<Uint8Array, "ascii" | "utf8" | "invalid">();
+
+function checkedText(column: BytesColumn, refuse: Refuse): BytesVector {
+  const { bytes, starts, ends } = column;
+  const verdict = verdicts.get(bytes) ?? (isAscii(bytes) ? "ascii" : isUtf8(bytes) ? "utf8" : "invalid");
+  verdicts.set(bytes, verdict);
+  for (let row = 0; verdict !== "ascii" && row < column.length; row++) {
+    const splitsCharacter = (at: number) => at < bytes.length && (bytes[at] & 0xc0) === 0x80;
+    if (verdict === "utf8" && !splitsCharacter(starts[row]) && !splitsCharacter(ends[row])) continue;
+    if (isUtf8(bytes.subarray(starts[row], ends[row]))) continue;
+    refuse(row, decode(column, row, "utf8"), "It is not valid UTF-8; declare the field as Uint8Array.");
+  }
+  return asBytes(column);
+}
+
+const textsOf = (length: number, text: (row: number) => string) =>
+  textVector(Array.from({ length }, (_, row) => text(row)));
+
+/** Formats each distinct value once. */
+function formatted<Value>(values: ArrayLike<Value>, format: (value: Value) => string, arena: Arena): DictionaryVector {
+  const codes = arena.take(Int32Array, values.length);
+  const seen = new Map<Value, number>();
+  for (let row = 0; row < codes.length; row++) {
+    codes[row] = seen.get(values[row]) ?? seen.set(values[row], seen.size).size - 1;
+  }
+  return { kind: "dictionary", codes, entries: textVector([...seen.keys()].map(format)) };
+}
+
+function asBigints({ values }: NumberColumn, refuse: Refuse, arena: Arena): BigInt64Array {
+  if (values instanceof BigInt64Array) return values;
+  const read = (value: number | bigint) =>
+    typeof value === "bigint" || Number.isInteger(value) ? BigInt(value) : String(value);
+  return fitBigints(values.length, (row) => read(values[row]), refuse, arena);
+}
+
+function instants(perSecond: number, format: (iso: string) => string): Readings<NumberColumn> {
+  const timestamp: Step<NumberColumn, Float64Array> = (column, refuse, arena) => {
+    const times = wholeMilliseconds(column, perSecond, arena);
+    for (let row = 0; row < times.length; row++) {
+      if (Math.abs(times[row]) <= LATEST_DATE) continue;
+      refuse(row, String(column.values[row]), "No Date is so far from 1970; declare the field as bigint.");
+      times[row] = 0;
+    }
+    return times;
+  };
+  return {
+    timestamp,
+    number: timestamp,
+    bigint: asBigints,
+    string: (column, refuse, arena) =>
+      formatted(timestamp(column, refuse, arena), (time) => format(new Date(time).toISOString()), arena),
+  };
+}
+
+function spans(perSecond: number): Readings<NumberColumn> {
+  return {
+    number: ({ values }) =>
+      Float64Array.from(values as ArrayLike<number>, (units) => (Number(units) * 1000) / perSecond),
+    bigint: asBigints,
+  };
+}
+
+function timeText(units: number | bigint, perSecond: number): string {
+  const seconds = Math.floor(Number(units) / perSecond);
+  const clock = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) =>
+    `${Math.floor(part)}`.padStart(2, "0"),
+  );
+  const fraction = String(perSecond + (Number(units) % perSecond)).slice(1);
+  return clock.join(":") + `.${fraction}`.replace(/\.?0*$/, "");
+}
+
+function texts({ dateFormat }: ReadOptions): Readings<BytesColumn> {
+  return {
+    string: checkedText,
+    binary: asBytes,
+    timestamp(column, refuse) {
+      const parse = dateFormat === undefined ? parseIsoDate : datePattern(dateFormat);
+      return Float64Array.from({ length: column.length }, (_, row) => {
+        const text = decode(column, row, "utf8");
+        const time = parse(text);
+        if (Number.isNaN(time)) refuse(row, text, "Give the dates' pattern in the option dateFormat.");
+        return time || 0;
+      });
+    },
+  };
+}
+
+function decimals(type: StoredType & { kind: "decimal" }): Readings<LeafColumn> {
+  const text = (column: LeafColumn, row: number) => decimalText(unscaled(column, row, type), type.scale);
+  const whole = (digits: string) => (/\.\d*[1-9]/.test(digits) ? digits : BigInt(digits.split(".")[0]));
+  return {
+    number: (column, refuse, arena) => decimalsAsNumbers(column, type, refuse, arena),
+    bigint: (column, refuse, arena) => fitBigints(column.length, (row) => whole(text(column, row)), refuse, arena),
+    string: (column) => textsOf(column.length, (row) => text(column, row)),
+  };
+}
+
+type ReadingsTable = {
+  readonly [Kind in StoredType["kind"]]?: (type: StoredType & { kind: Kind }, options: ReadOptions) => Readings<never>;
+};
+
+const READINGS: ReadingsTable = {
+  boolean: (): Readings<NumberColumn> => ({
+    boolean({ values }, _, arena) {
+      const bytes = arena.take(Uint8Array, values.length);
+      bytes.set(values as NumberArray);
+      return bytes;
+    },
+  }),
+  integer: () => ({ number: integersAsNumbers, bigint: asBigints }),
+  float: () => ({ number: ({ values }: NumberColumn) => values as NumberArray, bigint: asBigints }),
+  decimal: decimals,
+  timestamp: ({ perSecond }) => instants(perSecond, (iso) => iso),
+  date: ({ perSecond = DAYS_PER_SECOND }) => instants(perSecond, (iso) => iso.slice(0, iso.indexOf("T"))),
+  duration: ({ perSecond }) => spans(perSecond),
+  time: ({ perSecond }): Readings<NumberColumn> => ({
+    ...spans(perSecond),
+    string: ({ values }, _, arena) => formatted<number | bigint>(values, (units) => timeText(units, perSecond), arena),
+  }),
+  string: (_, options) => texts(options),
+  binary: (_, options) => texts(options),
+  uuid: (): Readings<BytesColumn> => ({
+    binary: asBytes,
+    string: (column) =>
+      textsOf(column.length, (row) => decode(column, row, "hex").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")),
+  }),
+};
+
+/** How to read `stored` as `type`, if it can be. */
+export function findCast(stored: StoredType, type: DataType, options: ReadOptions): Cast | undefined {
+  const readingsOf = READINGS[stored.kind] as
+    | ((type: StoredType, options: ReadOptions) => Readings<LeafColumn>)
+    | undefined;
+  const readings = readingsOf?.(stored, options);
+  const { kind } = type;
+  if (kind === "string" || kind === "binary") return readings?.[kind];
+  if (kind === "bigint" || kind === "boolean" || kind === "timestamp") {
+    const read = readings?.[kind];
+    return read && ((column, refuse, arena) => ({ kind: "fixed", values: read(column, refuse, arena) }));
+  }
+  const read = isNumber(type) ? readings?.number : undefined;
+  if (!read) return undefined;
+  return (column, refuse, arena) => ({
+    kind: "fixed",
+    values: fitNumbers(read(column, refuse, arena), kind as NumberKind, refuse, arena),
+  });
+}

@@ -1,0 +1,103 @@
+import {
+  arrayType,
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  INT,
+  orAbsent,
+  STRING,
+  structType,
+  TIMESTAMP,
+} from "../../../schema/build.ts";
+import type { DataType, Field, StructType } from "../../../schema/types.ts";
+import { quoted } from "../../bad-row.ts";
+import type { StoredField, StoredType } from "./stored-type.ts";
+
+const BINARY: DataType = { kind: "binary" };
+
+type Inference = {
+  readonly [Kind in StoredType["kind"]]: (type: StoredType & { kind: Kind }, field: StoredField) => DataType;
+};
+
+const INFERENCE: Inference = {
+  null: () => ({ kind: "void", absent: "null" }),
+  boolean: () => BOOLEAN,
+  string: () => STRING,
+  uuid: () => STRING,
+  binary: () => BINARY,
+  integer({ bits, signed }) {
+    const needed = signed ? bits : bits + 1;
+    if (needed > 32) return bits === 32 ? DOUBLE : BIGINT;
+    return needed > 16 ? INT : { kind: needed > 8 ? "short" : "byte" };
+  },
+  float: ({ bits }) => (bits === 64 ? DOUBLE : { kind: "float" }),
+  decimal: ({ precision, scale }) => (scale === 0 && precision > 15 ? BIGINT : DOUBLE),
+  timestamp: () => TIMESTAMP,
+  date: () => TIMESTAMP,
+  time: () => STRING,
+  duration: () => DOUBLE,
+  list: (_, field) => arrayType(inferType(field.children[0])),
+  map(_, field) {
+    const [key, value] = field.children[0].children.map(inferType);
+    return { kind: "map", key, value };
+  },
+  struct: (_, field) => structType(field.children.map((child) => ({ name: child.name, type: inferType(child) }))),
+  // The other columns stay usable, and a query that needs this one gets an error that names its type.
+  unsupported: () => BINARY,
+};
+
+export function inferType(field: StoredField): DataType {
+  const infer = INFERENCE[field.type.kind] as (type: StoredType, field: StoredField) => DataType;
+  return orAbsent(infer(field.type, field), field.nullable ? "null" : undefined);
+}
+
+const WHOLE_NUMBERS = ["byte", "short", "int", "bigint"];
+const NUMBERS = [...WHOLE_NUMBERS, "float", "double"];
+
+type Conflict = (path: string, earlier: DataType, later: DataType) => Error;
+
+function mergeFields(a: readonly Field[], b: readonly Field[], path: string, conflict: Conflict): Field[] {
+  const [inA, inB] = [a, b].map((fields) => new Map(fields.map((field) => [field.name, field])));
+  return [...new Set([...inA.keys(), ...inB.keys()])].map((name) => {
+    const [first, second] = [inA.get(name), inB.get(name)];
+    if (first && second) return { ...first, type: merge(first.type, second.type, path + name, conflict) };
+    return { name, type: orAbsent(((first ?? second) as Field).type, "both"), optional: true };
+  });
+}
+
+function mergePresent(a: DataType, b: DataType, path: string, conflict: Conflict): DataType {
+  if (a.kind === "void" || b.kind === "void") return a.kind === "void" ? b : a;
+  if (a.kind === "struct" && b.kind === "struct") {
+    return structType(mergeFields(a.fields, b.fields, path && `${path}.`, conflict));
+  }
+  if (a.kind === "array" && b.kind === "array") return arrayType(merge(a.element, b.element, `${path}[]`, conflict));
+  if (a.kind === "map" && b.kind === "map") {
+    return { ...a, key: merge(a.key, b.key, path, conflict), value: merge(a.value, b.value, path, conflict) };
+  }
+  if (a.kind === b.kind) return a;
+  if (!NUMBERS.includes(a.kind) || !NUMBERS.includes(b.kind)) throw conflict(path, a, b);
+  const [rankA, rankB] = [a, b].map((type) => WHOLE_NUMBERS.indexOf(type.kind));
+  if (rankA < 0 || rankB < 0) return DOUBLE;
+  return rankA > rankB ? a : b;
+}
+
+function merge(a: DataType, b: DataType, path: string, conflict: Conflict): DataType {
+  return orAbsent(orAbsent(mergePresent(a, b, path, conflict), a.absent), b.absent);
+}
+
+/** A type for the rows of all `paths`: numbers widen, and a column that some files lack is optional. */
+export function inferFromFiles(paths: readonly string[], rootOf: (path: string) => StoredField): StructType {
+  const conflictIn =
+    (file: string): Conflict =>
+    (path, earlier, later) =>
+      new Error(
+        `${file}: the column ${quoted(path)} is ${later.kind} here, but ${earlier.kind} in the files before it, from ` +
+          `${paths[0]} on. Read them separately, or declare a row type without that column.`,
+      );
+  let merged: DataType | undefined;
+  for (const path of paths) {
+    const type = inferType(rootOf(path));
+    merged = merged ? merge(merged, type, "", conflictIn(path)) : type;
+  }
+  return merged as StructType;
+}

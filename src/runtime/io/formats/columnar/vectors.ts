@@ -1,0 +1,85 @@
+import type { DataType } from "../../../schema/types.ts";
+import { type FixedArray, fixedArrayOf } from "../../../vector/arrays.ts";
+import type { BytesVector, Vector } from "../../../vector/batch.ts";
+import { type Arena, type ArrayType, viewAs } from "./arena.ts";
+
+export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
+
+/** Encodes all the texts in one call, since a call costs as much as a few hundred characters. Nulls are empty. */
+export function textVector(texts: readonly (string | null)[]): BytesVector {
+  const joined = texts.join("");
+  const bytes = new TextEncoder().encode(joined);
+  const isAscii = bytes.length === joined.length;
+  const offsets = new Int32Array(texts.length + 1);
+  for (let index = 0; index < texts.length; index++) {
+    const text = texts[index] ?? "";
+    offsets[index + 1] = offsets[index] + (isAscii ? text.length : Buffer.byteLength(text));
+  }
+  return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
+}
+
+/** Writes the halves of each, since making a bigint would allocate. */
+export function timesAsLongs(times: Float64Array): BigInt64Array {
+  const halves = new Int32Array(times.length * 2);
+  for (let row = 0; row < times.length; row++) {
+    halves[row * 2] = times[row];
+    halves[row * 2 + 1] = Math.floor(times[row] / 2 ** 32);
+  }
+  return new BigInt64Array(halves.buffer);
+}
+
+/** `length` copies of a valid `type`. */
+export function constantVector(value: unknown, type: DataType, length: number): Vector {
+  const nulls = value == null ? new Uint8Array(length).fill(1) : undefined;
+  if (type.kind === "string") {
+    return { kind: "dictionary", codes: new Int32Array(length), entries: textVector([String(value ?? "")]), nulls };
+  }
+  if (type.kind === "binary") {
+    const bytes = (value as Uint8Array | null) ?? new Uint8Array(0);
+    const [starts, ends] = [0, bytes.length].map((offset) => new Int32Array(length).fill(offset));
+    return { kind: "bytes", bytes, starts, ends, nulls };
+  }
+  const Values = fixedArrayOf(type);
+  if (!Values) return { kind: "values", values: new Array(length).fill(value) };
+  const values = new Values(length);
+  if (values instanceof BigInt64Array) values.fill((value as bigint | null) ?? 0n);
+  else values.fill(Number(value ?? 0));
+  return { kind: "fixed", values, nulls };
+}
+
+function gatherWords(words: Int32Array, rows: Int32Array, out: Int32Array): void {
+  for (let index = 0; index < rows.length; index++) out[index] = words[rows[index]];
+}
+
+function gatherPairs(words: Int32Array, rows: Int32Array, out: Int32Array): void {
+  for (let index = 0; index < rows.length; index++) {
+    const at = rows[index] << 1;
+    out[index << 1] = words[at];
+    out[(index << 1) + 1] = words[at + 1];
+  }
+}
+
+/** Wide values move as 32-bit words, so that the hot loops see one kind of array. */
+export function gatherArray<Array extends FixedArray | Uint16Array>(
+  values: Array,
+  rows: Int32Array,
+  arena: Arena,
+): Array {
+  const out = arena.take(values.constructor as unknown as ArrayType<Array>, rows.length);
+  const width = values.BYTES_PER_ELEMENT;
+  if (width >= 4) (width === 4 ? gatherWords : gatherPairs)(viewAs(Int32Array, values), rows, viewAs(Int32Array, out));
+  else for (let index = 0; index < rows.length; index++) out[index] = values[rows[index]];
+  return out;
+}
+
+/** The given `rows` of `vector`, in their order. */
+export function gather(vector: Vector, rows: Int32Array, arena: Arena): Vector {
+  if (vector.kind === "values") return { kind: "values", values: Array.from(rows, (row) => vector.values[row]) };
+  const pick = <Array extends FixedArray | Uint16Array>(array: Array) => gatherArray(array, rows, arena);
+  const nulls = vector.nulls && pick(vector.nulls);
+  if (vector.kind === "fixed") return { kind: "fixed", values: pick(vector.values), nulls };
+  if (vector.kind === "dictionary") return { ...vector, codes: pick(vector.codes), nulls };
+  if (vector.kind === "bytes") return { ...vector, starts: pick(vector.starts), ends: pick(vector.ends), nulls };
+  const children = [...vector.children].map(([name, child]) => [name, gather(child, rows, arena)] as const);
+  return { kind: "struct", children: new Map(children), nulls };
+}

@@ -1,0 +1,69 @@
+import type { ReadOptions } from "../../../plan/file-options.ts";
+import { orAbsent, structType } from "../../../schema/build.ts";
+import type { Field, StructType } from "../../../schema/types.ts";
+import { SPACE } from "../text/ascii.ts";
+import { stopAtFaults } from "../text/faults.ts";
+import { describeFile, type TextFile } from "../text/file.ts";
+import { checkOptions } from "../text/options.ts";
+import { runsOfFile } from "../text/runs.ts";
+import { Seen, typeOfSeen } from "../text/seen.ts";
+import { ColumnGuess } from "./column-guess.ts";
+import { findTable, type Table } from "./layout.ts";
+import { nameAt } from "./names.ts";
+import { fieldEnd } from "./rows.ts";
+import { isBlank, ShapeScanner } from "./shape.ts";
+
+/** What each column of one file holds, by name. */
+function survey(file: TextFile, { layout, names }: Table, options: ReadOptions): Map<string, number> {
+  const { dialect, width } = layout;
+  const scanner = new ShapeScanner(layout, { required: new Map(), keepsBareRows: true, keepsEmptyLines: width === 1 });
+  const guesses = names.map(() => new ColumnGuess(dialect, options));
+  let hasBlanks = false;
+  let hasInnerBlanks = false;
+  for (const [run, window] of runsOfFile(file, scanner, layout.start)) {
+    stopAtFaults(file, run, window, options);
+    const { marks, bases } = run;
+    const { bytes } = window.arena;
+    for (let row = 0; row < run.count; row++) {
+      const base = bases[row];
+      let blanks = 0;
+      while (blanks < width && isBlank(bytes, marks[base + blanks] + 1, marks[base + blanks + 1], SPACE)) blanks++;
+      if (blanks === width) {
+        hasBlanks = true;
+        continue;
+      }
+      hasInnerBlanks = hasBlanks;
+      for (let at = 0; at < width; at++)
+        guesses[at].add(bytes, marks[base + at] + 1, fieldEnd(bytes, marks, base + at + 1));
+    }
+  }
+  const columns = guesses.map(({ seen }, position) => ({ name: names[position], seen }));
+  // A delimiter at the end of every line is no column.
+  while (layout.hasHeader && columns.length > 1 && isSpare(columns[columns.length - 1], columns.length - 1))
+    columns.pop();
+  // The read takes a blank row for a row where every column can be empty, so there its values are nulls.
+  const canBeEmpty = columns.map(({ seen }) => typeOfSeen(seen)).every((type) => type.absent || type.kind === "string");
+  const nulls = (width === 1 ? hasInnerBlanks : hasBlanks && canBeEmpty) ? Seen.null : 0;
+  return new Map(columns.map(({ name, seen }) => [name, seen | nulls]));
+}
+
+function isSpare({ name, seen }: { name: string; seen: number }, position: number): boolean {
+  return name === nameAt(position) && (seen & ~Seen.null) === 0;
+}
+
+/** The columns of CSV files, from all of their rows. */
+export function infer(paths: readonly string[], options: ReadOptions): StructType {
+  checkOptions(options);
+  const surveys = paths.flatMap((path) => {
+    const file = describeFile(path, options);
+    const table = findTable(file, options);
+    return table ? [survey(file, table, options)] : [];
+  });
+  const names = new Set(surveys.flatMap((columns) => [...columns.keys()]));
+  return structType(
+    Array.from(names, (name): Field => {
+      const type = typeOfSeen(surveys.reduce((seen, columns) => seen | (columns.get(name) ?? 0), 0));
+      return { name, type: surveys.every((columns) => columns.has(name)) ? type : orAbsent(type, "both") };
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import { isScalar } from "../../../schema/build.ts";
+import type { DataType, Field } from "../../../schema/types.ts";
+import type { FormatWriter } from "../../format-writer.ts";
+import { type Formatter, jsonFormatter } from "../json/format.ts";
+import { SPACE } from "../text/ascii.ts";
+import { checkOptions } from "../text/options.ts";
+import { ANYWHERE, AT_AN_END } from "../text/output.ts";
+import { SCALAR_TEXT } from "../text/scalar-text.ts";
+import { writeLines } from "../text/write-lines.ts";
+import { DELIMITERS, FORMULA } from "./dialect.ts";
+
+/** Text that some reader would cut, trim, or take for null or for a mark. Any usual delimiter could mislead detection. */
+export const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$|^sep=|^'.*'$/i;
+/** These start like formulas, but run nothing. */
+export const HARMLESS = /^[+-]?[\d.]*$/;
+/** Beside semicolons, a reader could take its point for a thousands separator. */
+export const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
+/** A row needs some column, or it would be a blank line. */
+const NO_COLUMNS: readonly Field[] = [{ name: "_empty", type: { kind: "void", absent: "null" } }];
+
+const inQuotes = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+
+function textFormatter(delimiter: string, escapesFormulas: boolean): (text: string) => string {
+  return (text) => {
+    const needsQuotes = NEEDS_QUOTES.test(text) || text.includes(delimiter);
+    // Our reader drops an apostrophe before a formula in quotes, so text that has its own must gain another.
+    const isEscaped =
+      FORMULA.test(text) && (escapesFormulas ? !HARMLESS.test(text) : needsQuotes && text.startsWith("'"));
+    return isEscaped ? inQuotes(`'${text}`) : needsQuotes ? inQuotes(text) : text;
+  };
+}
+
+function cellFormatter(type: DataType, delimiter: string, formatText: Formatter): Formatter {
+  if (type.kind === "string") return formatText;
+  const text = isScalar(type) ? SCALAR_TEXT[type.kind] : jsonFormatter(type);
+  if (!isScalar(type) || type.kind === "binary" || !DELIMITERS.includes(delimiter)) {
+    const quote = type.kind === "binary" ? formatText : textFormatter(delimiter, false);
+    return (value) => quote(text(value));
+  }
+  const hasFractions = type.kind === "double" || type.kind === "float";
+  return delimiter === ";" && hasFractions ? (value) => text(value).replace(LIKE_THOUSANDS, "$&0") : text;
+}
+
+/** Takes in every text that `textFormatter` would change. */
+function specialBytes(delimiter: string): Uint8Array {
+  const special = new Uint8Array(256).fill(AT_AN_END, 0, SPACE + 1);
+  for (const mark of "'+-@") special[mark.charCodeAt(0)] = AT_AN_END;
+  // Unicode's spaces start with these bytes, and end with one that continues a character.
+  for (const byte of [0xc2, 0xe1, 0xe2, 0xe3, 0xef]) special[byte] = AT_AN_END;
+  special.fill(AT_AN_END, 0x80, 0xc0);
+  for (const mark of `",;\t|\r\n=${delimiter}`) special[mark.charCodeAt(0)] = ANYWHERE;
+  return special;
+}
+
+export const writer: FormatWriter = ({ fields }, batches, options) => {
+  checkOptions(options);
+  const { delimiter = ",", header = true, escapeFormulas = true } = options;
+  const formatText = textFormatter(delimiter, escapeFormulas);
+  const shortcuts = { special: specialBytes(delimiter), quotes: false, fractions: delimiter !== ";" };
+  const cells = fields.map(({ name, type }, index) => {
+    const before = index === 0 ? "" : delimiter;
+    const format = cellFormatter(type, delimiter, formatText);
+    // Any other delimiter could be part of a number or a date.
+    const hasShortcuts = type.kind === "string" || DELIMITERS.includes(delimiter);
+    return { name, type, before, absent: before, format, shortcuts: hasShortcuts ? shortcuts : undefined };
+  });
+  const shown = fields.length > 0 ? fields : NO_COLUMNS;
+  // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
+  const marked = shown.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
+  const allNulls = shown.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
+  return writeLines(batches, {
+    heading: header ? `${shown.map(({ name }) => formatText(name)).join(delimiter)}\n` : "",
+    cells,
+    finish(output, start) {
+      if (output.end - start >= shown.length) return;
+      output.end = start;
+      output.text(allNulls);
+    },
+  });
+};

@@ -1,0 +1,77 @@
+import { isScalar, resolved } from "../../../schema/build.ts";
+import type { DataType, MapType, ScalarKind, StructType, UnionType } from "../../../schema/types.ts";
+import { tagValues } from "../../../schema/union.ts";
+import { fieldReader } from "../../field-reader.ts";
+import { SCALAR_TEXT } from "../text/scalar-text.ts";
+
+// biome-ignore lint/suspicious/noExplicitAny: each formatter is given only valid values of its own type
+export type Formatter = (value: any) => string;
+
+/** JSON has no NaN or infinity, so they are written as strings, as Spark does. */
+function scalar(kind: ScalarKind): Formatter {
+  const text = SCALAR_TEXT[kind];
+  if (kind === "string") return JSON.stringify;
+  if (kind === "timestamp" || kind === "binary") return (value) => `"${text(value)}"`;
+  return kind === "double" || kind === "float"
+    ? (value) => (Number.isFinite(value) ? text(value) : `"${value}"`)
+    : text;
+}
+
+function struct({ fields, tuple }: StructType): Formatter {
+  const members = fields.map(({ name, type }) => ({
+    read: fieldReader(name),
+    key: `${JSON.stringify(name)}:`,
+    format: jsonFormatter(type),
+  }));
+  if (tuple) return (items: unknown[]) => `[${items.map((item, index) => members[index].format(item))}]`;
+  return (object) => {
+    let text = "";
+    for (const { read, key, format } of members) {
+      const value = read(object);
+      if (value !== undefined) text += (text === "" ? "" : ",") + key + format(value);
+    }
+    return `{${text}}`;
+  };
+}
+
+/** Keys that are objects, or may be null, cannot be names: such a map is written as an array of pairs. */
+function map({ key: keyType, value: valueType, record }: MapType): Formatter {
+  const format = jsonFormatter(valueType);
+  const entriesOf = (map: object): [unknown, unknown][] =>
+    record ? Object.entries(map) : [...(map as Map<unknown, unknown>)];
+  if (!isScalar(keyType) || keyType.absent || keyType.kind === "timestamp" || keyType.kind === "binary") {
+    const formatKey = jsonFormatter(keyType);
+    return (map) => `[${entriesOf(map).map(([key, value]) => `[${formatKey(key)},${format(value)}]`)}]`;
+  }
+  const name = SCALAR_TEXT[keyType.kind];
+  return (map) => `{${entriesOf(map).map(([key, value]) => `${JSON.stringify(name(key))}:${format(value)}`)}}`;
+}
+
+function union({ tag, variants }: UnionType): Formatter {
+  const formats = new Map(
+    variants.flatMap((variant) => tagValues(variant, tag).map((value) => [value, struct(variant)])),
+  );
+  return (value) => (formats.get(value[tag]) as Formatter)(value);
+}
+
+function presentFormatter(declared: DataType): Formatter {
+  const type = resolved(declared);
+  if (type.kind === "struct") return struct(type);
+  if (type.kind === "map") return map(type);
+  if (type.kind === "union") return union(type);
+  if (type.kind === "void") return () => "null";
+  if (type.kind !== "array") return scalar(type.kind);
+  const format = jsonFormatter(type.element);
+  return (items) => `[${Array.from(items, format)}]`;
+}
+
+/** Writes values of `type` as JSON on one line. */
+export function jsonFormatter(type: DataType): Formatter {
+  // Made on first use, since a recursive type has no end.
+  let format: Formatter | undefined;
+  return (value) => {
+    if (value == null) return "null";
+    format ??= presentFormatter(type);
+    return format(value);
+  };
+}

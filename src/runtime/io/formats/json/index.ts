@@ -1,0 +1,11 @@
+import type { FormatReader } from "../../../plan/source.ts";
+import { textReader } from "../text/reader.ts";
+import { findLayout, type JsonLayout } from "./layout.ts";
+import { JsonSyntax } from "./syntax.ts";
+
+export { writer } from "./writer.ts";
+
+export const reader: FormatReader = /* @__PURE__ */ textReader<JsonLayout>({
+  inspect: (file, { columns }) => findLayout(file, columns.fields),
+  syntax: (layout, { columns }) => new JsonSyntax(layout, columns.fields),
+});

@@ -1,0 +1,121 @@
+import type { ReadOptions } from "../../../plan/file-options.ts";
+import { arrayType, orAbsent, STRING, structType } from "../../../schema/build.ts";
+import type { DataType, Field, StructType } from "../../../schema/types.ts";
+import { decodeLeniently } from "../text/charset.ts";
+import { formatOrIso } from "../text/conventions.ts";
+import { stopAtFaults } from "../text/faults.ts";
+import { describeFile } from "../text/file.ts";
+import { checkOptions } from "../text/options.ts";
+import { runsOfFile } from "../text/runs.ts";
+import { Seen, seenInNumber, typeOfSeen } from "../text/seen.ts";
+import { findFrame } from "./layout.ts";
+import { RecordScanner } from "./records.ts";
+import { type Json, JsonNumber, treeOf } from "./tree.ts";
+import { ANY_JSON } from "./values.ts";
+
+/** Nested objects with more different keys than this are maps, whose keys are data. */
+const MOST_FIELDS = 1000;
+const MOST_COLUMNS = 10_000;
+
+/** All the values that one place in the rows has held. */
+class Shape {
+  seen = 0;
+  /** How many values, for telling whether some object lacked this key. */
+  count = 0;
+  objects = 0;
+  items: Shape | undefined;
+  members: Map<string, Shape> | undefined;
+  /** Replaces `members` in a map. */
+  values: Shape | undefined;
+
+  add(tree: Json, isDate: (text: string) => boolean, mostFields = MOST_FIELDS): void {
+    this.count++;
+    if (tree === null) this.seen |= Seen.null;
+    else if (typeof tree === "string") this.seen |= seenInString(tree, isDate);
+    else if (typeof tree === "boolean") this.seen |= Seen.boolean;
+    else if (tree instanceof JsonNumber) this.seen |= seenInNumber(tree.text);
+    else if (Array.isArray(tree)) {
+      this.items ??= new Shape();
+      for (const item of tree) this.items.add(item, isDate);
+    } else {
+      this.objects++;
+      for (const [name, value] of tree) this.#member(name, mostFields).add(value, isDate);
+    }
+  }
+
+  type(): DataType {
+    const forms = [this.seen & ~Seen.null, this.items, this.objects].filter(Boolean).length;
+    const absence = this.seen & Seen.null ? "null" : undefined;
+    if (forms > 1) return orAbsent(ANY_JSON, absence);
+    if (this.items) return orAbsent(arrayType(this.items.type()), absence);
+    if (this.objects === 0) return typeOfSeen(this.seen);
+    if (this.members) return orAbsent(structType(this.fields()), absence);
+    return orAbsent({ kind: "map", key: STRING, value: this.values?.type() ?? STRING, record: true }, absence);
+  }
+
+  fields(): Field[] {
+    return Array.from(this.members ?? [], ([name, shape]) => ({
+      name,
+      type: orAbsent(shape.type(), shape.count < this.objects ? "null" : undefined),
+    }));
+  }
+
+  #member(name: string, mostFields: number): Shape {
+    const known = this.values ?? this.members?.get(name);
+    if (known) return known;
+    const shape = new Shape();
+    this.members ??= new Map();
+    this.members.set(name, shape);
+    if (this.members.size > mostFields) this.#becomeMap();
+    return this.values ?? shape;
+  }
+
+  #becomeMap(): Shape {
+    this.values ??= new Shape();
+    for (const shape of this.members?.values() ?? []) this.values.#absorb(shape);
+    this.members = undefined;
+    return this.values;
+  }
+
+  #absorb(other: Shape): void {
+    this.seen |= other.seen;
+    this.count += other.count;
+    this.objects += other.objects;
+    if (other.items) {
+      this.items ??= new Shape();
+      this.items.#absorb(other.items);
+    }
+    if (other.values) this.#becomeMap().#absorb(other.values);
+    for (const [name, shape] of other.members ?? []) this.#member(name, MOST_FIELDS).#absorb(shape);
+  }
+}
+
+function seenInString(text: string, isDate: (text: string) => boolean): number {
+  // So our writer, like Spark's, spells the numbers that JSON lacks.
+  if (text === "NaN" || text === "Infinity" || text === "-Infinity") return Seen.numberName;
+  return isDate(text) ? Seen.date : Seen.text;
+}
+
+/** The columns of JSON files, from all of their rows. A string is a date only by the `dateFormat` option. */
+export function infer(paths: readonly string[], options: ReadOptions): StructType {
+  checkOptions(options);
+  const parseDate = options.dateFormat === undefined ? undefined : formatOrIso(options.dateFormat);
+  const isDate = (text: string): boolean => parseDate !== undefined && !Number.isNaN(parseDate(text));
+  const rows = new Shape();
+  let hasObjects: boolean | undefined;
+  for (const path of paths) {
+    const file = describeFile(path, options);
+    const frame = findFrame(file);
+    if (frame === undefined) continue;
+    for (const [run, window] of runsOfFile(file, new RecordScanner(frame.framing), frame.start)) {
+      stopAtFaults(file, run, window, options);
+      for (let row = 0; row < run.count; row++) {
+        const tree = treeOf(decodeLeniently(window.arena.bytes, run.marks[2 * row], run.marks[2 * row + 1]));
+        hasObjects ??= tree instanceof Map;
+        // Among objects, anything else is a bad row, which the read will report.
+        if (!hasObjects || tree instanceof Map) rows.add(tree, isDate, MOST_COLUMNS);
+      }
+    }
+  }
+  return structType(hasObjects === false || rows.values ? [{ name: "value", type: rows.type() }] : rows.fields());
+}

@@ -1,0 +1,85 @@
+import type { Path } from "../../../expression/nodes.ts";
+import { storedFields } from "../../../schema/columns.ts";
+import type { DataType, StructType } from "../../../schema/types.ts";
+import { findColumns } from "../../match-columns.ts";
+import { Arena, viewAs } from "../columnar/arena.ts";
+import { findCast } from "../columnar/casts.ts";
+import { absentValue } from "../columnar/vectors.ts";
+import { arrayFor } from "./encodings.ts";
+import type { RowGroup, Statistics } from "./footer.ts";
+import type { Leaf, ParquetField } from "./schema.ts";
+
+/** Text is bounded in UTF-8, since a bound may be cut in the middle of a character. Dates are milliseconds. */
+export type Bound = number | bigint | Uint8Array;
+
+/** What a row group's statistics prove about one column, in terms of its declared type. */
+export interface ColumnBounds {
+  readonly type: DataType;
+  /** Null and NaN, where they may occur. The bounds say nothing of them. */
+  readonly specials: readonly unknown[];
+  readonly hasOrdinaryValues: boolean;
+  readonly range?: readonly [min: Bound, max: Bound];
+}
+
+/** No UTF-8 text has this byte, so it sorts after whatever was cut off. */
+const PAST_ALL_TEXT = Uint8Array.of(0xff);
+
+function textRange({ min, max, maxIsCut }: Required<Statistics>, { type }: ParquetField): ColumnBounds["range"] {
+  const isText = type.kind === "string" || type.kind === "binary";
+  return isText && Buffer.compare(min, max) <= 0
+    ? [min, maxIsCut ? Buffer.concat([max, PAST_ALL_TEXT]) : max]
+    : undefined;
+}
+
+/** The bounds go through the same conversion as the values, and each such conversion keeps order. */
+function numberRange({ min, max }: Required<Statistics>, field: ParquetField, type: DataType): ColumnBounds["range"] {
+  const leaf = field.leaf as Leaf;
+  if (leaf.physical === "boolean") return type.kind === "boolean" ? [min[0] & 1, max[0] & 1] : undefined;
+  const Stored = arrayFor(leaf, field.type);
+  const isNumbers = leaf.physical !== "bytes" && leaf.physical !== "fixed";
+  if (!isNumbers || min.length !== Stored.BYTES_PER_ELEMENT || max.length !== min.length) return undefined;
+  const values = viewAs(Stored, Uint8Array.of(...min, ...max));
+  let isRefused = false;
+  const refuse = () => {
+    isRefused = true;
+  };
+  const vector = findCast(field.type, type, {})?.({ kind: "numbers", length: 2, values }, refuse, new Arena());
+  if (isRefused || vector?.kind !== "fixed") return undefined;
+  const [least, most] = vector.values;
+  return least <= most ? [least, most] : undefined;
+}
+
+function leafAt(path: Path, root: ParquetField, row: StructType): { field: ParquetField; type: DataType } | undefined {
+  let field = root;
+  let type: DataType = row;
+  for (const name of path) {
+    if (type.kind !== "struct" || field.type.kind !== "struct") return undefined;
+    const index: number = type.fields.findIndex((declared) => declared.name === name);
+    const wanted = storedFields(type).map((declared) => declared.name);
+    const names = field.children.map((child) => child.name);
+    field = field.children[findColumns(wanted, names, "")[index]];
+    if (!field) return undefined;
+    type = type.fields[index].type;
+  }
+  return field.leaf && { field, type };
+}
+
+export function columnBounds(
+  path: Path,
+  root: ParquetField,
+  row: StructType,
+  group: RowGroup,
+): ColumnBounds | undefined {
+  const { field, type } = leafAt(path, root, row) ?? {};
+  const statistics = field && group.statistics(field);
+  if (!field || !type || !statistics) return undefined;
+  const { nullCount, nanCount, min, max } = statistics;
+  // Such nulls are bad rows, which the user should hear of.
+  if (nullCount && !type.absent) return undefined;
+  const specials: unknown[] = [];
+  if (type.absent && field.levels.definition > 0 && nullCount !== 0) specials.push(absentValue(type));
+  if (field.type.kind === "float" && nanCount !== 0) specials.push(Number.NaN);
+  const known = statistics as Required<Statistics>;
+  const range = min && max && (type.kind === "string" ? textRange(known, field) : numberRange(known, field, type));
+  return { type, specials, hasOrdinaryValues: nullCount !== group.rows || min !== undefined, range };
+}

@@ -1,0 +1,127 @@
+import type { FormatReader, ScanRequest } from "../../../plan/source.ts";
+import { tuning } from "../../../settings.ts";
+import { Arena } from "../columnar/arena.ts";
+import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
+import { loadCodecs } from "../columnar/codecs.ts";
+import type { Column } from "../columnar/column.ts";
+import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
+import { allFields } from "../columnar/stored-type.ts";
+import { assemble } from "./assemble.ts";
+import { type Chunk, type Footer, readFooter } from "./footer.ts";
+import { LeafReader, type LeafRows } from "./leaf-reader.ts";
+import type { ParquetField } from "./schema.ts";
+import { mayMatch } from "./skipping.ts";
+
+/** Some rows of one row group. A large group is cut, since many files have only one. */
+interface ParquetSplit extends ColumnarSplit<ParquetField> {
+  /** One for each leaf of `root`. */
+  readonly chunks: readonly Chunk[];
+  readonly groupRows: number;
+  readonly from: number;
+  readonly to: number;
+}
+
+interface OpenGroup {
+  readonly key: string;
+  readonly source: ByteSource;
+  readonly leaves: readonly LeafReader[];
+  /** The next row that the leaves will give. */
+  row: number;
+}
+
+const BATCHES_PER_SPLIT = 4;
+/** Long lists make batches shorter, so that none holds more items than about this. */
+const ITEMS_PER_BATCH = 1 << 20;
+
+const leavesOf = (root: ParquetField) => allFields(root).filter((field) => field.leaf);
+
+function* splitsOf(path: string, size: number, footer: Footer, root: ParquetField, request: ScanRequest) {
+  const leaves = leavesOf(root);
+  const allRows = footer.rowGroups.reduce((sum, group) => sum + group.rows, 0);
+  let firstRow = 0;
+  for (const group of footer.rowGroups) {
+    const { rows } = group;
+    if (rows > 0 && mayMatch(request, root, group)) {
+      const chunks = leaves.map(group.chunk);
+      const step = Math.ceil(rows / Math.ceil(rows / (BATCHES_PER_SPLIT * tuning.batchRows)));
+      for (let from = 0; from < rows; from += step) {
+        const to = Math.min(from + step, rows);
+        const share = (size * (to - from)) / allRows;
+        yield {
+          path,
+          size: share,
+          root,
+          firstRow: firstRow + from,
+          chunks,
+          groupRows: rows,
+          from,
+          to,
+        } satisfies ParquetSplit;
+      }
+    }
+    firstRow += rows;
+  }
+}
+
+/** It keeps its place in a row group, so that the group's later splits decode no page or dictionary twice. */
+class ParquetDecoder implements SplitDecoder<ParquetSplit> {
+  readonly format = "Parquet";
+  readonly #arenas: Arena[] = [];
+  #group: OpenGroup | undefined;
+
+  *batches(split: ParquetSplit): Iterable<Column> {
+    const { root, from, to, chunks, groupRows } = split;
+    const fields = leavesOf(root);
+    const group = this.#open(split, fields);
+    const { leaves } = group;
+    const itemsPerRow = chunks.reduce((most, chunk) => Math.max(most, chunk.values / groupRows), 1);
+    const mostRows = Math.min(tuning.batchRows, Math.ceil(ITEMS_PER_BATCH / itemsPerRow));
+    const skipped = from - group.row;
+    // An error or an early stop leaves the leaves at no known row.
+    group.row = Infinity;
+    for (const leaf of leaves) leaf.skip(skipped);
+    for (let row = from; row < to; ) {
+      const length = leaves.reduce((least, leaf) => Math.min(least, leaf.available()), Math.min(mostRows, to - row));
+      const taken = new Map(fields.map((field, index) => [field, leaves[index].take(length)]));
+      const children = root.children.map((child) => assemble(child, (leaf) => taken.get(leaf) as LeafRows));
+      ensure(
+        children.every((child) => child.length === length),
+        "it is damaged (its columns differ in length)",
+      );
+      yield { kind: "struct", length, children };
+      row += length;
+    }
+    group.row = to;
+  }
+
+  #open({ path, firstRow, from, chunks }: ParquetSplit, fields: readonly ParquetField[]): OpenGroup {
+    const key = `${firstRow - from}:${path}`;
+    if (this.#group?.key === key && this.#group.row <= from) return this.#group;
+    this.close();
+    const leaves: LeafReader[] = [];
+    this.#group = { key, source: new ByteSource(path), leaves, row: Infinity };
+    for (const [index, field] of fields.entries()) {
+      this.#arenas[index] ??= new Arena();
+      leaves.push(new LeafReader(this.#group.source, field, chunks[index], this.#arenas[index]));
+    }
+    this.#group.row = 0;
+    return this.#group;
+  }
+
+  close(): void {
+    this.#group?.source.close();
+    this.#group = undefined;
+  }
+}
+
+export async function loadReader(): Promise<FormatReader> {
+  await loadCodecs();
+  return {
+    async *split(path, request) {
+      const footer = withFile(path, "Parquet", readFooter);
+      const root = neededFields(footer.root, request, path);
+      yield* fromFile(path, "Parquet", (source) => splitsOf(path, source.size, footer, root, request));
+    },
+    open: (request) => splitReader(request, new ParquetDecoder()),
+  };
+}

@@ -1,0 +1,98 @@
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import type { DataType, Field, ScalarKind, ScalarType } from "../../../schema/types.ts";
+import type { FormatWriter } from "../../format-writer.ts";
+import { loweredColumns } from "../columnar/lower.ts";
+import { rowGroups } from "../columnar/row-groups.ts";
+import { snappyCompressor } from "./compress.ts";
+import type { ScalarVector } from "./physical.ts";
+import { ChunkWriter, type ColumnChunk, type SchemaElement } from "./write-chunk.ts";
+
+const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
+  boolean: { type: "BOOLEAN" },
+  // The library writes the logical type of an integer in a form that DuckDB refuses.
+  byte: { type: "INT32", converted_type: "INT_8" },
+  short: { type: "INT32", converted_type: "INT_16" },
+  int: { type: "INT32" },
+  bigint: { type: "INT64" },
+  float: { type: "FLOAT" },
+  double: { type: "DOUBLE" },
+  string: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
+  binary: { type: "BYTE_ARRAY" },
+  // Only milliseconds reach as far as a Date does.
+  timestamp: {
+    type: "INT64",
+    converted_type: "TIMESTAMP_MILLIS",
+    logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MILLIS" },
+  },
+};
+
+function group(element: SchemaElement, fields: readonly Field[]): SchemaElement[] {
+  return [{ ...element, num_children: fields.length }, ...fields.flatMap(({ name, type }) => elements(name, type))];
+}
+
+/** The schema of a lowered type, depth first. */
+function elements(name: string, type: DataType): SchemaElement[] {
+  const head: SchemaElement = { name, repetition_type: type.absent ? "OPTIONAL" : "REQUIRED" };
+  const repeated = (kind: "LIST" | "MAP", middle: string, parts: Record<string, DataType>): SchemaElement[] => [
+    { ...head, num_children: 1, converted_type: kind, logical_type: { type: kind } },
+    ...group(
+      { name: middle, repetition_type: "REPEATED" },
+      Object.entries(parts).map(([name, type]) => ({ name, type })),
+    ),
+  ];
+  if (type.kind === "struct") return group(head, type.fields);
+  if (type.kind === "array") return repeated("LIST", "list", { element: type.element });
+  if (type.kind === "map") return repeated("MAP", "key_value", { key: type.key, value: type.value });
+  return [{ ...head, ...LEAVES[type.kind as ScalarKind] }];
+}
+
+function hasNegativeZero(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return Object.is(value, -0);
+  return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
+}
+
+/** The library writes a nested column, as a row group of its own that is then taken back. */
+function writeNested(parquet: ParquetWriter, name: string, data: unknown[]): ColumnChunk[] {
+  // The library's dictionaries would turn -0 into 0.
+  const encoding = hasNegativeZero(data) ? "PLAIN" : undefined;
+  parquet.write({ columnData: [{ name, data, encoding, offsetIndex: false }], rowGroupSize: data.length });
+  parquet.num_rows -= BigInt(data.length);
+  return parquet.row_groups.pop()?.columns ?? [];
+}
+
+function addRowGroup(parquet: ParquetWriter, columns: ColumnChunk[], length: number): void {
+  const total = (size: "total_uncompressed_size" | "total_compressed_size"): bigint =>
+    columns.reduce((sum, chunk) => sum + (chunk.meta_data?.[size] ?? 0n), 0n);
+  parquet.num_rows += BigInt(length);
+  parquet.row_groups.push({
+    columns,
+    num_rows: BigInt(length),
+    total_byte_size: total("total_uncompressed_size"),
+    total_compressed_size: total("total_compressed_size"),
+  });
+}
+
+function drain(output: ByteWriter): Uint8Array {
+  const bytes = output.getBytes();
+  output.index = 0;
+  return bytes;
+}
+
+export const writer: FormatWriter = async function* (columns, batches) {
+  const { fields } = loweredColumns(columns);
+  const output = new ByteWriter();
+  const compressors = { SNAPPY: snappyCompressor() };
+  const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields), compressors });
+  const scalars = new ChunkWriter(output, compressors.SNAPPY);
+  for await (const { length, columns: values } of rowGroups(columns, batches)) {
+    const chunks = fields.flatMap(({ name, type }, index) => {
+      const column = values[index];
+      if (Array.isArray(column)) return writeNested(parquet, name, column);
+      return scalars.write(elements(name, type)[0], type as ScalarType, column as ScalarVector, length);
+    });
+    addRowGroup(parquet, chunks, length);
+    yield drain(output);
+  }
+  await parquet.finish();
+  yield drain(output);
+};

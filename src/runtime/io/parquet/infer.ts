@@ -1,8 +1,0 @@
-import type { StructType } from "../../schema/types.ts";
-import { withFile } from "../columnar/byte-source.ts";
-import { inferFromFiles } from "../columnar/infer-type.ts";
-import { readFooter } from "./footer.ts";
-
-export function infer(paths: string[]): StructType {
-  return inferFromFiles(paths, (path) => withFile(path, "Parquet", readFooter).root);
-}

@@ -1,0 +1,80 @@
+import type { DataType } from "../schema/types.ts";
+import type { FixedVector } from "./batch.ts";
+
+export type FixedArray = FixedVector["values"];
+export type TypedArray = FixedArray | Uint16Array | Uint32Array;
+
+export interface ArrayClass<T extends TypedArray = TypedArray> {
+  new (length: number): T;
+  new (buffer: ArrayBufferLike, offset: number, length: number): T;
+}
+
+const FIXED_ARRAYS: Partial<Record<DataType["kind"], ArrayClass<FixedArray>>> = {
+  boolean: Uint8Array,
+  byte: Int8Array,
+  short: Int16Array,
+  int: Int32Array,
+  float: Float32Array,
+  double: Float64Array,
+  timestamp: Float64Array,
+  bigint: BigInt64Array,
+  void: Uint8Array,
+};
+
+/** The array that holds values of `type`, if they have a fixed width. */
+export function fixedArrayOf(type: DataType): ArrayClass<FixedArray> | undefined {
+  return FIXED_ARRAYS[type.kind];
+}
+
+export function classOf<T extends TypedArray>(array: T): ArrayClass<T> {
+  return array.constructor as ArrayClass<T>;
+}
+
+/** The same numbers in an array of `Class`, which is `array` itself if it is one. */
+export function asArray<T extends TypedArray>(array: TypedArray, Class: ArrayClass<T>): T {
+  if (array instanceof Class) return array;
+  const copy = new Class(array.length);
+  copy.set(array as never);
+  return copy;
+}
+
+/** A longer copy. */
+export function resized<T extends TypedArray>(array: T, length: number): T {
+  const copy = new (classOf(array))(length);
+  copy.set(array as never);
+  return copy;
+}
+
+/**
+ * The capacity for an array that is filled from its start and must now hold `needed` items.
+ * Pages cost nothing until they are touched, and much when they are, so a large array grows seldom and by a lot.
+ */
+export function roomFor(needed: number): number {
+  return Math.min(needed * (needed < 1 << 16 ? 2 : 8), needed + (1 << 27));
+}
+
+export function everyNth<T extends Float64Array | Int32Array>(
+  numbers: T,
+  start: number,
+  stride: number,
+  length: number,
+): T {
+  if (stride === 1) return numbers.slice(start, start + length) as T;
+  const picked = new (classOf(numbers))(length);
+  for (let i = 0; i < length; i++) picked[i] = numbers[start + i * stride];
+  return picked;
+}
+
+/** 0, 1, 2 and so on. */
+export function rowNumbers(length: number, numbers: Int32Array = new Int32Array(length)): Int32Array {
+  for (let row = 0; row < length; row++) numbers[row] = row;
+  return numbers;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function isShared(array: ArrayBufferView): boolean {
+  return typeof SharedArrayBuffer === "function" && array.buffer instanceof SharedArrayBuffer;
+}
