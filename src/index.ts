@@ -38,6 +38,7 @@ export {
 export type { ColumnName, Condition, Row } from "./runtime/api/dsl/types.ts";
 export { type Encoder, Encoders, encoderFor, type View } from "./runtime/encoder/encoder.ts";
 export { opaque } from "./runtime/expression/opaque.ts";
+export { pure } from "./runtime/expression/pure.ts";
 export type { ActionOptions, ExplainOptions } from "./runtime/plan/backend.ts";
 export type { BadRow, ReadOptions, WriteOptions } from "./runtime/plan/file-options.ts";
 export type { Byte, Float, Int, Short } from "./runtime/schema/brands.ts";

@@ -1,6 +1,6 @@
 import type { Node, SourceFile, Type, ts } from "ts-morph";
 import { Imports } from "./imports.ts";
-import type { Diagnostic, Edit, LambdaVerdict } from "./result.ts";
+import type { Diagnostic, Edit, FunctionVerdict, LambdaVerdict } from "./result.ts";
 import { Resolver } from "./syntax/resolver.ts";
 import { EncoderTable } from "./types/index.ts";
 
@@ -30,6 +30,7 @@ export class FileContext {
   readonly edits: Edit[] = [];
   readonly diagnostics: Diagnostic[] = [];
   readonly lambdas: LambdaVerdict[] = [];
+  readonly functions: FunctionVerdict[] = [];
   readonly #wrapping: Wrapping;
 
   constructor(sourceFile: SourceFile, { root, strict = false }: TransformOptions) {

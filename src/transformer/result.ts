@@ -52,10 +52,23 @@ export type Addition =
   /** Adds statements, after the added imports. */
   | { readonly kind: "statements"; readonly text: string };
 
-export interface LambdaVerdict extends Position {
+/** The construct that keeps a function on the calling thread. It may be in a helper, in another file. */
+export interface Obstacle extends Position {
+  readonly reason: string;
+}
+
+export interface FunctionVerdict extends Position {
   readonly method: string;
+  /** Whether it may run on any thread: it is lifted, proved to have no effect outside itself, or wrapped in `pure`. */
+  readonly portable: boolean;
+  /** Given unless it is portable. */
+  readonly pinned?: Obstacle;
+}
+
+export interface LambdaVerdict extends FunctionVerdict {
   readonly status: "lifted" | "partial" | "opaque";
   readonly expression?: string;
+  /** Why it is not lifted. */
   readonly reason?: string;
 }
 
@@ -70,5 +83,7 @@ export interface TransformResult {
   /** The other files whose text the edits depend on. */
   readonly consulted: readonly string[];
   readonly lambdas: readonly LambdaVerdict[];
+  /** The functions that take the rows of a group or a partition, which are never lifted. */
+  readonly functions: readonly FunctionVerdict[];
   readonly types: readonly EncodedType[];
 }

@@ -10,7 +10,7 @@ import { CALL_ERRORS } from "./diagnostics/lambdas.ts";
 import type { Addition, Edit, Position, TransformResult } from "./result.ts";
 import { descendants } from "./syntax/nodes.ts";
 
-const UNCHANGED: TransformResult = { edits: [], diagnostics: [], consulted: [], lambdas: [], types: [] };
+const UNCHANGED: TransformResult = { edits: [], diagnostics: [], consulted: [], lambdas: [], functions: [], types: [] };
 
 const STEPS: readonly ((call: TaggedCall, file: FileContext) => void)[] = [
   liftArguments,
@@ -72,6 +72,7 @@ export function transformFile(sourceFile: SourceFile, options: TransformOptions)
     diagnostics: inSourceOrder(file.diagnostics),
     consulted: [...consulted],
     lambdas: inSourceOrder(file.lambdas),
+    functions: inSourceOrder(file.functions),
     types: encoders.types,
   };
 }

@@ -3,20 +3,29 @@ import { readCaptures } from "./captures.ts";
 import { findHazard } from "./hazards.ts";
 import { type CompiledLambda, compiledLambda } from "./lambda.ts";
 import { needOf, pathsOfNeed } from "./needs.ts";
-import type { Apply, Expr, Path } from "./nodes.ts";
+import type { Apply, Closure, Expr, Path } from "./nodes.ts";
 import { isPlace } from "./paths.ts";
+import { place } from "./placement.ts";
 import type { Scope } from "./scope.ts";
 import { NeedsClosure } from "./snapshot.ts";
 import { freshName } from "./substitute.ts";
-import { mapInScope } from "./typing.ts";
+import { hasClosure, mapChildren } from "./traverse.ts";
+import { mapInScope, typeOf } from "./typing.ts";
+
+function placed(closure: Closure, lambda: CompiledLambda, args: readonly Expr[], scope: Scope): Closure {
+  const given = args.map((arg, index) => ({ type: typeOf(arg, scope), reads: closure.reads?.[index] }));
+  return { ...closure, ...place(closure.fn, lambda, lambda.portable ? given : []) };
+}
 
 function inline(lambda: CompiledLambda, args: readonly Expr[], scope: Scope): Expr {
+  const withPlace = (expr: Expr): Expr =>
+    expr.kind === "closure" ? placed(expr, lambda, args, scope) : mapChildren(expr, withPlace);
   const names = args.map((_, index) => freshName(lambda.parameters[index] ?? "argument"));
   const passed = args.map((arg, index) => (isPlace(arg) ? arg : variable(names[index])));
   const parameters = new Map(lambda.parameters.map((name, index) => [name, passed[index] ?? literal(undefined)]));
   const inlined = args.reduceRight<Expr>(
     (body, value, index) => (isPlace(value) ? body : { kind: "let", name: names[index], value, body }),
-    readCaptures(lambda.body, parameters, lambda.at),
+    readCaptures(hasClosure(lambda.body) ? withPlace(lambda.body) : lambda.body, parameters, lambda.at),
   );
   const hazard = findHazard(inlined, scope);
   if (hazard) throw new NeedsClosure(hazard);
@@ -32,6 +41,7 @@ function pathsReadOf(body: Expr, parameter: string): Path[] {
 function bindApply({ fn, args }: Apply, scope: Scope): Expr {
   const lambda = compiledLambda(fn);
   if (lambda === undefined) return { kind: "closure", fn, args, reason: "the compiler did not see this function" };
+  if (lambda.body.kind === "closure") return { at: lambda.at, ...placed(lambda.body, lambda, args, scope), args };
   try {
     return inline(lambda, args, scope);
   } catch (error) {

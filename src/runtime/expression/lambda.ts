@@ -1,4 +1,24 @@
-import type { Expr, Site, UserFunction } from "./nodes.ts";
+import type { Expr, Path, Site, UserFunction } from "./nodes.ts";
+import type { Pin, ShippedCode } from "./portable.ts";
+
+/** A variable that shipped code reads from outside itself. */
+export interface OuterVariable {
+  readonly name: string;
+  readonly read: () => unknown;
+  /** The only parts of it that are read. */
+  readonly reads?: readonly Path[];
+  /** Whether no call of a closure can change it. */
+  readonly stable?: true;
+}
+
+/** A portable function as the compiler leaves it. Binding reads its variables. */
+export interface PortableSource extends ShippedCode {
+  readonly captures?: readonly OuterVariable[];
+  /** The user's own classes and imports that the code has copies of. */
+  readonly originals?: () => readonly unknown[];
+  /** Whether its result, or an argument that it changes, may come to hold an object that outlives the call. */
+  readonly sharesResult?: true;
+}
 
 /**
  * What the compiler learned of a function. Libraries ship this compiled, so the format only ever grows.
@@ -8,6 +28,11 @@ export interface LambdaTree {
   readonly at: Site;
   readonly parameters: readonly string[];
   readonly body: Expr;
+  /** The function of the `closure` in `body`, for other threads; or else why it has no such form. */
+  readonly portable?: PortableSource;
+  readonly pinned?: Pin;
+  /** For each parameter that takes the rows of a group or a partition, the only paths read of each, where that is proved. */
+  readonly itemReads?: readonly (readonly Path[] | undefined)[];
 }
 
 export interface CompiledLambda extends LambdaTree {

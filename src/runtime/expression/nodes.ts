@@ -1,5 +1,6 @@
 import type { ClassInfo, DataType, Primitive } from "../schema/types.ts";
 import type { BuiltinName } from "./builtins/index.ts";
+import type { Pin, Portable } from "./portable.ts";
 
 /** A place in the user's source. Lines and columns count from 1. */
 export interface Site {
@@ -124,11 +125,21 @@ export type UserFunction = (...args: any[]) => unknown;
 /** Property names, from a value down to a part of it. The empty path is the whole value. */
 export type Path = readonly string[];
 
-/** A call of the user's own function. It may have side effects, so it runs once a row, in order, on the calling thread. */
-export interface Closure extends Located {
-  readonly kind: "closure";
+/** A user's function, and where it may run. Unless it is portable, that is once a row, in order, on the calling thread. */
+export interface Placed {
+  /** What the calling thread calls. */
   readonly fn: UserFunction;
+  /** What other threads load. Binding sets it. */
+  readonly portable?: Portable;
+  /** Why it is not portable, where that is known. */
+  readonly pinned?: Pin;
+}
+
+/** A call of the user's own function. */
+export interface Closure extends Located, Placed {
+  readonly kind: "closure";
   readonly args: readonly Expr[];
+  /** Why it is not lifted. */
   readonly reason: string;
   /** For each argument, the only paths that `fn` reads, where that is proved. Binding narrows `args` to them. */
   readonly reads?: readonly (readonly Path[] | undefined)[];

@@ -57,8 +57,7 @@ function copyObject(value: object, copy: (value: unknown) => unknown, path: stri
 }
 
 /** A deep copy of plain data, so that an action sees a captured value as it was at the start. */
-export function snapshot(root: object, path: string): object {
-  const copies = new Map<object, object>();
+export function snapshot(root: object, path: string, copies: Map<object, object> = new Map()): object {
   const copyAt = (value: unknown, depth: number): unknown => {
     if (typeof value === "function" || typeof value === "symbol") {
       throw new NeedsClosure(`the captured ${path} holds a ${typeof value}`);

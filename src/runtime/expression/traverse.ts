@@ -1,4 +1,4 @@
-import { dispatch, type Expr, type ExprTable } from "./nodes.ts";
+import { type Closure, dispatch, type Expr, type ExprTable } from "./nodes.ts";
 
 type Rewrite = (child: Expr) => Expr;
 
@@ -74,9 +74,23 @@ export function perNode<Result>(compute: (expr: Expr) => Result): (expr: Expr) =
   };
 }
 
-export const hasClosure: (expr: Expr) => boolean = /* @__PURE__ */ perNode(
-  (expr) => expr.kind === "closure" || children(expr).some((child) => hasClosure(child)),
+function someClosure(test: (closure: Closure) => boolean): (expr: Expr) => boolean {
+  const holds: (expr: Expr) => boolean = perNode(
+    (expr) => (expr.kind === "closure" && test(expr)) || children(expr).some((child) => holds(child)),
+  );
+  return holds;
+}
+
+/** Whether it holds code that cannot be seen into: its result has no known type, and it takes its arguments as objects. */
+export const hasClosure: (expr: Expr) => boolean = /* @__PURE__ */ someClosure(() => true);
+
+/** Whether running it more often, less often or in another order could be noticed. */
+export const hasEffects: (expr: Expr) => boolean = /* @__PURE__ */ someClosure(
+  ({ portable }) => portable === undefined || portable.changesArguments === true,
 );
+
+/** Whether it cannot run on another thread. */
+export const staysOnCaller: (expr: Expr) => boolean = /* @__PURE__ */ someClosure(({ portable }) => !portable);
 
 /** The number of nodes. */
 export const sizeOf: (expr: Expr) => number = /* @__PURE__ */ perNode((expr) =>

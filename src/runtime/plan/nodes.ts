@@ -1,4 +1,4 @@
-import type { Expr, Site, UserFunction } from "../expression/nodes.ts";
+import type { Expr, Path, Placed, Site } from "../expression/nodes.ts";
 import type { DataType } from "../schema/types.ts";
 import type { Table } from "../vector/batch.ts";
 import type { FileSource } from "./source.ts";
@@ -52,10 +52,11 @@ export interface FlatMap {
 }
 
 /** Calls `fn(rows)` once for each partition, and stores the items of the iterable that it returns as `type`. */
-export interface MapPartitions {
+export interface MapPartitions extends Placed {
   readonly kind: "mapPartitions";
   readonly input: Plan;
-  readonly fn: UserFunction;
+  /** The only paths that `fn` reads of each row, where that is proved. The optimizer narrows `input` to them. */
+  readonly reads?: readonly Path[];
   readonly type: DataType;
   readonly at?: Site;
 }
@@ -115,11 +116,12 @@ export interface GroupedInput {
 }
 
 /** Calls `fn(key, ...valuesOfEachSide)` for each key, and stores its result as `type`; if `flat`, its result's items. */
-export interface MapGroups {
+export interface MapGroups extends Placed {
   readonly kind: "mapGroups";
   /** One side, or two for `cogroup`. */
   readonly sides: readonly GroupedInput[];
-  readonly fn: UserFunction;
+  /** For each side, the only paths that `fn` reads of each value, where that is proved. The optimizer narrows `sides`. */
+  readonly reads?: readonly (readonly Path[] | undefined)[];
   readonly flat: boolean;
   readonly type: DataType;
   readonly at?: Site;

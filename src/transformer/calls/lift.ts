@@ -34,7 +34,14 @@ function givesPromise(node: ts.Node, { resolver }: FileContext): boolean {
 
 function report(node: ts.Node, { status, tree, reason, fallback }: Lifted, method: string, file: FileContext): void {
   const expression = status === "opaque" ? {} : { expression: printExpr(tree.body) };
-  file.lambdas.push({ ...positionOf(node), method, status, ...expression, ...(reason && { reason }) });
+  file.lambdas.push({
+    ...positionOf(node),
+    method,
+    status,
+    portable: status === "lifted",
+    ...expression,
+    ...(reason && { reason }),
+  });
   if (status !== "lifted" && givesPromise(node, file)) {
     file.diagnostics.push(errorAt(node, CALL_ERRORS.asyncFunction, `\`${method}\``));
   } else if (fallback) {

@@ -14,7 +14,7 @@ export interface Compiled extends TransformResult {
   readonly watch: readonly string[];
 }
 
-const UNTOUCHED = { edits: [], diagnostics: [], consulted: [], lambdas: [], types: [] };
+const UNTOUCHED = { edits: [], diagnostics: [], consulted: [], lambdas: [], functions: [], types: [] };
 
 const isOwnSource = (file: string) => file.startsWith(`${packageRoot}/src/`);
 const isUsers = (file: string) => !isInstalled(file) && !isBuiltHere(file);
