@@ -5,6 +5,7 @@ import { encoderType } from "../../src/runtime/encoder/encoder.ts";
 import { call, field, literal, logical, ROW } from "../../src/runtime/expression/build.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { printExpr } from "../../src/runtime/expression/print.ts";
+import { openDisk } from "../../src/runtime/io/bytes/disk.ts";
 import { loadReader } from "../../src/runtime/io/formats/parquet/reader.ts";
 import { tuned } from "../support/tuned.ts";
 import { duckParquet, newPath, withFooter } from "./support.ts";
@@ -20,7 +21,9 @@ async function groupsKept(path, type, filter) {
   const columns = encoderType(E.struct({ x: type }));
   const request = { format: "parquet", options: {}, skipsBadRows: false, columns, type: columns, filters: [filter] };
   const starts = [];
-  for await (const split of (await loadReader()).split(path, request)) starts.push(split.firstRow);
+  const input = openDisk(path);
+  for await (const split of (await loadReader()).split(input, request)) starts.push(split.firstRow);
+  input.close();
   return starts;
 }
 

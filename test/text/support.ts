@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { afterAll } from "vitest";
 import { tableOf } from "../../src/runtime/engine/index.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
+import { diskFiles, openDisk } from "../../src/runtime/io/bytes/disk.ts";
+import { fileBytes } from "../../src/runtime/io/files/file-bytes.ts";
 import * as csv from "../../src/runtime/io/formats/csv/index.ts";
 import { infer as inferCsv } from "../../src/runtime/io/formats/csv/infer.ts";
 import * as json from "../../src/runtime/io/formats/json/index.ts";
@@ -49,13 +51,14 @@ function valueAt(vector, type, row) {
 export async function readPath(format, path, columns, { splitBytes, select, filters = [], ...allOptions } = {}) {
   const { reader, infer } = FORMATS[format];
   const { onBadRow, ...options } = allOptions;
-  const declared = columns ? typeOf(columns) : infer([path], allOptions);
+  const declared = columns ? typeOf(columns) : infer(diskFiles([path]), allOptions);
   const type = select ? typeOf(select) : declared;
   const request = { format, options, skipsBadRows: !!onBadRow, columns: declared, type, filters };
   const rows = [];
   let end: number | undefined;
+  const input = openDisk(path);
   await tuned(splitBytes ? { splitBytes } : {}, async () => {
-    for await (const split of reader.split(path, request)) {
+    for await (const split of reader.split(input, request)) {
       let result = readSplit(reader, request, split);
       if (result.seam?.start !== undefined && result.seam.start !== end) {
         result = readSplit(reader, request, { ...split, resumeAt: end });
@@ -65,7 +68,7 @@ export async function readPath(format, path, columns, { splitBytes, select, filt
       for (const row of result.rows) rows.push(row);
       end = result.seam?.end;
     }
-  });
+  }).finally(input.close);
   return rows;
 }
 
@@ -93,7 +96,7 @@ export const readJson = (content, columns?, options?) => readPath("json", fileOf
 
 /** The inferred type of each column, such as "int" or "string?". */
 export function inferred(format, content, options = {}) {
-  const { fields } = FORMATS[format].infer([content].flat().map(fileOf), options);
+  const { fields } = FORMATS[format].infer(diskFiles([content].flat().map(fileOf)), options);
   return Object.fromEntries(fields.map(({ name, type }) => [name, typeName(type) + (type.absent ? "?" : "")]));
 }
 
@@ -103,7 +106,7 @@ export async function written(format, columns, rows, options = {}) {
     yield* tableOf(rows, type).batches;
   }
   const pieces = [];
-  for await (const piece of FORMATS[format].writer(type, batches(), options)) pieces.push(Buffer.from(piece));
+  for await (const piece of fileBytes({ format, columns: type, options }, batches())) pieces.push(Buffer.from(piece));
   return Buffer.concat(pieces).toString();
 }
 

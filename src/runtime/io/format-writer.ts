@@ -1,16 +1,32 @@
-import type { WriteOptions } from "../plan/file-options.ts";
-import type { StructType } from "../schema/types.ts";
+// Writing has two halves. Encoders turn rows into pieces of bytes, on any thread and in any order. One assembler for each
+// file puts the pieces in order, on the calling thread. Temporary files, partitions and `.gz` happen around them.
+import type { FileSpec } from "../plan/source.ts";
 import type { Batch } from "../vector/batch.ts";
 
 /** A plain object with a valid value for each column. */
 export type FileRow = Readonly<Record<string, unknown>>;
 
-/**
- * One format's part in writing: it turns the engine's batches into the pieces of a file, as they come. A piece is good
- * only until the next is asked for. The temporary file, the rename and `.gz` are shared, and happen around it.
- */
-export type FormatWriter = (
-  columns: StructType,
-  batches: AsyncIterable<Batch>,
-  options: WriteOptions,
-) => AsyncIterable<Uint8Array>;
+/** Some rows in a format's bytes. Plain data that owns its memory, and does not depend on its place in the file. */
+export interface Piece<Details = unknown> {
+  readonly bytes: Uint8Array;
+  /** What the assembler needs to know of it, such as a row group's entry in the footer. */
+  readonly details: Details;
+}
+
+/** Encodes a run of rows of any length, and keeps none of it. */
+export type Encode<Details = unknown> = (batches: readonly Batch[]) => Piece<Details>[];
+
+/** Each call gives the file's next bytes, which it never changes afterwards. */
+export interface Assembler<Details = unknown> {
+  start(): Uint8Array[];
+  add(piece: Piece<Details>): Uint8Array[];
+  finish(): Uint8Array[];
+}
+
+export interface FormatWriter<Details = unknown> {
+  /** How many rows are worth gathering for one call of the encoder, where short pieces would make a poor file. */
+  readonly pieceRows?: () => number;
+  /** Throws for columns or options that cannot be written, or that our reader would refuse. */
+  encoder(spec: FileSpec): Encode<Details>;
+  assembler(spec: FileSpec): Assembler<Details>;
+}

@@ -33,8 +33,10 @@ export interface ReadOptions {
 export interface WriteOptions {
   /** CSV: false to leave out the line of column names. */
   readonly header?: boolean;
-  /** CSV: the separator, a comma by default. */
+  /** CSV: the separator. By default a tab in a `.tsv` file, a bar in a `.psv` file, and otherwise a comma. */
   readonly delimiter?: string;
+  /** JSON: true to write one array, rather than one object a line. */
+  readonly array?: boolean;
   /** CSV: false to write text that a spreadsheet would run as a formula as it is. */
   readonly escapeFormulas?: boolean;
 }

@@ -2,6 +2,7 @@ import type { Expr } from "../expression/nodes.ts";
 import type { StructType } from "../schema/types.ts";
 import type { Batch } from "../vector/batch.ts";
 import type { BadRow, ReadOptions, WriteOptions } from "./file-options.ts";
+import type { OpenInput } from "./input.ts";
 
 export type FormatName = "csv" | "json" | "parquet" | "arrow";
 
@@ -18,6 +19,13 @@ export interface FileSource {
 export interface WriteTarget {
   readonly format: FormatName;
   readonly path: string | URL;
+  readonly options: WriteOptions;
+}
+
+/** What to write into one file. Plain data, so that it can go to a worker. */
+export interface FileSpec {
+  readonly format: FormatName;
+  readonly columns: StructType;
   readonly options: WriteOptions;
 }
 
@@ -73,7 +81,7 @@ export interface SplitReader {
 /** One format's part in reading. Finding files, `key=value` folders and progress are shared, and happen around it. */
 export interface FormatReader {
   /** Runs on the calling thread, and checks the file's columns against the request. `start` is undefined in a first split's seam. */
-  split(path: string, request: ScanRequest): AsyncIterable<Split>;
+  split(input: OpenInput, request: ScanRequest): AsyncIterable<Split>;
   /** Runs on each thread that reads. */
   open(request: ScanRequest): SplitReader;
 }
@@ -83,7 +91,7 @@ export interface FileScan {
   readonly request: ScanRequest;
   /** The size of the files that the filters did not prune. */
   readonly totalBytes: number;
-  /** In row order. Leaving the loop early closes the files. */
+  /** In row order. A file stays open until all its splits are finished, or the scan is closed. */
   splits(): AsyncIterable<Split>;
   /** The engine calls this once for each accepted split, in order. It reports bad rows and progress. */
   finished(split: Split, outcome: SplitOutcome): void;

@@ -4,7 +4,9 @@ import { pathsRead } from "../../expression/paths.ts";
 import type { Scan } from "../../plan/nodes.ts";
 import type { FileScan, FileSource, ScanRequest } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import { openDisk } from "../bytes/disk.ts";
 import { findFiles } from "./find.ts";
+import { OpenInputs } from "./open-inputs.ts";
 import { formatRequest } from "./partition-columns.ts";
 import { partitionsOf } from "./partition-values.ts";
 import { showProgress } from "./progress.ts";
@@ -61,19 +63,26 @@ export async function openScan(scan: Scan): Promise<FileScan> {
   const reader = await READERS[format]();
   const totalBytes = files.reduce((sum, file) => sum + file.size, 0);
   const progress = showProgress(totalBytes);
+  const inputs = new OpenInputs();
   return {
     request,
     totalBytes,
     async *splits() {
       const inner = formatRequest(request);
       for (const { path, partition } of files) {
-        for await (const split of reader.split(path, inner)) yield partition.size > 0 ? { ...split, partition } : split;
+        for await (const split of inputs.holding(openDisk(path), (input) => reader.split(input, inner))) {
+          yield partition.size > 0 ? { ...split, partition } : split;
+        }
       }
     },
     finished(split, outcome) {
+      inputs.finishSplit();
       for (const row of outcome.badRows ?? []) onBadRow?.(row);
       progress.advance(split.size);
     },
-    close: progress.close,
+    close() {
+      inputs.close();
+      progress.close();
+    },
   };
 }

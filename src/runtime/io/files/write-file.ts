@@ -1,26 +1,16 @@
 import { pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
-import type { FormatName, WriteTarget } from "../../plan/source.ts";
+import type { WriteTarget } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
 import type { Batch } from "../../vector/batch.ts";
-import type { FormatWriter } from "../format-writer.ts";
 import { writeAtomically } from "./atomic-write.ts";
+import { fileBytes } from "./file-bytes.ts";
 import { localPath } from "./find.ts";
 
-const WRITERS: Record<FormatName, () => Promise<{ writer: FormatWriter }>> = {
-  csv: () => import("../formats/csv/index.ts"),
-  json: () => import("../formats/json/index.ts"),
-  parquet: () => import("../formats/parquet/writer.ts"),
-  arrow: () => import("../formats/arrow/writer.ts"),
-};
-
-async function* copies(pieces: AsyncIterable<Uint8Array>): AsyncIterable<Buffer> {
-  for await (const piece of pieces) yield Buffer.from(piece);
-}
+const DELIMITERS: Record<string, string | undefined> = { tsv: "\t", psv: "|" };
 
 async function* gzipped(pieces: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  // A stream asks for the next piece while it still holds this one.
-  const source = Readable.from(copies(pieces), { objectMode: false });
+  const source = Readable.from(pieces, { objectMode: false });
   // An error reaches the loop through the last stream, so the callback has nothing to do.
   yield* pipeline(source, createGzip({ chunkSize: 1 << 18 }), () => {});
 }
@@ -32,8 +22,8 @@ export async function writeFile(
   signal?: AbortSignal,
 ): Promise<void> {
   const path = localPath(given);
-  const { writer } = await WRITERS[format]();
-  const pieces = writer(columns, batches, options);
+  const delimiter = options.delimiter ?? DELIMITERS[/\.(\w+?)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? ""];
+  const pieces = fileBytes({ format, columns, options: { ...options, delimiter } }, batches);
   const compresses = (format === "csv" || format === "json") && /\.gz$/i.test(path);
   await writeAtomically(path, compresses ? gzipped(pieces) : pieces, signal);
 }

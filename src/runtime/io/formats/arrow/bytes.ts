@@ -1,4 +1,5 @@
 import type { StructType } from "../../../schema/types.ts";
+import { memoryFile } from "../../bytes/memory.ts";
 import { fieldReader } from "../../field-reader.ts";
 import type { FileRow } from "../../format-writer.ts";
 import { ByteSource, explainDamage } from "../columnar/byte-source.ts";
@@ -25,13 +26,14 @@ export function arrowColumns(bytes: Uint8Array, name: string): StructType {
 
 /** The rows of an Arrow stream in memory, as plain objects of `columns`, bound and checked as a file's are. */
 export function arrowToRows(bytes: Uint8Array, columns: StructType, name: string): FileRow[] {
-  const source = new ByteSource(bytes);
+  const file = memoryFile(name, bytes);
+  const source = new ByteSource(file);
   const request = { columns, type: columns, options: {}, filters: [], skipsBadRows: false };
   const contents = explained(name, () => readContents(source));
   const root = neededFields(contents.root, request, name);
-  const reader = splitReader(request, new ArrowDecoder(() => source));
+  const reader = splitReader(request, new ArrowDecoder());
   const rows: FileRow[] = [];
-  for (const split of explained(name, () => [...splitsOf(name, contents.messages(source), root)])) {
+  for (const split of explained(name, () => [...splitsOf(file, contents.messages(source), root)])) {
     const { error } = reader.read(split, ({ length, vector }) => {
       const read = valueReader(vector, columns);
       for (let row = 0; row < length; row++) rows.push(read(row) as FileRow);

@@ -1,5 +1,7 @@
+import type { InputFile } from "../../../plan/input.ts";
 import type { FormatReader } from "../../../plan/source.ts";
 import { tuning } from "../../../settings.ts";
+import { EVERYTHING } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
@@ -24,12 +26,12 @@ interface ArrowSplit extends ColumnarSplit<ArrowField> {
   readonly dictionaries: ReadonlyMap<number, readonly number[]>;
 }
 
-export function* splitsOf(path: string, messages: Iterable<Message>, root: ArrowField): Iterable<ArrowSplit> {
+export function* splitsOf(file: InputFile, messages: Iterable<Message>, root: ArrowField): Iterable<ArrowSplit> {
   let dictionaries = new Map<number, readonly number[]>();
   let pieces: Piece[] = [];
   let [size, firstRow, rowsSeen] = [0, 0, 0];
   function* flush(): Iterable<ArrowSplit> {
-    if (pieces.length > 0) yield { path, size, root, firstRow, pieces, dictionaries };
+    if (pieces.length > 0) yield { path: file.path, file, size, root, firstRow, pieces, dictionaries };
     [pieces, size, firstRow] = [[], 0, rowsSeen];
   }
   for (const message of messages) {
@@ -58,41 +60,27 @@ export function* splitsOf(path: string, messages: Iterable<Message>, root: Arrow
 
 export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
   readonly format = "Arrow";
-  readonly #open: (path: string) => ByteSource;
   readonly #batchArena = new Arena();
   readonly #sliceArena = new Arena();
   /** The parts of the dictionaries last used, by the layout that reads them and the position of their message. */
   readonly #dictionaries = new Map<string, { key: string; parts: Map<number, Column>; joined: Column }>();
-  #path: string | undefined;
-
-  constructor(open = (path: string) => new ByteSource(path)) {
-    this.#open = open;
-  }
+  #fileId: number | undefined;
 
   *batches(split: ArrowSplit): Iterable<Column> {
-    if (this.#path !== split.path) this.#dictionaries.clear();
-    this.#path = split.path;
-    const source = this.#open(split.path);
+    if (this.#fileId !== split.file.id) this.#dictionaries.clear();
+    this.#fileId = split.file.id;
+    const source = new ByteSource(split.file);
     const dictionary = (field: ArrowField) => this.#dictionary(field, split, source);
-    try {
-      for (const piece of split.pieces) {
-        this.#batchArena.reset();
-        const batch = new RecordBatch(source, readMessage(source, piece.start) as Message, this.#batchArena);
-        for (let from = piece.from; from < piece.to; from += tuning.batchRows) {
-          this.#sliceArena.reset();
-          const slice = {
-            batch,
-            from,
-            to: Math.min(from + tuning.batchRows, piece.to),
-            arena: this.#sliceArena,
-            dictionary,
-          };
-          const children = split.root.children.map((child) => readColumn(child, slice));
-          yield { kind: "struct", length: slice.to - from, children };
-        }
+    for (const piece of split.pieces) {
+      this.#batchArena.reset();
+      const batch = new RecordBatch(source, readMessage(source, piece.start) as Message, this.#batchArena);
+      for (let from = piece.from; from < piece.to; from += tuning.batchRows) {
+        this.#sliceArena.reset();
+        const to = Math.min(from + tuning.batchRows, piece.to);
+        const slice = { batch, from, to, arena: this.#sliceArena, dictionary };
+        const children = split.root.children.map((child) => readColumn(child, slice));
+        yield { kind: "struct", length: to - from, children };
       }
-    } finally {
-      source.close();
     }
   }
 
@@ -126,10 +114,12 @@ export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
 export async function loadReader(): Promise<FormatReader> {
   await loadCodecs();
   return {
-    async *split(path, request) {
-      const contents = withFile(path, "Arrow", readContents);
-      const root = neededFields(contents.root, request, path);
-      yield* fromFile(path, "Arrow", (source) => splitsOf(path, contents.messages(source), root));
+    async *split(input, request) {
+      await input.load(EVERYTHING);
+      const { file } = input;
+      const contents = withFile(file, "Arrow", readContents);
+      const root = neededFields(contents.root, request, file.path);
+      yield* fromFile(file, "Arrow", (source) => splitsOf(file, contents.messages(source), root));
     },
     open: (request) => splitReader(request, new ArrowDecoder()),
   };

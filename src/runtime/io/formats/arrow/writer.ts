@@ -1,7 +1,8 @@
+import type { StructType } from "../../../schema/types.ts";
 import type { FormatWriter } from "../../format-writer.ts";
 import { ByteSource } from "../columnar/byte-source.ts";
 import { loweredColumns } from "../columnar/lower.ts";
-import { rowGroups } from "../columnar/row-groups.ts";
+import { groupRows, rowGroups } from "../columnar/row-groups.ts";
 import { encodeTable } from "./encode.ts";
 import { FlatTable } from "./flatbuffer.ts";
 import { BLOCK, FOOTER_BATCHES, MAGIC, type Message, readMessage, TRAILER } from "./messages.ts";
@@ -34,22 +35,38 @@ function footerWith(empty: Buffer, blocks: readonly Buffer[]): Buffer {
   return footer;
 }
 
-/** The library encodes only whole tables. To stream, each batch is encoded alone and set inside an empty table's file. */
-export const writer: FormatWriter = async function* (columns, batches) {
-  const type = loweredColumns(columns);
+function emptyFile(type: StructType): { empty: Buffer; schemaEnd: number } {
   const empty = encodeTable(type, { length: 0, columns: type.fields.map(() => []) }, "file", "MILLISECOND");
-  const schemaEnd = (readMessage(new ByteSource(empty), PADDED_MAGIC) as Message).end;
-  const footerStart = empty.length - TRAILER - empty.readInt32LE(empty.length - TRAILER);
-  const blocks: Buffer[] = [];
-  let position = schemaEnd;
-  yield empty.subarray(0, schemaEnd);
-  for await (const group of rowGroups(columns, batches)) {
-    const stream = encodeTable(type, group, "stream", "MILLISECOND");
-    const batch = readMessage(new ByteSource(stream), schemaEnd - PADDED_MAGIC) as Message;
-    blocks.push(block(position, batch));
-    position += batch.end - batch.start;
-    yield stream.subarray(batch.start, batch.end);
-  }
-  yield empty.subarray(schemaEnd, footerStart);
-  yield footerWith(empty.subarray(footerStart, -TRAILER), blocks);
+  return { empty, schemaEnd: (readMessage(new ByteSource(empty), PADDED_MAGIC) as Message).end };
+}
+
+/** The library encodes only whole tables. To stream, each batch is encoded alone and set inside an empty table's file. */
+export const writer: FormatWriter<undefined> = {
+  pieceRows: groupRows,
+  encoder({ columns }) {
+    const type = loweredColumns(columns);
+    const { schemaEnd } = emptyFile(type);
+    const groupsOf = rowGroups(columns);
+    return (batches) =>
+      Array.from(groupsOf(batches), (group) => {
+        const stream = encodeTable(type, group, "stream", "MILLISECOND");
+        const { start, end } = readMessage(new ByteSource(stream), schemaEnd - PADDED_MAGIC) as Message;
+        return { bytes: stream.subarray(start, end), details: undefined };
+      });
+  },
+  assembler({ columns }) {
+    const { empty, schemaEnd } = emptyFile(loweredColumns(columns));
+    const footerStart = empty.length - TRAILER - empty.readInt32LE(empty.length - TRAILER);
+    const blocks: Buffer[] = [];
+    let position = schemaEnd;
+    return {
+      start: () => [empty.subarray(0, schemaEnd)],
+      add({ bytes }) {
+        blocks.push(block(position, readMessage(new ByteSource(bytes), 0) as Message));
+        position += bytes.length;
+        return [bytes];
+      },
+      finish: () => [empty.subarray(schemaEnd, footerStart), footerWith(empty.subarray(footerStart, -TRAILER), blocks)],
+    };
+  },
 };

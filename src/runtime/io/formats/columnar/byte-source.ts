@@ -1,4 +1,7 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import type { InputFile } from "../../../plan/input.ts";
+import { SourceError } from "../../bytes/errors.ts";
+import { memoryFile } from "../../bytes/memory.ts";
+import { lengthAtHand, readAt } from "../../bytes/read-at.ts";
 
 /** A fault in a file's bytes. Whoever knows the file's name adds it, with `explainDamage`. */
 export class Damage extends Error {}
@@ -9,7 +12,7 @@ export function ensure(condition: unknown, problem: string): asserts condition {
 
 /** Decoders trip over damaged bytes in many ways. All become one clear error; the system's own errors pass. */
 export function explainDamage(cause: unknown, name: string, format: string): unknown {
-  if (!(cause instanceof Error) || "syscall" in cause) return cause;
+  if (!(cause instanceof Error) || cause instanceof SourceError || "syscall" in cause) return cause;
   const problem = cause instanceof Damage ? cause.message : `it is damaged (${cause.message})`;
   return new Error(`Cannot read ${name} as ${format}: ${problem}.`, { cause });
 }
@@ -17,12 +20,16 @@ export function explainDamage(cause: unknown, name: string, format: string): unk
 /** A file or a message in memory. Every read is checked against its size before anything is allocated. */
 export class ByteSource {
   readonly size: number;
-  readonly #from: number | Uint8Array;
+  readonly #file: InputFile;
 
-  /** Takes a path or the bytes themselves. */
-  constructor(from: string | Uint8Array) {
-    this.#from = typeof from === "string" ? openSync(from, "r") : from;
-    this.size = typeof this.#from === "number" ? fstatSync(this.#from).size : this.#from.length;
+  constructor(from: InputFile | Uint8Array) {
+    this.#file = from instanceof Uint8Array ? memoryFile("", from) : from;
+    this.size = this.#file.size;
+  }
+
+  /** The most that can be read at `position`. Of a remote file, that ends with the range that was fetched. */
+  lengthAt(position: number): number {
+    return lengthAtHand(this.#file, position);
   }
 
   check(position: number, length: number): void {
@@ -31,15 +38,7 @@ export class ByteSource {
 
   fill<Target extends Uint8Array>(position: number, target: Target): Target {
     this.check(position, target.length);
-    if (typeof this.#from !== "number") {
-      target.set(this.#from.subarray(position, position + target.length));
-      return target;
-    }
-    for (let done = 0; done < target.length; ) {
-      const count = readSync(this.#from, target, done, Math.min(target.length - done, 1 << 30), position + done);
-      ensure(count > 0, "it became shorter while it was being read");
-      done += count;
-    }
+    readAt(this.#file, target, position);
     return target;
   }
 
@@ -47,33 +46,23 @@ export class ByteSource {
     this.check(position, length);
     return this.fill(position, Buffer.allocUnsafe(length));
   }
-
-  close(): void {
-    if (typeof this.#from === "number") closeSync(this.#from);
-  }
 }
 
-/** Runs `use` on an open file, and explains any damage. */
-export function withFile<Result>(path: string, format: string, use: (source: ByteSource) => Result): Result {
-  const source = new ByteSource(path);
+/** Runs `use` on a file, and explains any damage. */
+export function withFile<Result>(file: InputFile, format: string, use: (source: ByteSource) => Result): Result {
   try {
-    return use(source);
+    return use(new ByteSource(file));
   } catch (error) {
-    throw explainDamage(error, path, format);
-  } finally {
-    source.close();
+    throw explainDamage(error, file.path, format);
   }
 }
 
 /** As `withFile`, for items that come one by one. Errors in the loop that takes them pass untouched. */
-export function* fromFile<Item>(path: string, format: string, use: (source: ByteSource) => Iterable<Item>) {
-  const source = new ByteSource(path);
+export function* fromFile<Item>(file: InputFile, format: string, use: (source: ByteSource) => Iterable<Item>) {
   try {
-    yield* use(source);
+    yield* use(new ByteSource(file));
   } catch (error) {
-    throw explainDamage(error, path, format);
-  } finally {
-    source.close();
+    throw explainDamage(error, file.path, format);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { InputFile } from "../../../plan/input.ts";
 import {
   arrayType,
   BIGINT,
@@ -85,19 +86,21 @@ function merge(a: DataType, b: DataType, path: string, conflict: Conflict): Data
   return orAbsent(orAbsent(mergePresent(a, b, path, conflict), a.absent), b.absent);
 }
 
-/** A type for the rows of all `paths`: numbers widen, and a column that some files lack is optional. */
-export function inferFromFiles(paths: readonly string[], rootOf: (path: string) => StoredField): StructType {
+/** A type for the rows of all `files`: numbers widen, and a column that some files lack is optional. */
+export function inferFromFiles(files: Iterable<InputFile>, rootOf: (file: InputFile) => StoredField): StructType {
+  let first: string | undefined;
   const conflictIn =
     (file: string): Conflict =>
     (path, earlier, later) =>
       new Error(
         `${file}: the column ${quoted(path)} is ${later.kind} here, but ${earlier.kind} in the files before it, from ` +
-          `${paths[0]} on. Read them separately, or declare a row type without that column.`,
+          `${first} on. Read them separately, or declare a row type without that column.`,
       );
   let merged: DataType | undefined;
-  for (const path of paths) {
-    const type = inferType(rootOf(path));
-    merged = merged ? merge(merged, type, "", conflictIn(path)) : type;
+  for (const file of files) {
+    first ??= file.path;
+    const type = inferType(rootOf(file));
+    merged = merged ? merge(merged, type, "", conflictIn(file.path)) : type;
   }
   return merged as StructType;
 }

@@ -12,6 +12,8 @@ import { constantVector } from "./vectors.ts";
 const GROUP_BYTES = 32 << 20;
 const BYTES_PER_VALUE = 16;
 
+export const groupRows = (): number => 2 * tuning.batchRows;
+
 /** A scalar column as it is in the engine, or any other as lowered values. */
 export type GroupColumn = Vector | unknown[];
 
@@ -46,11 +48,11 @@ function valueCount(vector: Vector): number {
 }
 
 /** Cuts the rows into groups by their number and size, whatever the batches that they came in. */
-async function* cut(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
-  const mostRows = 2 * tuning.batchRows;
+function* cut(batches: readonly Batch[]): Generator<Batch[]> {
+  const mostRows = groupRows();
   const waiting: Batch[] = [];
   let [rows, bytes] = [0, 0];
-  for await (const batch of batches) {
+  for (const batch of batches) {
     const sizes = new Float64Array(batch.length).fill(valueCount(batch.vector) * BYTES_PER_VALUE);
     addSizes(batch.vector, sizes);
     for (let from = 0; from < batch.length; ) {
@@ -72,16 +74,18 @@ function fitting(sizes: Float64Array, from: number, to: number, room: number): [
   return [row, size];
 }
 
-/** The rows in groups that are written one at a time, with a column for each of `loweredColumns`. */
-export async function* rowGroups(columns: StructType, batches: AsyncIterable<Batch>): AsyncGenerator<RowGroup> {
+/** Puts rows in groups that are written one at a time, with a column for each of `loweredColumns`. */
+export function rowGroups(columns: StructType): (batches: readonly Batch[]) => Iterable<RowGroup> {
   const pickers = withAField(columns).fields.map(({ name, type }): ((group: Batch) => GroupColumn) => {
     if (columns.fields.length === 0) return ({ length }) => constantVector(null, type, length);
     if (isScalar(type)) return ({ vector }) => childOf(vector, name);
     const [decode, { lower }] = [rowReader(type), lowered(type)];
     return ({ length, vector }) => Array.from(decode({ length, vector: childOf(vector, name) }), lower);
   });
-  for await (const parts of cut(batches)) {
-    const group = concatBatches(parts, columns);
-    yield { length: group.length, columns: pickers.map((pick) => pick(group)) };
-  }
+  return function* (batches) {
+    for (const parts of cut(batches)) {
+      const group = concatBatches(parts, columns);
+      yield { length: group.length, columns: pickers.map((pick) => pick(group)) };
+    }
+  };
 }

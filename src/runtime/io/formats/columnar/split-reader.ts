@@ -1,4 +1,5 @@
 import type { BadRow } from "../../../plan/file-options.ts";
+import type { InputFile } from "../../../plan/input.ts";
 import type { ScanRequest, Split, SplitReader } from "../../../plan/source.ts";
 import { structType } from "../../../schema/build.ts";
 import { badRow, badRowError } from "../../bad-row.ts";
@@ -12,6 +13,7 @@ import { pruneField, type StoredField } from "./stored-type.ts";
 import { gather } from "./vectors.ts";
 
 export interface ColumnarSplit<Field extends StoredField> extends Split {
+  readonly file: InputFile;
   /** The file's schema, less what the request does not need. */
   readonly root: Field;
   /** The number of the file's rows that come before it. */
@@ -64,15 +66,15 @@ export function splitReader<FormatSplit extends ColumnarSplit<StoredField>>(
   decoder: SplitDecoder<FormatSplit>,
 ): SplitReader {
   const arena = new Arena();
-  let bound: { file: string; convert: Converter } | undefined;
+  let bound: { id: number; convert: Converter } | undefined;
   return {
     remainingFilters: request.filters,
     read(given, deliver) {
       const split = given as FormatSplit;
       const file = split.path;
-      if (bound?.file !== file) {
+      if (bound?.id !== split.file.id) {
         const binding = { file, path: "", options: request.options, used: new Set<StoredField>() };
-        bound = { file, convert: bindColumn(split.root, structType(request.type.fields), binding) };
+        bound = { id: split.file.id, convert: bindColumn(split.root, structType(request.type.fields), binding) };
       }
       const badRows: BadRow[] = [];
       let rowsBefore = split.firstRow;

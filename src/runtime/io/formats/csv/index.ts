@@ -3,8 +3,6 @@ import { textReader } from "../text/reader.ts";
 import { type CsvLayout, findTable } from "./layout.ts";
 import { CsvSyntax } from "./syntax.ts";
 
-export { writer } from "./writer.ts";
-
 export const reader: FormatReader = /* @__PURE__ */ textReader<CsvLayout>({
   inspect: (file, { options, columns }) => findTable(file, options, columns.fields)?.layout,
   syntax: (layout, { columns }) => new CsvSyntax(layout, columns.fields),

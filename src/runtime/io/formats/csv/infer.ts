@@ -1,4 +1,5 @@
 import type { ReadOptions } from "../../../plan/file-options.ts";
+import type { InputFile } from "../../../plan/input.ts";
 import { orAbsent, structType } from "../../../schema/build.ts";
 import type { Field, StructType } from "../../../schema/types.ts";
 import { SPACE } from "../text/ascii.ts";
@@ -52,13 +53,13 @@ function isSpare({ name, seen }: { name: string; seen: number }, position: numbe
 }
 
 /** The columns of CSV files, from all of their rows. */
-export function infer(paths: readonly string[], options: ReadOptions): StructType {
+export function infer(files: Iterable<InputFile>, options: ReadOptions): StructType {
   checkOptions(options);
-  const surveys = paths.flatMap((path) => {
-    const file = describeFile(path, options);
+  const surveys = Array.from(files, (input) => {
+    const file = describeFile(input, options);
     const table = findTable(file, options);
     return table ? [survey(file, table, options)] : [];
-  });
+  }).flat();
   const names = new Set(surveys.flatMap((columns) => [...columns.keys()]));
   return structType(
     Array.from(names, (name): Field => {

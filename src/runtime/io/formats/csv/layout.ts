@@ -10,7 +10,7 @@ import { afterPreface } from "./preface.ts";
 import { findReading } from "./reading.ts";
 import type { Sample, SampleRow } from "./sample.ts";
 
-const COLUMN_LIMIT = 100_000;
+export const COLUMN_LIMIT = 100_000;
 
 export interface CsvLayout extends Layout {
   readonly dialect: Dialect;

@@ -1,13 +1,15 @@
+import type { FileSpec } from "../../../plan/source.ts";
 import { isScalar } from "../../../schema/build.ts";
 import type { DataType, Field } from "../../../schema/types.ts";
-import type { FormatWriter } from "../../format-writer.ts";
+import type { Assembler, Encode, FormatWriter } from "../../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
 import { SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
 import { ANYWHERE, AT_AN_END } from "../text/output.ts";
 import { SCALAR_TEXT } from "../text/scalar-text.ts";
-import { writeLines } from "../text/write-lines.ts";
+import { checkRecordSize, lineEncoder } from "../text/write-lines.ts";
 import { DELIMITERS, FORMULA } from "./dialect.ts";
+import { COLUMN_LIMIT } from "./layout.ts";
 
 /** Text that some reader would cut, trim, or take for null or for a mark. Any usual delimiter could mislead detection. */
 export const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$|^sep=|^'.*'$/i;
@@ -53,9 +55,12 @@ function specialBytes(delimiter: string): Uint8Array {
   return special;
 }
 
-export const writer: FormatWriter = ({ fields }, batches, options) => {
+function encoder({ columns: { fields }, options }: FileSpec): Encode<undefined> {
   checkOptions(options);
-  const { delimiter = ",", header = true, escapeFormulas = true } = options;
+  if (fields.length > COLUMN_LIMIT) {
+    throw new RangeError(`Cannot write ${fields.length} columns, since CSV is read only up to ${COLUMN_LIMIT}.`);
+  }
+  const { delimiter = ",", escapeFormulas = true } = options;
   const formatText = textFormatter(delimiter, escapeFormulas);
   const shortcuts = { special: specialBytes(delimiter), quotes: false, fractions: delimiter !== ";" };
   const cells = fields.map(({ name, type }, index) => {
@@ -69,8 +74,7 @@ export const writer: FormatWriter = ({ fields }, batches, options) => {
   // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
   const marked = shown.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
   const allNulls = shown.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
-  return writeLines(batches, {
-    heading: header ? `${shown.map(({ name }) => formatText(name)).join(delimiter)}\n` : "",
+  return lineEncoder({
     cells,
     finish(output, start) {
       if (output.end - start >= shown.length) return;
@@ -78,4 +82,15 @@ export const writer: FormatWriter = ({ fields }, batches, options) => {
       output.text(allNulls);
     },
   });
-};
+}
+
+function assembler({ columns: { fields }, options }: FileSpec): Assembler<undefined> {
+  const { delimiter = ",", header = true, escapeFormulas = true } = options;
+  const names = (fields.length > 0 ? fields : NO_COLUMNS).map(({ name }) => name);
+  const line = names.map(textFormatter(delimiter, escapeFormulas)).join(delimiter);
+  const heading = header ? [new TextEncoder().encode(`${line}\n`)] : [];
+  checkRecordSize(heading[0]?.length ?? 0);
+  return { start: () => heading, add: ({ bytes }) => [bytes], finish: () => [] };
+}
+
+export const writer: FormatWriter<undefined> = { encoder, assembler };

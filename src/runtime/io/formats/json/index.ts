@@ -3,8 +3,6 @@ import { textReader } from "../text/reader.ts";
 import { findLayout, type JsonLayout } from "./layout.ts";
 import { JsonSyntax } from "./syntax.ts";
 
-export { writer } from "./writer.ts";
-
 export const reader: FormatReader = /* @__PURE__ */ textReader<JsonLayout>({
   inspect: (file, { columns }) => findLayout(file, columns.fields),
   syntax: (layout, { columns }) => new JsonSyntax(layout, columns.fields),

@@ -1,4 +1,5 @@
 import type { ReadOptions } from "../../../plan/file-options.ts";
+import type { InputFile } from "../../../plan/input.ts";
 import { arrayType, orAbsent, STRING, structType } from "../../../schema/build.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
 import { decodeLeniently } from "../text/charset.ts";
@@ -97,14 +98,14 @@ function seenInString(text: string, isDate: (text: string) => boolean): number {
 }
 
 /** The columns of JSON files, from all of their rows. A string is a date only by the `dateFormat` option. */
-export function infer(paths: readonly string[], options: ReadOptions): StructType {
+export function infer(files: Iterable<InputFile>, options: ReadOptions): StructType {
   checkOptions(options);
   const parseDate = options.dateFormat === undefined ? undefined : formatOrIso(options.dateFormat);
   const isDate = (text: string): boolean => parseDate !== undefined && !Number.isNaN(parseDate(text));
   const rows = new Shape();
   let hasObjects: boolean | undefined;
-  for (const path of paths) {
-    const file = describeFile(path, options);
+  for (const input of files) {
+    const file = describeFile(input, options);
     const frame = findFrame(file);
     if (frame === undefined) continue;
     for (const [run, window] of runsOfFile(file, new RecordScanner(frame.framing), frame.start)) {

@@ -21,7 +21,7 @@ const USUAL_HEADER = 512;
 const LARGEST_HEADER = 32 << 20;
 
 function readRaw(source: ByteSource, position: number): { value: Thrift; length: number } {
-  const most = Math.min(source.size - position, LARGEST_HEADER);
+  const most = Math.min(source.lengthAt(position), LARGEST_HEADER);
   for (let length = USUAL_HEADER; ; length *= 16) {
     try {
       return readThrift(source.read(position, Math.min(length, most)));

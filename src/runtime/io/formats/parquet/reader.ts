@@ -1,5 +1,7 @@
+import type { InputFile } from "../../../plan/input.ts";
 import type { FormatReader, ScanRequest } from "../../../plan/source.ts";
 import { tuning } from "../../../settings.ts";
+import { EVERYTHING, loadingAsNeeded } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
@@ -7,6 +9,7 @@ import type { Column } from "../columnar/column.ts";
 import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
 import { allFields } from "../columnar/stored-type.ts";
 import { assemble } from "./assemble.ts";
+import { withChunks } from "./fetch-chunks.ts";
 import { type Chunk, type Footer, readFooter } from "./footer.ts";
 import { LeafReader, type LeafRows } from "./leaf-reader.ts";
 import type { ParquetField } from "./schema.ts";
@@ -23,7 +26,6 @@ interface ParquetSplit extends ColumnarSplit<ParquetField> {
 
 interface OpenGroup {
   readonly key: string;
-  readonly source: ByteSource;
   readonly leaves: readonly LeafReader[];
   /** The next row that the leaves will give. */
   row: number;
@@ -35,7 +37,7 @@ const ITEMS_PER_BATCH = 1 << 20;
 
 const leavesOf = (root: ParquetField) => allFields(root).filter((field) => field.leaf);
 
-function* splitsOf(path: string, size: number, footer: Footer, root: ParquetField, request: ScanRequest) {
+function* splitsOf(file: InputFile, footer: Footer, root: ParquetField, request: ScanRequest) {
   const leaves = leavesOf(root);
   const allRows = footer.rowGroups.reduce((sum, group) => sum + group.rows, 0);
   let firstRow = 0;
@@ -46,9 +48,10 @@ function* splitsOf(path: string, size: number, footer: Footer, root: ParquetFiel
       const step = Math.ceil(rows / Math.ceil(rows / (BATCHES_PER_SPLIT * tuning.batchRows)));
       for (let from = 0; from < rows; from += step) {
         const to = Math.min(from + step, rows);
-        const share = (size * (to - from)) / allRows;
+        const share = (file.size * (to - from)) / allRows;
         yield {
-          path,
+          path: file.path,
+          file,
           size: share,
           root,
           firstRow: firstRow + from,
@@ -94,22 +97,22 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
     group.row = to;
   }
 
-  #open({ path, firstRow, from, chunks }: ParquetSplit, fields: readonly ParquetField[]): OpenGroup {
-    const key = `${firstRow - from}:${path}`;
+  #open({ file, firstRow, from, chunks }: ParquetSplit, fields: readonly ParquetField[]): OpenGroup {
+    const key = `${firstRow - from}:${file.id}`;
     if (this.#group?.key === key && this.#group.row <= from) return this.#group;
     this.close();
     const leaves: LeafReader[] = [];
-    this.#group = { key, source: new ByteSource(path), leaves, row: Infinity };
+    const source = new ByteSource(file);
+    this.#group = { key, leaves, row: Infinity };
     for (const [index, field] of fields.entries()) {
       this.#arenas[index] ??= new Arena();
-      leaves.push(new LeafReader(this.#group.source, field, chunks[index], this.#arenas[index]));
+      leaves.push(new LeafReader(source, field, chunks[index], this.#arenas[index]));
     }
     this.#group.row = 0;
     return this.#group;
   }
 
   close(): void {
-    this.#group?.source.close();
     this.#group = undefined;
   }
 }
@@ -117,10 +120,13 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
 export async function loadReader(): Promise<FormatReader> {
   await loadCodecs();
   return {
-    async *split(path, request) {
-      const footer = withFile(path, "Parquet", readFooter);
-      const root = neededFields(footer.root, request, path);
-      yield* fromFile(path, "Parquet", (source) => splitsOf(path, source.size, footer, root, request));
+    async *split(input, request) {
+      if (!input.extract) await input.load(EVERYTHING);
+      const footer = await loadingAsNeeded(input, (file) => withFile(file, "Parquet", readFooter));
+      const { file } = input;
+      const root = neededFields(footer.root, request, file.path);
+      const splits = fromFile(file, "Parquet", () => splitsOf(file, footer, root, request));
+      yield* withChunks(input, splits);
     },
     open: (request) => splitReader(request, new ParquetDecoder()),
   };

@@ -2,10 +2,12 @@ import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import type { DataType, Field, ScalarKind, ScalarType } from "../../../schema/types.ts";
 import type { FormatWriter } from "../../format-writer.ts";
 import { loweredColumns } from "../columnar/lower.ts";
-import { rowGroups } from "../columnar/row-groups.ts";
+import { groupRows, rowGroups } from "../columnar/row-groups.ts";
 import { snappyCompressor } from "./compress.ts";
 import type { ScalarVector } from "./physical.ts";
 import { ChunkWriter, type ColumnChunk, type SchemaElement } from "./write-chunk.ts";
+
+type GroupEntry = ParquetWriter["row_groups"][number];
 
 const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   boolean: { type: "BOOLEAN" },
@@ -60,39 +62,73 @@ function writeNested(parquet: ParquetWriter, name: string, data: unknown[]): Col
   return parquet.row_groups.pop()?.columns ?? [];
 }
 
-function addRowGroup(parquet: ParquetWriter, columns: ColumnChunk[], length: number): void {
+function groupEntry(columns: ColumnChunk[], length: number): GroupEntry {
   const total = (size: "total_uncompressed_size" | "total_compressed_size"): bigint =>
     columns.reduce((sum, chunk) => sum + (chunk.meta_data?.[size] ?? 0n), 0n);
-  parquet.num_rows += BigInt(length);
-  parquet.row_groups.push({
+  return {
     columns,
     num_rows: BigInt(length),
     total_byte_size: total("total_uncompressed_size"),
     total_compressed_size: total("total_compressed_size"),
-  });
+  };
+}
+
+/** A chunk whose offsets counted from the start of its piece, once that is at `start`. */
+function placed({ file_offset, meta_data }: ColumnChunk, start: bigint): ColumnChunk {
+  const dictionary = meta_data?.dictionary_page_offset;
+  return {
+    file_offset: file_offset + start,
+    meta_data: meta_data && {
+      ...meta_data,
+      data_page_offset: meta_data.data_page_offset + start,
+      dictionary_page_offset: dictionary === undefined ? undefined : dictionary + start,
+    },
+  };
 }
 
 function drain(output: ByteWriter): Uint8Array {
-  const bytes = output.getBytes();
+  const bytes = output.getBytes().slice();
   output.index = 0;
   return bytes;
 }
 
-export const writer: FormatWriter = async function* (columns, batches) {
-  const { fields } = loweredColumns(columns);
-  const output = new ByteWriter();
-  const compressors = { SNAPPY: snappyCompressor() };
-  const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields), compressors });
-  const scalars = new ChunkWriter(output, compressors.SNAPPY);
-  for await (const { length, columns: values } of rowGroups(columns, batches)) {
-    const chunks = fields.flatMap(({ name, type }, index) => {
-      const column = values[index];
-      if (Array.isArray(column)) return writeNested(parquet, name, column);
-      return scalars.write(elements(name, type)[0], type as ScalarType, column as ScalarVector, length);
-    });
-    addRowGroup(parquet, chunks, length);
-    yield drain(output);
-  }
-  await parquet.finish();
-  yield drain(output);
+export const writer: FormatWriter<GroupEntry> = {
+  pieceRows: groupRows,
+  encoder({ columns }) {
+    const { fields } = loweredColumns(columns);
+    const output = new ByteWriter();
+    const compressors = { SNAPPY: snappyCompressor() };
+    const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields), compressors });
+    const scalars = new ChunkWriter(output, compressors.SNAPPY);
+    const groupsOf = rowGroups(columns);
+    return (batches) =>
+      Array.from(groupsOf(batches), ({ length, columns: values }) => {
+        output.index = output.offset = 0;
+        const chunks = fields.flatMap(({ name, type }, index) => {
+          const column = values[index];
+          if (Array.isArray(column)) return writeNested(parquet, name, column);
+          return scalars.write(elements(name, type)[0], type as ScalarType, column as ScalarVector, length);
+        });
+        return { bytes: drain(output), details: groupEntry(chunks, length) };
+      });
+  },
+  assembler({ columns }) {
+    const output = new ByteWriter();
+    const schema = group({ name: "schema" }, loweredColumns(columns).fields);
+    const parquet = new ParquetWriter({ writer: output, schema });
+    return {
+      start: () => [drain(output)],
+      add({ bytes, details }) {
+        const start = BigInt(output.offset);
+        parquet.row_groups.push({ ...details, columns: details.columns.map((chunk) => placed(chunk, start)) });
+        parquet.num_rows += details.num_rows;
+        output.offset += bytes.length;
+        return [bytes];
+      },
+      finish() {
+        parquet.finish();
+        return [drain(output)];
+      },
+    };
+  },
 };

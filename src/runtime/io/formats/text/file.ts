@@ -1,14 +1,13 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { Gunzip } from "minizlib";
 import type { ReadOptions } from "../../../plan/file-options.ts";
+import type { InputFile } from "../../../plan/input.ts";
+import { readAt } from "../../bytes/read-at.ts";
 
 /**
- * How to get a file's text. Offsets count the bytes that `openText` gives, which are UTF-8 or Windows-1252: those on
- * disk, unless the file is compressed or has an `encoding`.
+ * How to get a file's text. Offsets count the bytes that `openText` gives, which are UTF-8 or Windows-1252: the
+ * file's own, unless it is compressed or has an `encoding`.
  */
-export interface TextFile {
-  readonly path: string;
-  readonly size: number;
+export interface TextFile extends InputFile {
   readonly isGzip: boolean;
   /** Set where the text must be converted to UTF-8. */
   readonly encoding?: string;
@@ -36,31 +35,25 @@ const OTHER_FORMATS: readonly (readonly [signature: RegExp, what: string])[] = [
   [/^(fffe0000|0000feff)/, "UTF-32. Save it as UTF-8"],
 ];
 
-function openDisk(path: string, from: number): ByteSource {
-  const descriptor = openSync(path, "r");
+function openRaw(file: InputFile, from: number): ByteSource {
   let position = from;
   return {
     read(target, at, length) {
-      const count = readSync(descriptor, target, at, length, position);
+      const count = readAt(file, target.subarray(at, at + length), position);
       position += count;
       return count;
     },
-    close: () => closeSync(descriptor),
+    close() {},
   };
 }
 
-function* diskPieces(path: string, pieceBytes: number, onRead?: (bytes: number) => void): Generator<Uint8Array> {
-  const disk = openDisk(path, 0);
-  try {
-    for (;;) {
-      const piece = Buffer.allocUnsafe(pieceBytes);
-      const count = disk.read(piece, 0, pieceBytes);
-      if (count === 0) return;
-      onRead?.(count);
-      yield piece.subarray(0, count);
-    }
-  } finally {
-    disk.close();
+function* rawPieces(file: InputFile, onRead?: (bytes: number) => void): Generator<Uint8Array> {
+  for (let position = 0; ; position += PIECE_BYTES) {
+    const piece = Buffer.allocUnsafe(PIECE_BYTES);
+    const count = readAt(file, piece, position);
+    if (count === 0) return;
+    onRead?.(count);
+    yield piece.subarray(0, count);
   }
 }
 
@@ -129,10 +122,10 @@ export function sourceOf(pieces: Iterable<Uint8Array>, skip = 0): ByteSource {
 /** Whether reading can start anywhere, without decoding all that comes before. */
 export const isSeekable = (file: TextFile): boolean => !file.isGzip && file.encoding === undefined;
 
-/** `onRead` hears of the bytes taken from the disk, for a file that is not seekable. */
+/** `onRead` hears of the bytes taken from a file that is not seekable. */
 export function openText(file: TextFile, from: number, onRead?: (bytes: number) => void): ByteSource {
-  if (isSeekable(file)) return openDisk(file.path, from);
-  let pieces = diskPieces(file.path, PIECE_BYTES, onRead);
+  if (isSeekable(file)) return openRaw(file, from);
+  let pieces = rawPieces(file, onRead);
   if (file.isGzip) pieces = gunzipped(pieces, file.path);
   return sourceOf(file.encoding === undefined ? pieces : asUtf8(pieces, file.encoding, file.path), from);
 }
@@ -164,13 +157,12 @@ function encodingOf(hex: string, label: string | undefined): string | undefined 
 }
 
 /** Looks at the first bytes, which tell more than the file's name. */
-export function describeFile(path: string, options: Pick<ReadOptions, "encoding">): TextFile {
-  const stats = statSync(path);
-  if (!stats.isFile()) throw new Error(`${path} is not a regular file. Save a pipe's output to a file first.`);
-  const raw: TextFile = { path, size: stats.size, isGzip: false, isUtf8: false, start: 0 };
-  const onDisk = firstBytesInHex(raw);
-  const file = { ...raw, isGzip: onDisk.startsWith("1f8b") };
-  const hex = file.isGzip ? firstBytesInHex(file) : onDisk;
+export function describeFile(input: InputFile, options: Pick<ReadOptions, "encoding">): TextFile {
+  const { path } = input;
+  const raw: TextFile = { ...input, isGzip: false, isUtf8: false, start: 0 };
+  const stored = firstBytesInHex(raw);
+  const file = { ...raw, isGzip: stored.startsWith("1f8b") };
+  const hex = file.isGzip ? firstBytesInHex(file) : stored;
   const other = OTHER_FORMATS.find(([signature]) => signature.test(hex));
   if (other) throw new Error(`${path} cannot be read as text: it is ${other[1]}.`);
   const encoding = encodingOf(hex, options.encoding);

@@ -1,9 +1,11 @@
 import type { BadRow } from "../../../plan/file-options.ts";
 import type { FormatReader, ScanRequest, SplitOutcome, SplitReader } from "../../../plan/source.ts";
 import type { Batch } from "../../../vector/batch.ts";
+import { EVERYTHING, loadingAsNeeded } from "../../bytes/read-at.ts";
 import { Cells } from "./cells.ts";
+import { cutArriving } from "./cut-arriving.ts";
 import { describeFault, faultError } from "./faults.ts";
-import { describeFile, openText, sourceOf, type TextFile } from "./file.ts";
+import { describeFile, isSeekable, openText, sourceOf, type TextFile } from "./file.ts";
 import { guessStart, NO_GUESS } from "./guess.ts";
 import { LineCounter } from "./lines.ts";
 import { checkOptions } from "./options.ts";
@@ -102,7 +104,7 @@ function openReader<L extends Layout>(format: TextFormat<L>, request: ScanReques
   return {
     remainingFilters: remainingFilters(request),
     read(split, deliver) {
-      if (current?.file.path !== split.path) {
+      if (current?.file.id !== (split as TextSplit<L>).file.id) {
         current?.close();
         current = new FileReader(split as TextSplit<L>, format, request);
         loops.add(current.code);
@@ -117,11 +119,18 @@ function openReader<L extends Layout>(format: TextFormat<L>, request: ScanReques
 /** All that reading CSV and JSON have in common. */
 export function textReader<L extends Layout>(format: TextFormat<L>): FormatReader {
   return {
-    async *split(path, request) {
+    async *split(input, request) {
       checkOptions(request.options);
-      const file = describeFile(path, request.options);
-      const layout = format.inspect(file, request);
-      if (layout) yield* cut(file, layout, () => format.syntax(layout, request));
+      const { file, layout } = await loadingAsNeeded(input, (raw) => {
+        const file = describeFile(raw, request.options);
+        return { file, layout: format.inspect(file, request) };
+      });
+      if (!layout) return;
+      if (file.hasEnded && isSeekable(file)) {
+        return yield* cutArriving(input, file, layout, () => openReader(format, request));
+      }
+      await input.load(EVERYTHING);
+      yield* cut({ ...file, ...input.file }, layout, () => format.syntax(layout, request));
     },
     open: (request) => openReader(format, request),
   };
