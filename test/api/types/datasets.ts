@@ -88,8 +88,6 @@ rowOf(people.join(pets, ["id"], "anti")).toEqualTypeOf<Person>();
 rowOf(frame.join(pets, ["id"])).toEqualTypeOf<Row>();
 // @ts-expect-error only one side has it
 people.join(pets, ["name"]);
-// @ts-expect-error joinWith gives pairs
-people.joinWith(pets, () => true, "semi");
 
 // Aggregates.
 const byName = people.groupByKey((p) => p.name);

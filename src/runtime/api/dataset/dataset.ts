@@ -12,12 +12,24 @@ import type { Combine } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
 import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
 import { bindInferred } from "./inferred.ts";
-import { join, joinWith, type PairJoinType } from "./joins.ts";
+import { join, joinAs, joinWith } from "./joins.ts";
 import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
 import * as relational from "./relational.ts";
 import { flatten, project, rowOf, scan, stored } from "./rows.ts";
 import { except, intersect, union } from "./sets.ts";
-import type { Dropped, Flat, Joined, Paired, Renamed, Selectable, Selected, SortKey, WithColumn } from "./shapes.ts";
+import type {
+  Dropped,
+  Flat,
+  FreeName,
+  Joined,
+  JoinedAs,
+  Paired,
+  Renamed,
+  Selectable,
+  Selected,
+  SortKey,
+  WithColumn,
+} from "./shapes.ts";
 
 /** A Dataset whose columns are known only when the program runs. */
 export type DataFrame = Dataset<Row>;
@@ -200,17 +212,35 @@ export class Dataset<
 
   /**
    * The pairs of rows that pass `condition`, with `null` for a missing side. An equality in it makes a hash join.
+   * `"semi"` is `filter((l) => other.some((r) => condition(l, r)))`, and `"anti"` keeps the other rows.
    *
    * @example people.joinWith(pets, (person, pet) => person.id === pet.owner, "left")
    * @clearset lift condition
    */
-  joinWith<U, Type extends PairJoinType = "inner">(
+  joinWith<U, Type extends JoinType = "inner">(
     other: Dataset<U>,
     condition: (left: T, right: U) => unknown,
     type?: Type,
   ): Dataset<Paired<T, U, Type>> {
     const test = checkFunction(condition, "joinWith");
     return this.#derive((left, right) => joinWith(left, right, test, type ?? "inner"), queryOf(other, "joinWith"));
+  }
+
+  /**
+   * Adds each matching row of `other` as the column `name`, so that a chain of joins reads `row.name.field`. It is
+   * `joinWith(other, condition, type).map(([l, r]) => ({ ...l, [name]: r }))`.
+   *
+   * @example flights.joinAs("from", airports, (f, a) => f.origin === a.iata).filter((f) => f.from.state === "CA")
+   * @clearset lift condition
+   */
+  joinAs<Name extends string, U, Type extends "inner" | "left" = "inner">(
+    name: FreeName<T, Name>,
+    other: Dataset<U>,
+    condition: (left: T, right: U) => unknown,
+    type?: Type,
+  ): Dataset<JoinedAs<T, Name, U, Type>> {
+    const [query, test] = [queryOf(other, "joinAs"), checkFunction(condition, "joinAs")];
+    return this.#derive((left, right) => joinAs(name, left, right, test, type ?? "inner"), query);
   }
 
   /**

@@ -8,18 +8,31 @@ import { convertColumn } from "../dsl/convert.ts";
 import { columnsIn, findByName, type NamedTerm } from "../dsl/resolve.ts";
 import { nullForUndefined } from "../dsl/term.ts";
 import { checkChoice } from "./arguments.ts";
+import { extended } from "./extend.ts";
 import { checkDistinctNames, project, record, rowOf } from "./rows.ts";
 import { sharedType } from "./sets.ts";
 
-export type PairJoinType = "inner" | "left" | "right" | "full";
-
-const PAIR_JOINS: readonly JoinType[] = ["inner", "left", "right", "full"];
+const JOIN_TYPES: readonly JoinType[] = ["inner", "left", "right", "full", "semi", "anti"];
 const LEFT = /* @__PURE__ */ field(ROW, "0");
 const RIGHT = /* @__PURE__ */ field(ROW, "1");
 
 export function joinWith(left: Plan, right: Plan, condition: UserFunction, type: JoinType): Plan {
-  const joinType = checkChoice(type, "joinWith", PAIR_JOINS);
+  const joinType = checkChoice(type, "joinWith", JOIN_TYPES);
   return { kind: "join", left, right, joinType, keys: [], condition: apply(condition, LEFT, RIGHT) };
+}
+
+/** Throws unless `name` can be given to a new column of `plan`. */
+export function checkFreeName(plan: Plan, name: string, call: string): void {
+  if (typeof name !== "string") throw new TypeError(`${call} takes a name first, for the other Dataset's row.`);
+  checkDistinctNames([...columnsIn(rowOf(plan)).map((column) => column.name), name], call, "Choose another name.");
+}
+
+/** The left rows, each with its match as the column `name`. */
+export function joinAs(name: string, left: Plan, right: Plan, condition: UserFunction, type: JoinType): Plan {
+  checkFreeName(left, name, "joinAs");
+  const pairs = joinWith(left, right, condition, checkChoice(type, "joinAs", ["inner", "left"]));
+  const [row, match] = columnsIn(rowOf(pairs));
+  return project(pairs, extended(row, [{ ...match, name }]));
 }
 
 function keyType(left: NamedTerm, right: NamedTerm): DataType {
@@ -55,7 +68,7 @@ function eitherKey(left: NamedTerm, right: NamedTerm, key: JoinKey): NamedTerm {
 
 /** As SQL's `JOIN ... USING`: the keys once, then the other columns of the left, then those of the right. */
 export function join(left: Plan, right: Plan, on: string | readonly string[], type: JoinType): Plan {
-  const joinType = checkChoice(type, "join", [...PAIR_JOINS, "semi", "anti"]);
+  const joinType = checkChoice(type, "join", JOIN_TYPES);
   const names = [...new Set([on].flat())];
   if (names.length === 0 || names.some((name) => typeof name !== "string")) {
     throw new TypeError("join takes the names of columns that both sides have. For a condition, use joinWith.");

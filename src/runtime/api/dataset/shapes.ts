@@ -2,7 +2,18 @@
 
 import type { JoinType } from "../../plan/nodes.ts";
 import type { SortOrder } from "../dsl/column.ts";
-import type { Absent, ColumnName, Columns, Expression, Field, Met, NullOf, Resolve, Row } from "../dsl/types.ts";
+import type {
+  Absent,
+  ColumnName,
+  Columns,
+  Expression,
+  Field,
+  Met,
+  NullOf,
+  Opaque,
+  Resolve,
+  Row,
+} from "../dsl/types.ts";
 
 /** Shows as one object in the editor. */
 export type Flat<T> = { -readonly [Key in keyof T]: T[Key] } & {};
@@ -52,7 +63,27 @@ export type Dropped<T, Names> = Flat<Without<Columns<T>, Names>>;
 
 type OrNull<T, Type, When> = Type extends When ? T | null : T;
 
-export type Paired<L, R, Type> = [OrNull<L, Type, "right" | "full">, OrNull<R, Type, "left" | "full">];
+export type Paired<L, R, Type> = [Type] extends ["semi" | "anti"]
+  ? L
+  : [OrNull<L, Type, "right" | "full">, OrNull<R, Type, "left" | "full">];
+
+type IsStruct<T> = [T] extends [readonly unknown[] | Opaque] ? false : [T] extends [object] ? true : false;
+type EachVariant<T, Names> = T extends unknown ? Without<Columns<T>, Names> : never;
+type Kept<T, Names> = IsStruct<T> extends true ? EachVariant<T, Names> : Without<Columns<T>, Names>;
+
+/** `{ ...row, ...added }`. `Added` stays outside the conditions, so that generic code can read it. */
+export type Extended<T, Added> = Flat<Kept<T, keyof Added> & Added>;
+
+/** `Name`, or the compiler's error message if rows of type `T` have such a column. */
+export type FreeName<T, Name extends string> = string extends keyof T
+  ? Name
+  : Name extends keyof Columns<T>
+    ? `${Name} is already a column: choose another name`
+    : Name;
+
+export type JoinedAs<L, Name extends string, R, Type> = string extends Name
+  ? Row
+  : Extended<L, { [Key in Name]: OrNull<R, Type, "left"> }>;
 
 type Side<R, Names, Type, When> = Type extends When
   ? { [Key in Exclude<keyof R, Names>]: Exclude<R[Key], Absent> | null }

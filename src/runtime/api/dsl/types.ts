@@ -46,7 +46,7 @@ export interface Expression<Value = unknown, Demands = unknown, Name = string> {
   readonly "~column": { readonly value: Value; readonly needs: Demands; readonly name: Name };
 }
 
-type Opaque = Scalar | Uint8Array | ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
+export type Opaque = Scalar | Uint8Array | ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
 type KeysOfEach<T> = T extends unknown ? keyof T : never;
 type FieldOfEach<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : null) : never;
 type Merged<T> = { [Key in KeysOfEach<T>]: FieldOfEach<T, Key> };
