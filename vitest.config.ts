@@ -22,6 +22,9 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["**/*.{spark,consumer,browser}.test.ts", "test/**/data/**"],
+    // Loading the source anew for each file would take nearly as long as the tests do.
+    isolate: false,
+    setupFiles: ["test/support/setup.ts"],
     // By default one core is left idle, which on two cores doubles the time.
     maxWorkers: "100%",
     testTimeout: 120_000,

@@ -14,8 +14,15 @@ if (!existsSync(node)) {
   npm(["install", "--no-save", "--prefix", folder, `${name}@24`], folder);
 }
 
-const buildTimeTests = ["test/lambdas/**", "test/hosts/!(run).test.ts"].flatMap((glob) => ["--exclude", glob]);
-const vitest = [join(root, "node_modules/vitest/vitest.mjs"), "run", ...buildTimeTests, ...process.argv.slice(2)];
 const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
+function vitest(...args) {
+  const command = [join(root, "node_modules/vitest/vitest.mjs"), "run", ...args];
+  return spawnSync(node, command, { cwd: root, env, stdio: "inherit" }).status ?? 1;
+}
+
+// What these test is the same on every version of Node: the compiler's output, plans, types and docs.
+const SKIPPED = ["{lambdas,hosts,optimizer,spark}/**", "**/{compiled,types,layers,docs}.test.ts"];
 spawnSync(node, ["--version"], { stdio: "inherit" });
-process.exitCode = spawnSync(node, vitest, { cwd: root, env, stdio: "inherit" }).status ?? 1;
+process.exitCode =
+  vitest(...SKIPPED.flatMap((glob) => ["--exclude", `test/${glob}`]), ...process.argv.slice(2)) ||
+  vitest("--config", "test/hosts/slow.config.ts", "run.consumer.");

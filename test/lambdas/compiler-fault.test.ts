@@ -1,14 +1,11 @@
 import { expect, test, vi } from "vitest";
+import * as inlining from "../../src/transformer/lift/inline.ts";
 import { compile } from "./compile.ts";
 
-vi.mock("../../src/transformer/lift/inline.ts", async (original) => ({
-  ...(await original()),
-  inline() {
-    throw new TypeError("a fault");
-  },
-}));
-
 test("a fault in the compiler leaves a closure that gives the right answer, and says so", async () => {
+  vi.spyOn(inlining, "inline").mockImplementation(() => {
+    throw new TypeError("a fault");
+  });
   const program = compile({
     "main.ts": `import { range } from "clearset";
       export const large = range(0, 5).filter((n) => n > 2);`,
