@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { inferColumns } from "#platform/files";
 import type { ReadOptions } from "../runtime/plan/file-options.ts";
 import type { FormatName } from "../runtime/plan/source.ts";
+import { finish } from "../runtime/steps.ts";
 import { interfaceText } from "./interface-text.ts";
 
 interface SchemaOptions extends ReadOptions {
@@ -41,5 +42,6 @@ function nameFor(path: string): string {
 }
 
 export function printSchema(path: string, { format, name, ...options }: SchemaOptions): void {
-  process.stdout.write(interfaceText(name ?? nameFor(path), inferColumns(format ?? formatOf(path), [path], options)));
+  const columns = finish(inferColumns(format ?? formatOf(path), [path], options));
+  process.stdout.write(interfaceText(name ?? nameFor(path), columns));
 }

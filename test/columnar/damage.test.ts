@@ -4,6 +4,7 @@ import { read } from "clearset";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { inferColumns, openReader, openScan } from "#platform/files";
+import { finish } from "../../src/runtime/steps.ts";
 import { dataFile, duckParquet, fileOf, newPath, withFooter } from "./support.ts";
 
 const RUNS = 30;
@@ -51,7 +52,7 @@ test("a footer that claims too much is refused", async () => {
 
 /** Through the readers alone, since the engine would generate a loop for each damaged schema. */
 async function countRows(format, path) {
-  const columns = inferColumns(format, [path], {});
+  const columns = finish(inferColumns(format, [path], {}));
   const scan = await openScan({ source: { format, paths: [path], options: {}, columns }, type: columns, filters: [] });
   const reader = await openReader(scan.request);
   let rows = 0;

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll } from "vitest";
+import { afterAll, vi } from "vitest";
 import { tableOf } from "../../src/runtime/engine/index.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { diskFiles, openDisk } from "../../src/runtime/io/bytes/disk.ts";
@@ -11,6 +11,7 @@ import { infer as inferCsv } from "../../src/runtime/io/formats/csv/infer.ts";
 import * as json from "../../src/runtime/io/formats/json/index.ts";
 import { infer as inferJson } from "../../src/runtime/io/formats/json/infer.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
+import { finish } from "../../src/runtime/steps.ts";
 import { tuned } from "../support/tuned.ts";
 
 const FORMATS = { csv: { ...csv, infer: inferCsv }, json: { ...json, infer: inferJson } };
@@ -51,7 +52,7 @@ function valueAt(vector, type, row) {
 export async function readPath(format, path, columns, { splitBytes, select, filters = [], ...allOptions } = {}) {
   const { reader, infer } = FORMATS[format];
   const { onBadRow, ...options } = allOptions;
-  const declared = columns ? typeOf(columns) : infer(diskFiles([path]), allOptions);
+  const declared = columns ? typeOf(columns) : finish(infer(diskFiles([path]), allOptions));
   const type = select ? typeOf(select) : declared;
   const request = { format, options, skipsBadRows: !!onBadRow, columns: declared, type, filters };
   const rows = [];
@@ -96,7 +97,7 @@ export const readJson = (content, columns?, options?) => readPath("json", fileOf
 
 /** The inferred type of each column, such as "int" or "string?". */
 export function inferred(format, content, options = {}) {
-  const { fields } = FORMATS[format].infer(diskFiles([content].flat().map(fileOf)), options);
+  const { fields } = finish(FORMATS[format].infer(diskFiles([content].flat().map(fileOf)), options));
   return Object.fromEntries(fields.map(({ name, type }) => [name, typeName(type) + (type.absent ? "?" : "")]));
 }
 
@@ -115,4 +116,15 @@ export async function skipping(read, content, columns, options = {}) {
   const bad = [];
   const rows = await read(content, columns, { ...options, onBadRow: ({ line, column }) => bad.push([line, column]) });
   return { rows, bad };
+}
+
+/** What `work` prints as warnings. */
+export async function warningsOf(work) {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  try {
+    await work();
+    return warn.mock.calls.map(([message]) => message);
+  } finally {
+    warn.mockRestore();
+  }
 }

@@ -1,5 +1,6 @@
 import type { Primitive } from "../schema/types.ts";
 import { literal, variable } from "./build.ts";
+import { readCaptured } from "./held-captures.ts";
 import type { Call, Capture, Expr, Site } from "./nodes.ts";
 import { absenceTest } from "./scope.ts";
 import { NeedsClosure, readProperty, snapshot } from "./snapshot.ts";
@@ -55,7 +56,7 @@ function takeProperty(expr: Expr): Expr | undefined {
   return captured(() => readProperty(of.value, name, path), `${path}.${name}`);
 }
 
-const readCapture = (capture: Capture): Expr => captured(capture.read, capture.name);
+const readCapture = (capture: Capture): Expr => captured(() => readCaptured(capture.read), capture.name);
 
 const LOCATED: ReadonlySet<Expr["kind"]> = new Set(["field", "index", "call", "store", "closure"]);
 

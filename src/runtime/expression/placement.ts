@@ -1,6 +1,8 @@
 // Decides, as an action starts, whether a function that the compiler shipped can leave the calling thread.
+
 import type { DataType } from "../schema/types.ts";
 import type { Known } from "./builtins/builtin.ts";
+import { readCaptured } from "./held-captures.ts";
 import type { CompiledLambda, OuterVariable, PortableSource } from "./lambda.ts";
 import { type Need, needOfPaths, partOf } from "./needs.ts";
 import type { Path, Placed, UserFunction } from "./nodes.ts";
@@ -32,7 +34,7 @@ function copyNeeded(value: unknown, need: Need, path: string, copies: Map<object
 
 function readVariable({ name, read }: OuterVariable): unknown {
   try {
-    return read();
+    return readCaptured(read);
   } catch {
     throw new NeedsClosure(`the captured ${name} cannot be read yet`);
   }

@@ -1,12 +1,9 @@
+import { isNearMiss, looseName, nearestName } from "../nearest-name.ts";
+import type { ReadOptions } from "../plan/file-options.ts";
 import type { Field } from "../schema/types.ts";
 import { quoted } from "./bad-row.ts";
 
 const LISTED_NAMES = 30;
-
-/** A name without its case, spaces and underscores. */
-export function looseName(name: string): string {
-  return name.normalize().replace(/[\s_]/g, "").toLowerCase();
-}
 
 /** Whether a file may lack this column altogether: it is declared as `name?: T` or `T | undefined`. */
 export function mayBeMissing({ type }: Field): boolean {
@@ -53,15 +50,49 @@ export function findColumns(wanted: readonly string[], names: readonly string[],
   });
 }
 
-/** As `findColumns`, but only a field that `mayBeMissing` can give -1. The error lists all others that have no column. */
-export function matchColumns(fields: readonly Field[], names: readonly string[], place: string): number[] {
+/** The sentences for a field that has nothing in the file, where `name` is probably what was meant. */
+export function nearMissRemedy(field: string, name: string): string {
+  const [key, near] = [/^[a-z_$][\w$]*$/i.test(field) ? field : quoted(field), quoted(name)];
+  return (
+    `Did you mean ${near}? To bind it, set the columns option to { ${key}: ${near} }. ` +
+    `If the two are unrelated, set it to { ${key}: ${quoted(field)} }.`
+  );
+}
+
+/** Whether the `columns` option binds `field` to its own name, so that no other name may stand for it. */
+export const isPinned = (field: string, { columns }: Pick<ReadOptions, "columns">): boolean =>
+  columns?.[field] === field;
+
+/**
+ * As `findColumns`, but only a field that `mayBeMissing` can give -1, and only if no spare column nearly has its name.
+ * The error lists all other fields that have no column.
+ */
+export function matchColumns(
+  fields: readonly Field[],
+  names: readonly string[],
+  place: string,
+  options: Pick<ReadOptions, "columns"> = {},
+): number[] {
   const wanted = fields.map((field) => field.name);
   const positions = findColumns(wanted, names, place);
-  const missing = wanted.filter((_, index) => positions[index] < 0 && !mayBeMissing(fields[index]));
-  if (missing.length === 0) return positions;
-  const present = names.length === 0 ? "It has no columns." : `Its columns are ${listNames(names)}.`;
-  throw new Error(
-    `${place}: ${missing.length === 1 ? "missing column" : "missing columns"} ${listNames(missing)}. ${present} ` +
-      "Rename the field, or declare it optional (name?: T) if files may lack it.",
-  );
+  const unbound = fields.filter((_, index) => positions[index] < 0);
+  if (unbound.length === 0) return positions;
+  const bound = new Set(positions);
+  const spare = names.filter((_, position) => !bound.has(position));
+  const missing = unbound.filter((field) => !mayBeMissing(field)).map(({ name }) => name);
+  if (missing.length > 0) {
+    const present = names.length === 0 ? "It has no columns." : `Its columns are ${listNames(names)}.`;
+    const near = spare.find((name) => isNearMiss(missing[0], name)) ?? nearestName(missing[0], spare);
+    throw new Error(
+      `${place}: ${missing.length === 1 ? "missing column" : "missing columns"} ${listNames(missing)}. ${present} ` +
+        `${near === undefined ? "" : `Did you mean ${quoted(near)}? `}Rename the field, bind it with the columns ` +
+        "option, or declare it optional (name?: T) if files may lack it.",
+    );
+  }
+  for (const { name: field } of unbound) {
+    const near = isPinned(field, options) ? undefined : spare.find((name) => isNearMiss(field, name));
+    if (near !== undefined)
+      throw new Error(`${place}: there is no column ${quoted(field)}. ${nearMissRemedy(field, near)}`);
+  }
+  return positions;
 }

@@ -93,7 +93,7 @@ export interface FileScan {
   readonly totalBytes: number;
   /** In row order. A file stays open until all its splits are finished, or the scan is closed. */
   splits(): AsyncIterable<Split>;
-  /** The engine calls this once for each accepted split, in order. It reports bad rows and progress. */
-  finished(split: Split, outcome: SplitOutcome): void;
+  /** The engine calls this once for each accepted split, in order. It reports bad rows and progress, and is awaited. */
+  finished(split: Split, outcome: SplitOutcome): Promise<void>;
   close(): void;
 }

@@ -8,6 +8,7 @@ import { columnsIn } from "../dsl/resolve.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
 import { type Combine, count, reducing } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf } from "./arguments.ts";
+import { EXPLAIN_OPTIONS, writeOptionNames } from "./option-names.ts";
 import { QUERY, type Query } from "./query.ts";
 import { flatten, rowOf } from "./rows.ts";
 import { formatTable } from "./show.ts";
@@ -47,8 +48,8 @@ export class DatasetActions<T> implements AsyncIterable<T> {
    */
   async explain(options?: Abortable<ExplainOptions>): Promise<string> {
     const query = this[QUERY];
-    const checked = optionsOf(options);
-    return query.run((plan) => query.backend.explain(plan, checked));
+    const checked = optionsOf(options, EXPLAIN_OPTIONS, "explain");
+    return query.run((plan) => query.backend.explain(plan, checked), checked.signal);
   }
 
   /** All the rows, as an array. */
@@ -148,8 +149,8 @@ export class DatasetActions<T> implements AsyncIterable<T> {
     const writer =
       (format: FormatName): Write =>
       async (path, given) => {
-        const { signal, ...options } = optionsOf(given);
-        await query.run((plan) => query.backend.write(flatten(plan), { format, path, options }, { signal }));
+        const { signal, ...options } = optionsOf(given, writeOptionNames(format), `write.${format}`);
+        await query.run((plan) => query.backend.write(flatten(plan), { format, path, options }, { signal }), signal);
       };
     return { csv: writer("csv"), json: writer("json"), parquet: writer("parquet"), arrow: writer("arrow") };
   }
@@ -157,10 +158,7 @@ export class DatasetActions<T> implements AsyncIterable<T> {
   async *#chunks<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): AsyncIterable<Result[]> {
     const query = this[QUERY];
     const { signal } = optionsOf(options);
-    const plan = query.resolve();
-    yield* query.backend.rows(build(plan instanceof Promise ? await plan : plan), { signal }) as AsyncIterable<
-      Result[]
-    >;
+    yield* (await query.run((plan) => query.backend.rows(build(plan), { signal }), signal)) as AsyncIterable<Result[]>;
   }
 
   async #collect<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): Promise<Result[]> {

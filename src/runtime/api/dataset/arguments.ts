@@ -2,6 +2,7 @@ import { compilerMissing, type Encoder, encoderType } from "../../encoder/encode
 import type { UserFunction } from "../../expression/nodes.ts";
 import type { ActionOptions } from "../../plan/backend.ts";
 import type { DataType } from "../../schema/types.ts";
+import { checkOptionNames } from "./option-names.ts";
 
 const shown = (value: unknown): string => (typeof value === "string" ? JSON.stringify(value) : String(value));
 
@@ -29,11 +30,16 @@ export function checkChoice<Choice extends string>(value: Choice, call: string, 
 /** `{ signal }`, or the signal alone. */
 export type Abortable<Options = ActionOptions> = Options | AbortSignal;
 
-export function optionsOf<Options extends ActionOptions>(options: Abortable<Options> | undefined): Partial<Options> {
+export function optionsOf<Options extends ActionOptions>(
+  options: Abortable<Options> | undefined,
+  known: readonly string[] = ["signal"],
+  call = "An action",
+): Partial<Options> {
   if (options !== undefined && (typeof options !== "object" || options === null)) {
     throw new TypeError(`Expected options such as { signal }, but got ${shown(options)}.`);
   }
   const found = (options instanceof AbortSignal ? { signal: options } : (options ?? {})) as Partial<Options>;
+  checkOptionNames(found, known, call);
   found.signal?.throwIfAborted();
   return found;
 }

@@ -173,7 +173,7 @@ export class Dataset<
   async cache(options?: Abortable): Promise<Dataset<T>> {
     const { backend } = this[QUERY];
     const { signal } = optionsOf(options);
-    return createDataset(backend, await this[QUERY].run((plan) => backend.cache(plan, { signal })));
+    return createDataset(backend, await this[QUERY].run((plan) => backend.cache(plan, { signal }), signal));
   }
 
   /** What comes before runs on Spark, and its rows stream into the local engine for the rest. */

@@ -4,13 +4,15 @@ import type { FileSource, FormatName } from "../../plan/source.ts";
 import { isNumber, structType } from "../../schema/build.ts";
 import { columnsOf } from "../../schema/columns.ts";
 import type { DataType } from "../../schema/types.ts";
-import { bindRow, scan } from "./rows.ts";
+import { fileScan } from "./file-scan.ts";
+import { bindRow } from "./rows.ts";
 
-const inferredSources = /* @__PURE__ */ new WeakSet<object>();
+const inferredSources = /* @__PURE__ */ new WeakMap<Plan, FileSource>();
 
 export function inferredScan(source: FileSource): Plan {
-  inferredSources.add(source);
-  return scan(source, source.columns);
+  const plan = fileScan(source);
+  inferredSources.set(plan, source);
+  return plan;
 }
 
 const isNumeric = (type: DataType): boolean => isNumber(type) || type.kind === "bigint";
@@ -34,9 +36,8 @@ function mayBe(guess: DataType, wanted: DataType, format: FormatName): boolean {
  * string field keeps `2024-01-31` or `1.50` as it was written, and a value that does not fit is named by its line.
  */
 export function bindInferred(plan: Plan, type: DataType): Plan {
-  if (plan.kind !== "scan" || plan.source.kind !== "files" || !inferredSources.has(plan.source))
-    return bindRow(plan, type);
-  const { source } = plan;
+  const source = inferredSources.get(plan);
+  if (source === undefined) return bindRow(plan, type);
   const wanted = columnsOf(type).fields;
   const fields = [...source.columns.fields];
   const names = (list: typeof wanted): string[] => list.map((field) => field.name);
@@ -45,6 +46,5 @@ export function bindInferred(plan: Plan, type: DataType): Plan {
       fields[position] = { ...wanted[index], name: fields[position].name };
     }
   }
-  const columns = structType(fields);
-  return bindRow(scan({ ...source, columns }, columns), type);
+  return bindRow(fileScan({ ...source, columns: structType(fields) }), type);
 }

@@ -1,45 +1,64 @@
+import { nextTurn } from "#platform/threads";
+import { HeldCaptures } from "../../expression/held-captures.ts";
 import type { Backend } from "../../plan/backend.ts";
+import { bindPlan } from "../../plan/bind.ts";
 import type { Plan } from "../../plan/nodes.ts";
+import { abandon, type Steps } from "../../steps.ts";
 
-/** A plan, or the way to one whose row type must first be read from a file or asked of a server. */
-export type PlanSource = Plan | (() => Plan) | { readonly later: () => Promise<Plan> };
+/** A plan, or the way to one whose row type must first be inferred from files or asked of a server. */
+export type PlanSource =
+  Plan | { readonly steps: () => Steps<Plan> } | { readonly later: (signal?: AbortSignal) => Promise<Plan> };
+
+interface Derivation {
+  readonly inputs: readonly Query[];
+  readonly build: (...plans: Plan[]) => Plan;
+}
+
+/** How long inference may keep the event loop waiting. */
+const TURN_MILLISECONDS = 20;
 
 /** What a Dataset holds: its plan, once that is known, and where it runs. A failure to get the plan is not kept. */
 export class Query {
   readonly backend: Backend;
-  #source: PlanSource;
-  #asked: Promise<Plan> | undefined;
+  #source: PlanSource | Derivation;
+  #asked: { readonly plan: Promise<unknown>; readonly signal: AbortSignal | undefined } | undefined;
+  /** An inference under way, which all the actions that wait for it take further. */
+  #steps: Steps<Plan> | undefined;
+  #draft: (() => Plan) | undefined;
+  #waiting = 0;
 
-  constructor(backend: Backend, source: PlanSource) {
+  constructor(backend: Backend, source: PlanSource | Derivation) {
     this.backend = backend;
     this.#source = source;
   }
 
-  /** The plan, without waiting unless a server has to be asked. */
-  resolve(): Plan | Promise<Plan> {
-    const source = this.#source;
-    if (typeof source === "function") return this.#keep(source());
-    if (!("later" in source)) return source;
-    this.#asked ??= source
-      .later()
-      .then((plan) => this.#keep(plan))
-      .finally(() => {
-        this.#asked = undefined;
-      });
-    return this.#asked;
-  }
-
   get plan(): Plan {
-    if (!("later" in this.#source)) return this.resolve() as Plan;
+    if (this.#unknown().every((query) => query.#advance(Infinity))) return this.#source as Plan;
     throw new Error(
       "The server has not been asked for this Dataset's schema yet. Await ds.explain() or an action first.",
     );
   }
 
-  /** Calls `action` at once where it can, so that captured variables are read as the action starts. */
-  async run<Result>(action: (plan: Plan) => Result | Promise<Result>): Promise<Result> {
-    const plan = this.resolve();
-    return action(plan instanceof Promise ? await plan : plan);
+  /** Calls `action` with the captured variables as they are now: at once if the plan can be had within one turn. */
+  async run<Result>(action: (plan: Plan) => Result | Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const unknown = this.#unknown();
+    let deadline = performance.now() + TURN_MILLISECONDS;
+    if (unknown.every((query) => query.#advance(deadline))) return action(this.plan);
+    const captures = new HeldCaptures();
+    for (const query of unknown) query.#waiting++;
+    try {
+      captures.during(() => Query.#bindDraft(unknown));
+      for (const query of unknown) {
+        while (performance.now() > deadline || !query.#advance(deadline)) {
+          await ("later" in query.#source ? query.#ask(query.#source.later, signal) : nextTurn());
+          signal?.throwIfAborted();
+          deadline = performance.now() + TURN_MILLISECONDS;
+        }
+      }
+    } finally {
+      for (const query of unknown) if (--query.#waiting === 0) query.#stop();
+    }
+    return captures.during(() => action(this.plan));
   }
 
   /** A query on this one and `others`. If their plans are known it is built now, so that a mistake throws at the call. */
@@ -48,12 +67,8 @@ export class Query {
       throw new Error("These Datasets run in different places. Call local() on those that run on Spark.");
     }
     const inputs = [this, ...others];
-    const now = (): Plan => build(...inputs.map((input) => input.plan));
-    if (inputs.some((input) => "later" in input.#source)) {
-      const later = async (): Promise<Plan> => build(...(await Promise.all(inputs.map((input) => input.resolve()))));
-      return new Query(this.backend, { later });
-    }
-    return new Query(this.backend, inputs.some((input) => typeof input.#source === "function") ? now : now());
+    const isKnown = inputs.every((input) => "kind" in input.#source);
+    return new Query(this.backend, isKnown ? build(...inputs.map((input) => input.plan)) : { inputs, build });
   }
 
   /** The same rows for another backend, through the scan that `fetch` makes of this query's plan. */
@@ -61,9 +76,74 @@ export class Query {
     return new Query(backend, this.derive(fetch).#source);
   }
 
-  #keep(plan: Plan): Plan {
-    this.#source = plan;
-    return plan;
+  /** The queries whose plans are still needed for this one's, each after its inputs. A chain may be too long to recurse. */
+  #unknown(): Query[] {
+    const found = new Set<Query>();
+    const stack: Query[] = "kind" in this.#source ? [] : [this];
+    while (stack.length > 0) {
+      const source = stack[stack.length - 1].#source;
+      const inputs = "build" in source ? source.inputs : [];
+      const next = inputs.find((input) => !("kind" in input.#source) && !found.has(input));
+      if (next) stack.push(next);
+      else found.add(stack.pop() as Query);
+    }
+    return [...found];
+  }
+
+  /** Works on the plan, for one step at least, and tells whether it is known. Those of the inputs must be. */
+  #advance(deadline: number): boolean {
+    const source = this.#source;
+    if ("kind" in source) return true;
+    if ("later" in source) return false;
+    if ("build" in source) {
+      this.#source = source.build(...source.inputs.map((input) => input.plan));
+      return true;
+    }
+    const steps = this.#steps ?? source.steps();
+    this.#steps = this.#draft = undefined;
+    let step = steps.next();
+    while (!step.done && performance.now() < deadline) step = steps.next();
+    if (step.done) this.#source = step.value;
+    else [this.#steps, this.#draft] = [steps, step.value];
+    return step.done === true;
+  }
+
+  #stop(): void {
+    if (this.#steps) abandon(this.#steps);
+    this.#steps = this.#draft = undefined;
+  }
+
+  async #ask(later: (signal?: AbortSignal) => Promise<Plan>, signal: AbortSignal | undefined): Promise<void> {
+    const keep = (plan: Plan): void => {
+      this.#source = plan;
+    };
+    const forget = (): void => {
+      this.#asked = undefined;
+    };
+    this.#asked ??= { plan: later(signal).then(keep).finally(forget), signal };
+    const asked = this.#asked;
+    // Another action's signal does not end this one, which will ask again.
+    await asked.plan.catch((error) => {
+      if (asked.signal === signal || !asked.signal?.aborted) throw error;
+    });
+  }
+
+  /** Binds the plan that the columns found so far would give, only so that its lambdas read their variables. */
+  static #bindDraft(unknown: readonly Query[]): void {
+    if (unknown.some((query) => "later" in query.#source)) return;
+    const drafts = new Map<Query, Plan>();
+    const draftOf = (query: Query): Plan => {
+      const source = query.#source;
+      if ("build" in source) return source.build(...source.inputs.map((input) => drafts.get(input) ?? input.plan));
+      if (query.#draft === undefined) query.#advance(0);
+      return query.#draft?.() ?? query.plan;
+    };
+    try {
+      for (const query of unknown) drafts.set(query, draftOf(query));
+      bindPlan(drafts.get(unknown[unknown.length - 1]) as Plan);
+    } catch {
+      // A draft may lack a column. A fault that is real comes again with the real plan.
+    }
   }
 }
 

@@ -1,11 +1,16 @@
 import { type Encoder, encoderType } from "../../encoder/encoder.ts";
 import type { Backend } from "../../plan/backend.ts";
 import type { ReadOptions } from "../../plan/file-options.ts";
-import type { FileSource, FormatName } from "../../plan/source.ts";
+import type { Plan } from "../../plan/nodes.ts";
+import type { FormatName } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import { mapSteps, type Steps } from "../../steps.ts";
+import { checkFunction } from "./arguments.ts";
 import { createDataset, type DataFrame, type Dataset } from "./dataset.ts";
+import { fileScan, renameInferred } from "./file-scan.ts";
 import { inferredScan } from "./inferred.ts";
-import { scan, typedRows } from "./rows.ts";
+import { checkOptionNames, readOptionNames } from "./option-names.ts";
+import { typedRows } from "./rows.ts";
 
 /** A file, a folder or a glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -26,7 +31,7 @@ export interface ReadFormat {
 export type Reader = Readonly<Record<FormatName, ReadFormat>>;
 
 type Infer<Result> = (format: FormatName, paths: readonly (string | URL)[], options: ReadOptions) => Result;
-type Inference = Infer<StructType> | { readonly later: Infer<Promise<StructType>> };
+type Inference = Infer<Steps<StructType>> | { readonly later: Infer<Promise<StructType>> };
 
 function pathList(given: Paths, format: FormatName): readonly (string | URL)[] {
   const paths = [given].flat();
@@ -36,20 +41,38 @@ function pathList(given: Paths, format: FormatName): readonly (string | URL)[] {
   throw new TypeError(`read.${format} takes a path, a file URL or a list of them.`);
 }
 
+/** The options that apply to this format. */
+function checkReadOptions<Options extends ReadOptions>(options: Options, format: FormatName): Options {
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(`read.${format} takes its options as an object, but got ${JSON.stringify(options)}.`);
+  }
+  const known = readOptionNames(format);
+  checkOptionNames(options, known, `read.${format}`);
+  const { columns = {}, onBadRow } = options;
+  if (onBadRow !== undefined) checkFunction(onBadRow, "The onBadRow option");
+  const isRecord = typeof columns === "object" && columns !== null && !(Symbol.iterator in columns);
+  if (!isRecord || Object.values(columns).some((name) => typeof name !== "string")) {
+    throw new TypeError('The columns option takes an object such as { field: "name in the file" }.');
+  }
+  return Object.fromEntries(Object.entries(options).filter(([name]) => known.includes(name))) as Options;
+}
+
 function formatReader(backend: Backend, infer: Inference, format: FormatName): ReadFormat {
   return <T>(path: Paths, given: ReadOptions & { encoder?: Encoder<T> } = {}, supplied?: Encoder<T>): Dataset<T> => {
-    const { encoder = supplied, ...options } = given;
+    const { encoder = supplied, ...options } = checkReadOptions(given, format);
     const paths = pathList(path, format);
-    const source = (columns: StructType): FileSource => ({ kind: "files", format, paths, options, columns });
+    // A column that is known to hold dates takes any usual spelling, so "auto" matters to inference alone.
+    const dateFormat = options.dateFormat === "auto" ? undefined : options.dateFormat;
+    const files = { kind: "files", format, paths, options: { ...options, dateFormat } } as const;
     if (encoder) {
-      const plan = typedRows(encoderType(encoder), (columns) => scan(source(columns), columns));
+      const plan = typedRows(encoderType(encoder), (columns) => fileScan({ ...files, columns }));
       return createDataset(backend, plan);
     }
-    if (typeof infer === "function")
-      return createDataset(backend, () => inferredScan(source(infer(format, paths, options))));
-    return createDataset(backend, {
-      later: async () => inferredScan(source(await infer.later(format, paths, options))),
-    });
+    const planOf = (columns: StructType): Plan => inferredScan(renameInferred(columns, files));
+    if (typeof infer === "function") {
+      return createDataset(backend, { steps: () => mapSteps(infer(format, paths, options), planOf) });
+    }
+    return createDataset(backend, { later: async () => planOf(await infer.later(format, paths, files.options)) });
   };
 }
 

@@ -19,6 +19,7 @@ import { quoteName } from "../../spark/values/sql.ts";
 import { suppliedType } from "../dataset/arguments.ts";
 import { rangePlan } from "../dataset/create.ts";
 import { createDataset, type Dataset } from "../dataset/dataset.ts";
+import { checkOptionNames } from "../dataset/option-names.ts";
 import { createReader } from "../dataset/reader.ts";
 import { typedRows } from "../dataset/rows.ts";
 import type { SparkSession } from "./public.ts";
@@ -100,6 +101,7 @@ function sessionOf(connection: Connection): SparkSession {
  * @example const spark = await connect(`sc://spark.example.com:443/;use_ssl=true;token=${token}`);
  */
 export async function connect(url: string, options: ConnectOptions = {}): Promise<SparkSession> {
+  checkOptionNames(options, ["ca", "timeout"] satisfies (keyof ConnectOptions)[], "connect");
   const connection = new Connection(parseAddress(url), options);
   try {
     await connection.open(SETTINGS);

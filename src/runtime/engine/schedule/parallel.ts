@@ -76,7 +76,7 @@ export async function* runOverFiles(feed: FileFeed, fragment: Fragment, executio
       const split: Split = start === undefined || start === seamEnd ? task.split : { ...task.split, resumeAt: seamEnd };
       const result: TaskResult = split === task.split ? guessed : runner.run({ split });
       seamEnd = result.outcome?.seam?.end;
-      scan.finished(split, result.outcome ?? {});
+      await scan.finished(split, result.outcome ?? {});
       yield* deliver(result, morsel++);
       await execution.breathe();
     }

@@ -75,9 +75,9 @@ export async function openScan(scan: Scan): Promise<FileScan> {
         }
       }
     },
-    finished(split, outcome) {
+    async finished(split, outcome) {
       inputs.finishSplit();
-      for (const row of outcome.badRows ?? []) onBadRow?.(row);
+      for (const row of outcome.badRows ?? []) await onBadRow?.(row);
       progress.advance(split.size);
     },
     close() {

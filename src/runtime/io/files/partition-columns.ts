@@ -7,24 +7,38 @@ import type { StructType } from "../../schema/types.ts";
 import type { Batch, StructVector, Vector } from "../../vector/batch.ts";
 import { constantVector } from "../formats/columnar/vectors.ts";
 
-/** What is left for the format to do, once the columns of `key=value` folders are taken out. */
+/**
+ * What is left for the format to do, once the columns of `key=value` folders are taken out. To skip bad rows it reads
+ * every declared field of every row, so that they are the same rows whatever the query needs.
+ */
 export function formatRequest(request: ScanRequest): ScanRequest {
   const { partitionColumns = [], ...rest } = request;
-  if (partitionColumns.length === 0) return rest;
+  if (partitionColumns.length === 0 && !request.skipsBadRows) return rest;
   const inFile = (name: string | undefined) => name !== undefined && !partitionColumns.includes(name);
   const ownFields = (type: StructType) => structType(type.fields.filter((field) => inFile(field.name)));
+  const columns = ownFields(request.columns);
+  if (request.skipsBadRows) {
+    return {
+      ...rest,
+      columns,
+      type: columns,
+      filters: [],
+      limit: request.filters.length === 0 ? request.limit : undefined,
+    };
+  }
   const filters: Expr[] = [];
   request.filters.forEach((filter, index) => {
     const keepsItsTurn = filters.length === index || !canThrow(filter, { row: request.type });
     if (keepsItsTurn && pathsRead(filter).every(([name]) => inFile(name))) filters.push(filter);
   });
   const limit = filters.length === request.filters.length ? request.limit : undefined;
-  return { ...rest, columns: ownFields(request.columns), type: ownFields(request.type), filters, limit };
+  return { ...rest, columns, type: ownFields(request.type), filters, limit };
 }
 
 /** `reader`, opened on `inner`, as a reader of the whole `request`. */
-export function addPartitionColumns(reader: SplitReader, inner: ScanRequest, request: ScanRequest): SplitReader {
+export function asRequested(reader: SplitReader, inner: ScanRequest, request: ScanRequest): SplitReader {
   const added = request.type.fields.filter((field) => request.partitionColumns?.includes(field.name));
+  const own = request.type.fields.filter((field) => !added.includes(field));
   const isDone = (filter: Expr) => inner.filters.includes(filter) && !reader.remainingFilters.includes(filter);
   return {
     remainingFilters: request.filters.filter((filter) => !isDone(filter)),
@@ -36,7 +50,8 @@ export function addPartitionColumns(reader: SplitReader, inner: ScanRequest, req
           constants = added.map(({ name, type }) => [name, constantVector(split.partition?.get(name), type, length)]);
           filled = length;
         }
-        const children = new Map([...(vector as StructVector).children, ...constants]);
+        const children = new Map(constants);
+        for (const { name } of own) children.set(name, (vector as StructVector).children.get(name) as Vector);
         return deliver({ length, vector: { kind: "struct", children } });
       });
     },

@@ -18,7 +18,7 @@ import type { Table } from "./table.ts";
 
 type Files = Omit<FileSource, "kind" | "columns">;
 
-const OPTIONS = ["header", "delimiter", "quote", "encoding", "dateFormat", "decimal"];
+const OPTIONS = ["columns", "header", "delimiter", "quote", "encoding", "dateFormat", "decimal"];
 
 /** A relative path starts from this process's folder, not the server's. */
 export function serverPath(path: string | URL): string {

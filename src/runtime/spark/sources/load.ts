@@ -1,5 +1,7 @@
 // From a column as Spark has it to a value of its declared type. A value that does not fit fails the query.
-import { looseName, matchColumns } from "../../io/match-columns.ts";
+
+import { matchColumns } from "../../io/match-columns.ts";
+import { looseName } from "../../nearest-name.ts";
 import { isScalar, tupleType } from "../../schema/build.ts";
 import { columnName } from "../../schema/columns.ts";
 import { typeName } from "../../schema/describe.ts";

@@ -1,4 +1,4 @@
-import { looseName } from "../../../io/match-columns.ts";
+import { looseName } from "../../../nearest-name.ts";
 import type { Typed } from "../../../plan/nodes.ts";
 import { cast, toTimestamp } from "../cast.ts";
 import { choose } from "../choice.ts";

@@ -38,7 +38,7 @@ export function neededFields<Field extends StoredField>(
   file: string,
 ): Field {
   const names = root.children.map((child) => child.name);
-  const positions = matchColumns(columns.fields, names, file);
+  const positions = matchColumns(columns.fields, names, file, options);
   const needed = new Set(type.fields.map((field) => field.name));
   const kept = new Set(positions.filter((_, index) => needed.has(columns.fields[index].name)));
   const narrowed = { ...root, children: root.children.filter((_, position) => kept.has(position)) };

@@ -2,6 +2,7 @@ import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
 import { orAbsent, structType } from "../../../schema/build.ts";
 import type { Field, StructType } from "../../../schema/types.ts";
+import { drafting, type Steps } from "../../../steps.ts";
 import { SPACE } from "../text/ascii.ts";
 import { stopAtFaults } from "../text/faults.ts";
 import { describeFile, type TextFile } from "../text/file.ts";
@@ -15,7 +16,9 @@ import { fieldEnd } from "./rows.ts";
 import { isBlank, ShapeScanner } from "./shape.ts";
 
 /** What each column of one file holds, by name. */
-function survey(file: TextFile, { layout, names }: Table, options: ReadOptions): Map<string, number> {
+type Survey = ReadonlyMap<string, number>;
+
+function* survey(file: TextFile, { layout, names }: Table, options: ReadOptions): Steps<Survey> {
   const { dialect, width } = layout;
   const scanner = new ShapeScanner(layout, { required: new Map(), keepsBareRows: true, keepsEmptyLines: width === 1 });
   const guesses = names.map(() => new ColumnGuess(dialect, options));
@@ -37,6 +40,7 @@ function survey(file: TextFile, { layout, names }: Table, options: ReadOptions):
       for (let at = 0; at < width; at++)
         guesses[at].add(bytes, marks[base + at] + 1, fieldEnd(bytes, marks, base + at + 1));
     }
+    yield () => new Map(guesses.map(({ seen }, position) => [names[position], seen]));
   }
   const columns = guesses.map(({ seen }, position) => ({ name: names[position], seen }));
   // A delimiter at the end of every line is no column.
@@ -52,14 +56,7 @@ function isSpare({ name, seen }: { name: string; seen: number }, position: numbe
   return name === nameAt(position) && (seen & ~Seen.null) === 0;
 }
 
-/** The columns of CSV files, from all of their rows. */
-export function infer(files: Iterable<InputFile>, options: ReadOptions): StructType {
-  checkOptions(options);
-  const surveys = Array.from(files, (input) => {
-    const file = describeFile(input, options);
-    const table = findTable(file, options);
-    return table ? [survey(file, table, options)] : [];
-  }).flat();
+function columnsOf(surveys: readonly Survey[]): StructType {
   const names = new Set(surveys.flatMap((columns) => [...columns.keys()]));
   return structType(
     Array.from(names, (name): Field => {
@@ -67,4 +64,16 @@ export function infer(files: Iterable<InputFile>, options: ReadOptions): StructT
       return { name, type: surveys.every((columns) => columns.has(name)) ? type : orAbsent(type, "both") };
     }),
   );
+}
+
+/** The columns of CSV files, from all of their rows. */
+export function* infer(files: Iterable<InputFile>, options: ReadOptions): Steps<StructType> {
+  checkOptions(options);
+  const surveys: Survey[] = [];
+  for (const input of files) {
+    const file = describeFile(input, options);
+    const table = findTable(file, options);
+    if (table) surveys.push(yield* drafting(survey(file, table, options), (draft) => columnsOf([...surveys, draft])));
+  }
+  return columnsOf(surveys);
 }

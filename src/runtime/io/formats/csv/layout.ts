@@ -1,5 +1,6 @@
+import { looseName } from "../../../nearest-name.ts";
 import type { Field } from "../../../schema/types.ts";
-import { looseName, matchColumns } from "../../match-columns.ts";
+import { matchColumns } from "../../match-columns.ts";
 import type { TextFile } from "../text/file.ts";
 import { lineAt } from "../text/lines.ts";
 import type { Layout, TextOptions } from "../text/syntax.ts";

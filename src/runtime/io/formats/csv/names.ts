@@ -1,5 +1,5 @@
+import { looseName } from "../../../nearest-name.ts";
 import type { Field } from "../../../schema/types.ts";
-import { looseName } from "../../match-columns.ts";
 import { cellText, type Dialect } from "./dialect.ts";
 import type { SampleRow } from "./sample.ts";
 

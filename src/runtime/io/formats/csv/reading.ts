@@ -1,5 +1,6 @@
+import { looseName } from "../../../nearest-name.ts";
 import type { Field } from "../../../schema/types.ts";
-import { looseName, mayBeMissing } from "../../match-columns.ts";
+import { mayBeMissing } from "../../match-columns.ts";
 import { errorAt } from "../text/faults.ts";
 import type { TextFile } from "../text/file.ts";
 import type { TextOptions } from "../text/syntax.ts";

@@ -2,6 +2,7 @@ import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
 import { arrayType, orAbsent, STRING, structType } from "../../../schema/build.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
+import type { Steps } from "../../../steps.ts";
 import { decodeLeniently } from "../text/charset.ts";
 import { formatOrIso } from "../text/conventions.ts";
 import { stopAtFaults } from "../text/faults.ts";
@@ -98,12 +99,14 @@ function seenInString(text: string, isDate: (text: string) => boolean): number {
 }
 
 /** The columns of JSON files, from all of their rows. A string is a date only by the `dateFormat` option. */
-export function infer(files: Iterable<InputFile>, options: ReadOptions): StructType {
+export function* infer(files: Iterable<InputFile>, options: ReadOptions): Steps<StructType> {
   checkOptions(options);
   const parseDate = options.dateFormat === undefined ? undefined : formatOrIso(options.dateFormat);
   const isDate = (text: string): boolean => parseDate !== undefined && !Number.isNaN(parseDate(text));
   const rows = new Shape();
   let hasObjects: boolean | undefined;
+  const columns = (): StructType =>
+    structType(hasObjects === false || rows.values ? [{ name: "value", type: rows.type() }] : rows.fields());
   for (const input of files) {
     const file = describeFile(input, options);
     const frame = findFrame(file);
@@ -116,7 +119,8 @@ export function infer(files: Iterable<InputFile>, options: ReadOptions): StructT
         // Among objects, anything else is a bad row, which the read will report.
         if (!hasObjects || tree instanceof Map) rows.add(tree, isDate, MOST_COLUMNS);
       }
+      yield columns;
     }
   }
-  return structType(hasObjects === false || rows.values ? [{ name: "value", type: rows.type() }] : rows.fields());
+  return columns();
 }

@@ -1,6 +1,6 @@
+import { looseName } from "../../../nearest-name.ts";
 import { isScalar } from "../../../schema/build.ts";
 import type { Field } from "../../../schema/types.ts";
-import { looseName } from "../../match-columns.ts";
 import { CLOSE_BRACKET, OPEN_BRACKET } from "../text/ascii.ts";
 import { decodeLeniently } from "../text/charset.ts";
 import { openText, type TextFile } from "../text/file.ts";

@@ -1,4 +1,4 @@
-import { looseName } from "../../match-columns.ts";
+import { looseName } from "../../../nearest-name.ts";
 
 /** For a member's name, the position of the field that it stands for, or -1: exactly, or else loosely if that is unique. */
 export function fieldFinder(fields: readonly string[]): (name: string) => number {

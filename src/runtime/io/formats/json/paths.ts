@@ -1,4 +1,4 @@
-import { looseName } from "../../match-columns.ts";
+import { looseName } from "../../../nearest-name.ts";
 import type { Step } from "../text/conventions.ts";
 import type { Json } from "./tree.ts";
 

@@ -1,0 +1,103 @@
+import { type BadRow, dataset, type Int, read } from "clearset";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { fileOf, warningsOf } from "./support.ts";
+
+afterEach(() => vi.restoreAllMocks());
+
+const FORMATS = ["csv", "json", "parquet", "arrow"] as const;
+
+async function saved(format, rows) {
+  const path = fileOf("");
+  await rows.write[format](path);
+  return path;
+}
+
+describe("an unknown option", () => {
+  test.each([
+    [() => read.csv("a.csv", { delimeter: ";" } as never), /read.csv has no option "delimeter".*mean "delimiter"/],
+    [() => read.csv("a.csv", { sep: ";" } as never), /"sep".*mean "delimiter"/],
+    [() => read.json("a.json", { timezone: "UTC" } as never), /mean "timeZone"/],
+    [() => read.parquet("a.parquet", { header: true }), /read.parquet has no option "header".*It takes "columns"/],
+    [() => dataset([1]).count({ singal: 1 } as never), /mean "signal"/],
+    [() => dataset([1]).explain({ analyse: true } as never), /explain .*mean "analyze"/],
+    [() => dataset([1]).write.csv(fileOf(""), { headers: false } as never), /write.csv .*mean "header"/],
+  ])("warns once, with the nearest name: %#", async (call, message) => {
+    expect(await warningsOf(call)).toEqual([expect.stringMatching(message)]);
+    expect(await warningsOf(call)).toEqual([]);
+  });
+});
+
+describe.each(FORMATS)("%s", (format) => {
+  interface Bird {
+    kind: string;
+    wing: number;
+  }
+  const birds = dataset([
+    { kind: "tern", "Wing span (cm)": 80.5 },
+    { kind: "wren", "Wing span (cm)": 15.5 },
+  ]);
+  const columns = { wing: "Wing span (cm)" };
+
+  test("the columns option binds a field to a name, typed or not", async () => {
+    const path = await saved(format, birds);
+    const wide = [{ kind: "tern", wing: 80.5 }];
+    expect(
+      await read[format]<Bird>(path, { columns })
+        .filter((bird) => bird.wing > 20)
+        .collect(),
+    ).toEqual(wide);
+    expect(await read[format](path, { columns }).take(1)).toEqual(wide);
+    expect(await read[format](path, { columns }).as<Bird>().take(1)).toEqual(wide);
+    expect(() => read[format]<Bird>(path, { columns: { wign: "x" } })).toThrow(/no field "wign".*mean "wing"/);
+    await expect(read[format](path, { columns: { wing: "Wing" } }).count()).rejects.toThrow(/no column "Wing"/);
+  });
+
+  test("onBadRow skips the same rows whatever the query reads, and is awaited", async () => {
+    const rows = dataset([1, 2.5, 3, 4.5].map((size, id) => ({ id, size, box: { size: id === 2 ? 0.5 : 1 } })));
+    const bad: BadRow[] = [];
+    const good = read[format]<{ id: Int; size: Int; box: { size: Int } }>(await saved(format, rows), {
+      onBadRow: (row) => new Promise((resolve) => setTimeout(() => resolve(bad.push(row)), 1)),
+    });
+    const queries = [
+      [() => good.count(), 1],
+      [() => good.map((row) => row.id).collect(), [0]],
+      [() => good.filter((row) => row.id > 9).count(), 0],
+    ] as const;
+    for (const [query, expected] of queries) {
+      expect(await query()).toEqual(expected);
+      expect(bad.splice(0).map(({ column }) => column)).toEqual(["size", "box.size", "size"]);
+    }
+  });
+});
+
+describe("a long inference", () => {
+  const paths = Array(8).fill(fileOf(`n,text\n${"5,some text\n".repeat(100_000)}`));
+  /** Each look at the clock finds that a turn is due. */
+  function hurry() {
+    let now = 0;
+    vi.spyOn(performance, "now").mockImplementation(() => (now += 15));
+  }
+
+  test("gives the event loop turns, and ends with its signal", async () => {
+    hurry();
+    const controller = new AbortController();
+    const frame = read.csv([...paths, fileOf("PK\x03\x04")]);
+    const [aborted, other] = [frame.count(controller.signal), frame.count()];
+    setImmediate(() => controller.abort(new Error("enough")));
+    await expect(aborted).rejects.toThrow("enough");
+    await expect(other).rejects.toThrow(/zip archive/);
+  });
+
+  test("does not delay the reading of captured variables", async () => {
+    hurry();
+    let least = 1;
+    const allowed = [5];
+    const count = read
+      .csv(paths[0])
+      .filter((row) => row.n > least && allowed.includes(row.n))
+      .count();
+    least = 9;
+    allowed.pop();
+    expect(await count).toBe(100_000);
+  });
+});
