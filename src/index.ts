@@ -16,6 +16,7 @@ export { type DataFrame, Dataset } from "./runtime/api/dataset/dataset.ts";
 export type { KeyValueGroupedDataset, RelationalGroupedDataset } from "./runtime/api/dataset/grouped.ts";
 export { asc, desc } from "./runtime/api/dataset/order.ts";
 export type { Reader } from "./runtime/api/dataset/reader.ts";
+export { addDays, clockOf, dayOf, decimal, instantOf, startOf } from "./runtime/api/dsl/calendar.ts";
 export type { Column, SortOrder } from "./runtime/api/dsl/column.ts";
 export {
   coalesce,
@@ -37,10 +38,11 @@ export {
 } from "./runtime/api/dsl/functions.ts";
 export type { ColumnName, Condition, Row } from "./runtime/api/dsl/types.ts";
 export { type Encoder, Encoders, encoderFor, type View } from "./runtime/encoder/encoder.ts";
+export type { Clock } from "./runtime/expression/calendar/functions.ts";
 export { opaque } from "./runtime/expression/opaque.ts";
 export { pure } from "./runtime/expression/pure.ts";
 export type { ActionOptions, ExplainOptions } from "./runtime/plan/backend.ts";
 export type { BadRow, ReadOptions, WriteOptions } from "./runtime/plan/file-options.ts";
-export type { Byte, Float, Int, Short } from "./runtime/schema/brands.ts";
+export type { Byte, Day, Decimal, Float, Int, Short } from "./runtime/schema/brands.ts";
 export type { Schema } from "./runtime/schema/describe.ts";
 export type { Settings } from "./runtime/settings.ts";

@@ -63,7 +63,7 @@ export const rows = fc.sample(
 
 const LITERALS = [0, -0, 1, 2, -1, 0.5, Number.NaN, "", "a", ",", "\ud83d", 2n, true, false, null, undefined];
 const CONSTANTS = [/a(x)?/, new Date(5), ["a", "b"], new Set([1]), new Map([["a", 2]]), { a: 1 }];
-const NAMES = Object.keys(BUILTINS).filter((name) => !name.startsWith("sql."));
+const NAMES = Object.keys(BUILTINS).filter((name) => !/^(sql|time)\./.test(name));
 const OPERATORS = NAMES.filter((name) => ["infix", "prefix"].includes(BUILTINS[name].form.kind));
 const RECEIVERS = {
   String: ["text", "maybeText"],

@@ -100,7 +100,7 @@ test("generated code goes after the directives and imports, and states its versi
     '"use strict";',
     'import { dataset } from "clearset";',
     'import * as __clearset from "clearset/internal";',
-    "__clearset.requireVersion(1);",
+    "__clearset.requireVersion(2);",
     "/** Rows. */",
   ]);
 });

@@ -40,7 +40,7 @@ test("the cases cover every built-in of JavaScript's", () => {
   const [run, declined] = [used(lifted), used(refused)];
   const untested = Object.entries(TRANSLATIONS).filter(
     ([name, translation]) =>
-      !name.startsWith("sql.") && !(typeof translation === "function" ? run : declined).has(name),
+      !/^(sql|time)\./.test(name) && !(typeof translation === "function" ? run : declined).has(name),
   );
   expect(untested.map(([name]) => name)).toEqual([]);
 });

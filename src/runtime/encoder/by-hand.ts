@@ -1,5 +1,15 @@
-import type { Byte, Float, Int, Short } from "../schema/brands.ts";
-import { arrayType, literalType, orAbsent, STRING, structType, tupleType } from "../schema/build.ts";
+import type { Byte, Day, Decimal, Float, Int, Places, Short } from "../schema/brands.ts";
+import {
+  arrayType,
+  CALENDAR_DAY,
+  decimalType,
+  literalType,
+  orAbsent,
+  STRING,
+  structType,
+  tupleType,
+} from "../schema/build.ts";
+import { DECIMAL_DIGITS, isPlaces } from "../schema/decimals.ts";
 import type { DataType, Field, ScalarKind, StructType } from "../schema/types.ts";
 import { isTag, unionType } from "../schema/union.ts";
 import { type Encoder, encoderType, isEncoder } from "./create.ts";
@@ -39,6 +49,11 @@ function literal<const Values extends readonly Literal[]>(...values: Values): En
     throw new TypeError("Encoders.literal takes one or more strings, numbers, bigints or booleans, all of one kind");
   }
   return encoderOf(literalType(kind, values));
+}
+
+function decimal<P extends Places>(places: P): Encoder<Decimal<P>> {
+  if (isPlaces(places)) return encoderOf(decimalType(places));
+  throw new RangeError(`Encoders.decimal takes from 0 to ${DECIMAL_DIGITS} places, but got ${String(places)}`);
 }
 
 function union<Variants extends readonly object[]>(
@@ -116,6 +131,9 @@ function createEncoders() {
     string: scalar<string>("string"),
     binary: scalar<Uint8Array>("binary"),
     timestamp: scalar<Date>("timestamp"),
+    day: encoderOf<Day>(CALENDAR_DAY),
+    /** @example Encoders.decimal(2) */
+    decimal,
     /** @example Encoders.literal("red", "green") */
     literal,
     /** `T | null`. */

@@ -1,6 +1,9 @@
 // Generated code checks values with these, and keeps no track of where it is. When one rejects a value, `fault.ts`
 // walks the whole value again to find the path and say what is wrong.
 
+import { dayNumber } from "../schema/days.ts";
+import { roundedUnits, SCALES, UNITS_LIMIT } from "../schema/decimals.ts";
+
 export const REJECTED: unique symbol = Symbol.for("clearset.rejected");
 
 export function reject(): never {
@@ -46,6 +49,21 @@ export function asTimestamp(value: unknown): number {
   const time = value instanceof Date || tagOf(value) === "Date" ? (value as Date).getTime() : Number.NaN;
   return Number.isNaN(time) ? reject() : time;
 }
+
+export function asDayNumber(value: unknown): number {
+  const days = dayNumber(value);
+  return Number.isNaN(days) ? reject() : days;
+}
+
+export const asDay = (value: unknown): string => (Number.isNaN(dayNumber(value)) ? reject() : (value as string));
+
+/** Rounds. Adding 0 turns -0 into 0. */
+export function asUnits(value: unknown, places: number): number {
+  const units = roundedUnits(asDouble(value), places);
+  return Math.abs(units) < UNITS_LIMIT ? units + 0 : reject();
+}
+
+export const asDecimal = (value: unknown, places: number): number => asUnits(value, places) / SCALES[places];
 
 export const oneOf = <T>(allowed: ReadonlySet<unknown>, value: T): T => (allowed.has(value) ? value : reject());
 

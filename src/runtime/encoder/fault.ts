@@ -1,4 +1,6 @@
-import { admitsAbsent, isScalar, resolved } from "../schema/build.ts";
+import { admitsAbsent, isDay, isScalar, placesOf, resolved } from "../schema/build.ts";
+import { DAY_EXPECTED } from "../schema/days.ts";
+import { decimalExpected } from "../schema/decimals.ts";
 import { pathTo } from "../schema/path.ts";
 import type { DataType, Primitive, ScalarKind, StructType, UnionType } from "../schema/types.ts";
 import { tagValues } from "../schema/union.ts";
@@ -8,6 +10,8 @@ import {
   asBinary,
   asBoolean,
   asByte,
+  asDay,
+  asDecimal,
   asDouble,
   asFloat,
   asInt,
@@ -53,7 +57,7 @@ const SCALARS: Record<ScalarKind, Check> = {
   timestamp: [asTimestamp, "a valid Date"],
 };
 
-function show(value: unknown): string {
+export function show(value: unknown): string {
   if (typeof value === "string") {
     const text = JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
     return value.isWellFormed() ? text : `${text}, which has a lone surrogate (half of a character; see toWellFormed)`;
@@ -76,6 +80,9 @@ function literalCheck(values: readonly Primitive[]): Check {
 }
 
 function shapeCheck(type: DataType): Check {
+  const places = placesOf(type);
+  if (places !== undefined) return [(value) => asDecimal(value, places), decimalExpected(places)];
+  if (isDay(type)) return [asDay, DAY_EXPECTED];
   if (isScalar(type)) return type.values ? literalCheck(type.values) : SCALARS[type.kind];
   if (type.kind === "void") return literalCheck([type.absent === "undefined" ? undefined : null]);
   if (type.kind === "array") return type.set ? [setItems, "a Set"] : [asArray, "an array"];

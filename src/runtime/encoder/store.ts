@@ -1,3 +1,4 @@
+import { isRefined } from "../schema/build.ts";
 import { isSingleColumn } from "../schema/columns.ts";
 import { isIdentifier } from "../schema/path.ts";
 import type { DataType } from "../schema/types.ts";
@@ -36,7 +37,7 @@ const FAST_CHECKS: Partial<Record<DataType["kind"], (variable: string) => string
 /** An expression that stores `code`, evaluating it once. A variable of a simple type is checked in place. */
 export function emitStore(code: string, type: DataType, path: string, value: (value: unknown) => string): string {
   const call = `${value(storeFunction(type, path))}(${code})`;
-  if (!isIdentifier(code)) return call;
+  if (!isIdentifier(code) || isRefined(type)) return call;
   const literals = "values" in type ? type.values : undefined;
   const fast = literals
     ? literals.length <= 8 &&

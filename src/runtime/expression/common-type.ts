@@ -1,4 +1,4 @@
-import { DOUBLE, INT, isNumber, orAbsent } from "../schema/build.ts";
+import { DOUBLE, INT, isNumber, isRefined, orAbsent, sameRefinement } from "../schema/build.ts";
 import { sameClass } from "../schema/compare.ts";
 import type { DataType, Field, StructType } from "../schema/types.ts";
 
@@ -36,6 +36,7 @@ function commonShape(a: DataType, b: DataType): Known {
   if (a.kind === "union") return b.kind === "union" && a.variants === b.variants ? a : undefined;
   if (a.kind === "reference") return b.kind === "reference" && a.target === b.target ? a : undefined;
   if (a.kind !== b.kind) return undefined;
+  if (isRefined(a) && sameRefinement(a, b)) return a;
   return a.values && b.values ? { kind: a.kind, values: [...new Set([...a.values, ...b.values])] } : { kind: a.kind };
 }
 

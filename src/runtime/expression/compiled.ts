@@ -3,7 +3,7 @@ import type { Expr, UserFunction } from "./nodes.ts";
 import { mapChildren } from "./traverse.ts";
 
 /** Goes up whenever generated code starts to use something new. Code made for an older version keeps working. */
-export const VERSION = 1;
+export const VERSION = 2;
 
 export function requireVersion(needed: number): void {
   if (needed <= VERSION) return;

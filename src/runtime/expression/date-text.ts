@@ -1,5 +1,6 @@
 // Dates as text. Every function gives milliseconds since 1970, or NaN for text that is no real date.
 // A time without a zone is UTC, and digits past the millisecond are dropped.
+import { daysSince1970 } from "../schema/days.ts";
 
 export interface DateParts {
   year: number;
@@ -16,19 +17,9 @@ export interface DateParts {
 
 export const DAY = 86_400_000;
 const LATEST = 8.64e15;
-const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 export const MONTH_NAMES = "january february march april may june july august september october november december";
 
-/** The start of a day. Unlike `Date.UTC`, it refuses 31 February and leaves the years 0 to 99 alone. */
-export function startOfDay(year: number, month: number, day: number): number {
-  const isLeapDay = month === 2 && day === 29 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
-  if (!(month >= 1 && month <= 12 && day >= 1 && (day <= MONTH_LENGTHS[month - 1] || isLeapDay))) return Number.NaN;
-  // Years that start in March end with their leap day.
-  const years = month > 2 ? year : year - 1;
-  const months = month > 2 ? month - 3 : month + 9;
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  return (years * 365 + leapDays + Math.floor((153 * months + 2) / 5) + day - 719_469) * DAY;
-}
+export const startOfDay = (year: number, month: number, day: number): number => daysSince1970(year, month, day) * DAY;
 
 export function timeOf({ year, month, day, hour, minute, second, millisecond, offset }: DateParts): number {
   if (!(hour < 24 && minute < 60 && second < 60)) return Number.NaN;

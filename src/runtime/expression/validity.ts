@@ -1,4 +1,4 @@
-import { isNumber } from "../schema/build.ts";
+import { isDay, isNumber, isRefined, sameRefinement } from "../schema/build.ts";
 import { sameType } from "../schema/compare.ts";
 import type { DataType, NumberKind } from "../schema/types.ts";
 import type { Call, Expr } from "./nodes.ts";
@@ -23,6 +23,7 @@ function isAssignable(from: DataType, to: DataType): boolean {
       : to.absent === "undefined" && from.absent === "undefined");
   if (!keepsAbsence) return false;
   if (from.kind === "void") return true;
+  if (isRefined(to)) return sameRefinement(from, to);
   if (from.kind === "array" && to.kind === "array")
     return from.set === to.set && isAssignable(from.element, to.element);
   if (["struct", "map", "union", "reference"].includes(from.kind)) return sameType({ ...from, absent: to.absent }, to);
@@ -51,7 +52,8 @@ const isChecked = (expr: Expr, scope: Scope): boolean =>
 /** Whether `expr` is free of what its type cannot tell: lone surrogates, invalid Dates, and bigints past 64 bits. */
 export function isIntact(expr: Expr, scope: Scope): boolean {
   const type = typeOf(expr, scope);
-  if (isNumber(type) || type?.kind === "boolean" || expr.kind === "store" || isChecked(expr, scope)) return true;
+  if (isNumber(type) || isDay(type) || type?.kind === "boolean" || expr.kind === "store" || isChecked(expr, scope))
+    return true;
   if (expr.kind === "literal") {
     const { value } = expr;
     return typeof value === "bigint" ? BigInt.asIntN(64, value) === value : String(value).isWellFormed();

@@ -16,6 +16,26 @@ export const DOUBLE: ScalarType = { kind: "double" };
 export const BIGINT: ScalarType = { kind: "bigint" };
 export const STRING: ScalarType = { kind: "string" };
 export const TIMESTAMP: ScalarType = { kind: "timestamp" };
+export const CALENDAR_DAY: ScalarType = { kind: "string", day: true };
+
+export const decimalType = (places: number): ScalarType => ({ kind: "double", places });
+
+export const isDay = (type: DataType | undefined): boolean => type?.kind === "string" && type.day === true;
+
+/** The places of a Decimal. Any other type has none. */
+export const placesOf = (type: DataType | undefined): number | undefined =>
+  type?.kind === "double" ? type.places : undefined;
+
+/** Whether it is a Day or a Decimal: a string or a double to compute with, but with fewer values, and stored otherwise. */
+export const isRefined = (type: DataType): boolean => isDay(type) || placesOf(type) !== undefined;
+
+export const sameRefinement = (a: DataType, b: DataType): boolean =>
+  isDay(a) === isDay(b) && placesOf(a) === placesOf(b);
+
+/** A string for a Day, and a double for a Decimal. Any other type is itself. */
+export function unrefined(type: DataType): DataType {
+  return isRefined(type) ? orAbsent(isDay(type) ? STRING : DOUBLE, type.absent) : type;
+}
 
 export function structType(fields: readonly Field[]): StructType {
   return { kind: "struct", fields };

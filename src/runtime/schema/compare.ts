@@ -1,3 +1,4 @@
+import { sameRefinement } from "./build.ts";
 import type { ClassInfo, DataType, ScalarType } from "./types.ts";
 
 /** Each file that mentions a class has its own `ClassInfo` of it. */
@@ -41,7 +42,7 @@ export function sameType(left: DataType, right: DataType): boolean {
       return a.record === b.record && same(a.key, b.key) && same(a.value, b.value);
     if (a.kind === "union" && b.kind === "union") return a.tag === b.tag && pairwise(a.variants, b.variants, same);
     if (a.kind === "reference" && b.kind === "reference") return metBefore(a, b) || same(a.target(), b.target());
-    return sameValues(a as ScalarType, b as ScalarType);
+    return sameRefinement(a, b) && sameValues(a as ScalarType, b as ScalarType);
   };
   return same(left, right);
 }

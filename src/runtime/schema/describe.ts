@@ -1,4 +1,6 @@
+import { isDay, placesOf } from "./build.ts";
 import { columnsOf, storedFields } from "./columns.ts";
+import { DECIMAL_DIGITS } from "./decimals.ts";
 import type { DataType } from "./types.ts";
 
 export interface SchemaField {
@@ -21,11 +23,17 @@ type Names = Partial<Record<DataType["kind"], string>>;
 const SQL_NAMES: Names = { byte: "tinyint", short: "smallint", reference: "binary", union: "struct" };
 const TREE_NAMES: Names = { int: "integer", bigint: "long", reference: "binary", union: "struct" };
 
+function nameAmong(names: Names, type: DataType): string {
+  const places = placesOf(type);
+  if (places !== undefined) return `decimal(${DECIMAL_DIGITS},${places})`;
+  return isDay(type) ? "date" : (names[type.kind] ?? type.kind);
+}
+
 /** Spark's name for a type, such as `struct<a:int>`. Where a type mentions itself, it is `binary`. */
 export function typeName(type: DataType): string {
   if (type.kind === "array") return `array<${typeName(type.element)}>`;
   if (type.kind === "map") return `map<${typeName(type.key)},${typeName(type.value)}>`;
-  if (type.kind !== "struct" && type.kind !== "union") return SQL_NAMES[type.kind] ?? type.kind;
+  if (type.kind !== "struct" && type.kind !== "union") return nameAmong(SQL_NAMES, type);
   return `struct<${storedFields(type).map((field) => `${field.name}:${typeName(field.type)}`)}>`;
 }
 
@@ -36,7 +44,7 @@ export function schemaOf(row: DataType): Schema {
 
 function treeLine(name: string, type: DataType, nullability: string | undefined, indent: string): string {
   const note = nullability ? ` (${nullability} = ${!!type.absent})` : "";
-  return `${indent}-- ${name}: ${TREE_NAMES[type.kind] ?? type.kind}${note}\n${treeBelow(type, `${indent}    |`)}`;
+  return `${indent}-- ${name}: ${nameAmong(TREE_NAMES, type)}${note}\n${treeBelow(type, `${indent}    |`)}`;
 }
 
 function treeBelow(type: DataType, indent: string): string {

@@ -14,6 +14,10 @@ export interface ScalarType extends Nullable {
   readonly kind: ScalarKind;
   /** The only values allowed, for a literal union or an enum. */
   readonly values?: readonly Primitive[];
+  /** A string that is a `Day`. See `days.ts`. */
+  readonly day?: true;
+  /** A double that is a `Decimal` of this many places. See `decimals.ts`. */
+  readonly places?: number;
 }
 
 /** The type of `null` or `undefined` alone. */

@@ -1,4 +1,4 @@
-import { compareLiterals, isNumber, isScalar, literalType, orAbsent, present } from "./build.ts";
+import { compareLiterals, isNumber, isScalar, literalType, orAbsent, present, sameRefinement } from "./build.ts";
 import { sameType } from "./compare.ts";
 import type { DataType, Field, NumberKind, Primitive, ScalarType, StructType, UnionType } from "./types.ts";
 
@@ -52,8 +52,8 @@ function sharedColumn(a: DataType, b: DataType): DataType | undefined {
 }
 
 function sharedShape(a: DataType, b: DataType): DataType | undefined {
-  if (isScalar(a) && isScalar(b) && a.kind === b.kind) {
-    return a.values && b.values ? literalType(a.kind, [...a.values, ...b.values]) : { kind: a.kind };
+  if (isScalar(a) && isScalar(b) && a.kind === b.kind && sameRefinement(a, b)) {
+    return a.values && b.values ? literalType(a.kind, [...a.values, ...b.values]) : a.values ? b : a;
   }
   if (a.kind === "array" && b.kind === "array" && a.set === b.set) {
     const element = sharedColumn(a.element, b.element);

@@ -1,4 +1,5 @@
 import { ts } from "ts-morph";
+import { type BuiltinName, isBuiltin } from "../../runtime/expression/builtins/index.ts";
 import { descendants } from "../syntax/nodes.ts";
 
 /** `@clearset lift spec.reduce` has the action `lift`, the parameter `spec` and the property `reduce`. */
@@ -16,6 +17,13 @@ export function tagsOf(declaration: ts.Node | undefined): Tag[] {
       const [action, parameter, property] = (ts.getTextOfJSDocComment(comment) ?? "").trim().split(/[\s.]+/);
       return { action, parameter, property };
     });
+}
+
+/** The built-in that a function of ours is, if its declaration says `@clearset builtin NAME`. */
+export function builtinTagged(declaration: ts.Node): { name: BuiltinName; arity: number } | undefined {
+  if (!ts.isFunctionDeclaration(declaration)) return undefined;
+  const name = `clearset.${tagsOf(declaration).find(({ action }) => action === "builtin")?.parameter}`;
+  return isBuiltin(name) ? { name, arity: declaration.parameters.length } : undefined;
 }
 
 interface Alias {

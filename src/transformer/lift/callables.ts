@@ -1,5 +1,6 @@
 import { ts } from "ts-morph";
 import { isBuiltin } from "../../runtime/expression/builtins/index.ts";
+import { builtinTagged } from "../calls/tags.ts";
 import {
   accessedName,
   type FunctionNode,
@@ -143,6 +144,8 @@ export function resolveCallable(expression: ts.Expression, scope: Scope): Callab
   const symbol = scope.resolver.symbolAt(name);
   const declaration = symbol?.valueDeclaration;
   if (symbol === undefined || declaration === undefined) refuse("unknownFunction", node);
+  const ours = builtinTagged(declaration);
+  if (ours) return { kind: "builtin", ...ours };
   if (isAccess(node)) {
     const owner = scope.resolver.symbolAt(unwrap(node.expression));
     const isInNamespace = owner && owner.flags & ts.SymbolFlags.ValueModule && !(symbol.flags & ts.SymbolFlags.Method);

@@ -1,7 +1,8 @@
 // Any number is assignable to an `Int`, so TypeScript infers `Int` for `scores.reduce((a, b) => a + b / 2)`, and for
-// `let n = row.id; n /= 2`. Nobody asked for a range check there, and it would fail a correct program.
+// `let n = row.id; n /= 2`. Nobody asked for a range check there, and it would fail a correct program. The same
+// goes for a `Decimal`, which would round it, and for strings and `Day`.
 import { ts } from "ts-morph";
-import { isNumber, orAbsent } from "../../runtime/schema/build.ts";
+import { isDay, isNumber, isRefined, orAbsent, unrefined } from "../../runtime/schema/build.ts";
 import type { DataType, Field, StructType } from "../../runtime/schema/types.ts";
 import { unionType } from "../../runtime/schema/union.ts";
 import { descendants, isAssignment, isIncrement } from "../syntax/nodes.ts";
@@ -9,14 +10,19 @@ import { declarationOf, hasFlag, hasObjectFlag, membersOf, resolveAlias } from "
 import type { Derivation } from "./derivation.ts";
 import { brandOf } from "./scalars.ts";
 
+const isText = (type: ts.Type): boolean => hasFlag(type, ts.TypeFlags.StringLike) || isDay(brandOf(type));
+
+const canBeBranded = (type: ts.Type): boolean =>
+  hasFlag(type, ts.TypeFlags.NumberLike | ts.TypeFlags.StringLike) || brandOf(type) !== undefined;
+
 /** Whether assigning a `source` to a `target` puts some other number where a brand is. */
 function mixes(checker: ts.TypeChecker, target: ts.Type, source: ts.Type, depth = 0): boolean {
   if (target === source || depth > 4) return false;
   const sources = membersOf(source);
-  const isNumeric = (type: ts.Type): boolean => hasFlag(type, ts.TypeFlags.NumberLike) || brandOf(type) !== undefined;
-  const numbers = membersOf(target).filter(isNumeric);
-  if (numbers.length > 0) {
-    return numbers.every(brandOf) && sources.some((each) => isNumeric(each) && !numbers.includes(each));
+  const primitives = membersOf(target).filter(canBeBranded);
+  if (primitives.length > 0) {
+    const isAlike = (type: ts.Type): boolean => canBeBranded(type) && isText(type) === isText(primitives[0]);
+    return primitives.every(brandOf) && sources.some((each) => isAlike(each) && !primitives.includes(each));
   }
   const objects = (types: readonly ts.Type[]): ts.Type[] => types.filter((type) => hasFlag(type, ts.TypeFlags.Object));
   return objects(membersOf(target)).some((to) =>
@@ -110,6 +116,7 @@ function widen(derivation: Derivation, type: DataType): DataType {
       ? original
       : { ...original, ...changes };
 
+  if (isRefined(type)) return unrefined(type);
   if (isNumber(type)) return type.kind === "double" ? type : ({ ...type, kind: "double" } as DataType);
   if (type.kind === "array") return withChanges(type, { element: widen(derivation, type.element) });
   if (type.kind === "map")

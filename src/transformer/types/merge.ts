@@ -1,10 +1,21 @@
-import { isNumber, isScalar, literalType, orAbsent, present } from "../../runtime/schema/build.ts";
+import {
+  isNumber,
+  isRefined,
+  isScalar,
+  literalType,
+  orAbsent,
+  present,
+  sameRefinement,
+} from "../../runtime/schema/build.ts";
+import { dayNumber } from "../../runtime/schema/days.ts";
+import { exactUnits } from "../../runtime/schema/decimals.ts";
 import type {
   ArrayType,
   DataType,
   Field,
   MapType,
   NumberKind,
+  Primitive,
   ScalarType,
   StructType,
   VoidType,
@@ -87,7 +98,17 @@ function mergeStructs(structs: readonly StructType[], inferred: boolean): DataTy
   return variants.every((variant) => variant !== undefined) ? unionType(tagged.tag, variants) : undefined;
 }
 
+/** Whether a Day or a Decimal holds each value of `type` unchanged, as with the 0 of `paid ? price : 0`. */
+function holds(refined: ScalarType, type: ScalarType): boolean {
+  const { places } = refined;
+  const stored = (value: Primitive): number =>
+    places === undefined ? dayNumber(value) : typeof value === "number" ? exactUnits(value, places) : Number.NaN;
+  return sameRefinement(refined, type) || (type.values?.every((value) => !Number.isNaN(stored(value))) ?? false);
+}
+
 function mergeScalars(types: readonly ScalarType[]): DataType | undefined {
+  const refined = types.find(isRefined);
+  if (refined && types.every((type) => holds(refined, type))) return refined;
   const kinds = types.map((type) => type.kind);
   const kind = types.every(isNumber)
     ? (kinds as NumberKind[]).reduce(widerNumber)

@@ -1,5 +1,5 @@
 import { ts } from "ts-morph";
-import { BIGINT, DOUBLE, STRING } from "../../runtime/schema/build.ts";
+import { BIGINT, CALENDAR_DAY, DOUBLE, decimalType, isRefined, STRING } from "../../runtime/schema/build.ts";
 import type { NumberKind, ScalarType } from "../../runtime/schema/types.ts";
 import { declarationOf, hasFlag, partsOf } from "./checker.ts";
 
@@ -11,8 +11,17 @@ const BRANDS: readonly (readonly [property: string, kind: NumberKind])[] = [
   ["__clearsetByte", "byte"],
 ];
 
-export function brandOf(type: ts.Type): NumberKind | undefined {
-  return type.isIntersection() ? BRANDS.find(([property]) => type.getProperty(property))?.[1] : undefined;
+const DECIMAL_BRAND = /^__clearsetDecimal(\d+)$/;
+
+/** What the brand of `type` stores it as, if it has one of ours. */
+export function brandOf(type: ts.Type): ScalarType | undefined {
+  if (!type.isIntersection()) return undefined;
+  if (type.getProperty("__clearsetDay")) return CALENDAR_DAY;
+  const places = type.getProperties().flatMap(({ name }) => DECIMAL_BRAND.exec(name)?.[1] ?? []);
+  // Places that are not yet chosen leave a plain number, which nothing rounds.
+  if (places.length > 0) return places.length === 1 ? decimalType(Number(places[0])) : undefined;
+  const kind = BRANDS.find(([property]) => type.getProperty(property))?.[1];
+  return kind && { kind };
 }
 
 /** Members such as `1 << 2` are made to be combined, so a value need not be one of them. */
@@ -46,7 +55,10 @@ function primitiveOf(checker: ts.TypeChecker, type: ts.Type): ScalarType | undef
 export function scalarOf(checker: ts.TypeChecker, type: ts.Type): ScalarType | undefined {
   for (const part of partsOf(type)) {
     const scalar = primitiveOf(checker, part);
-    if (scalar) return scalar.kind === "double" ? { ...scalar, kind: brandOf(type) ?? "double" } : scalar;
+    if (scalar === undefined) continue;
+    const brand = brandOf(type);
+    if (brand && isRefined(brand)) return brand.kind === scalar.kind ? brand : scalar;
+    return brand && scalar.kind === "double" ? { ...scalar, ...brand } : scalar;
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { listCode, literalCode } from "../../runtime/encoder/emit/syntax.ts";
 import type { Unit } from "../../runtime/encoder/emit/unit.ts";
-import { present } from "../../runtime/schema/build.ts";
+import { isDay, placesOf, present } from "../../runtime/schema/build.ts";
 import type { DataType, Field } from "../../runtime/schema/types.ts";
 
 /** The code of an object, without the properties that are undefined. */
@@ -43,6 +43,8 @@ export function typeLiteral(unit: Unit, root: DataType, rootHint: string): strin
     return {
       kind,
       values: "values" in type && type.values ? listCode("[", type.values.map(literalCode), "]") : undefined,
+      day: isDay(type) ? "true" : undefined,
+      places: placesOf(type)?.toString(),
     };
   };
 

@@ -3,7 +3,7 @@ import { apply, variable } from "../../expression/build.ts";
 import { compiledLambda } from "../../expression/lambda.ts";
 import type { UserFunction } from "../../expression/nodes.ts";
 import type { AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present } from "../../schema/build.ts";
+import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present, unrefined } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { isColumn, named, termOf } from "../dsl/column.ts";
 import { toNumber } from "../dsl/operators.ts";
@@ -137,11 +137,11 @@ const RIGHT = /* @__PURE__ */ variable("right");
 
 export type Combine<V> = (earlier: V, later: V) => V;
 
-/** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare number is widened. */
+/** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare brand is given up. */
 export function reducing(fn: UserFunction): Aggregate<unknown, unknown> {
   return {
     [PLAN]: (row, canBeEmpty) => {
-      const type = isNumber(row.type) ? orAbsent(DOUBLE, row.type.absent) : row.type;
+      const type = isNumber(row.type) ? orAbsent(DOUBLE, row.type.absent) : unrefined(row.type);
       const combine = stored(type, fn, LEFT, RIGHT).value;
       return {
         function: { kind: "reduce", input: { value: row.value, type }, combine },

@@ -1,7 +1,7 @@
 import { findColumns } from "../../io/match-columns.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import type { FileSource, FormatName } from "../../plan/source.ts";
-import { isNumber, structType } from "../../schema/build.ts";
+import { isDay, isNumber, structType } from "../../schema/build.ts";
 import { columnsOf } from "../../schema/columns.ts";
 import type { DataType } from "../../schema/types.ts";
 import { fileScan } from "./file-scan.ts";
@@ -23,6 +23,7 @@ const NESTED = ["struct", "map", "union", "reference"];
 function mayBe(guess: DataType, wanted: DataType, format: FormatName): boolean {
   if (guess.kind === "array" && wanted.kind === "array") return mayBe(guess.element, wanted.element, format);
   if (guess.kind === "void" || guess.kind === wanted.kind || (isNumeric(guess) && isNumeric(wanted))) return true;
+  if (guess.kind === "timestamp" && isDay(wanted)) return true;
   if (guess.kind === "struct") return NESTED.includes(wanted.kind);
   if (wanted.kind === "reference") return true;
   if (format === "parquet" || format === "arrow") return false;

@@ -1,7 +1,7 @@
 import { store } from "../../expression/build.ts";
 import type { BuiltinName } from "../../expression/builtins/index.ts";
 import { toTimestamp as parseTimestamp } from "../../expression/builtins/sql-casts.ts";
-import { isNumber, orAbsent } from "../../schema/build.ts";
+import { isNumber, orAbsent, unrefined } from "../../schema/build.ts";
 import type { ScalarKind } from "../../schema/types.ts";
 import { unknownName } from "./suggest.ts";
 import { constantTerm, describe, expect, invoke, isNull, isWhole, literalOf, NULL, nameOf, type Term } from "./term.ts";
@@ -120,7 +120,7 @@ export function cast(term: Term, to: string): Term {
   if (key === "date") return { ...startOfDay(cast(term, "timestamp")), name: term.name };
   const kind = TARGETS[key as keyof CastTypes];
   if (isNull(term)) return { ...NULL, type: { kind, absent: "null" }, name: term.name };
-  if (term.type.kind === kind) return term;
+  if (term.type.kind === kind) return { ...term, type: unrefined(term.type) };
   const converted = CASTS[kind](term);
   if (!converted) throw new TypeError(`Cannot cast ${describe(term)} to ${key}. Convert it in a lambda instead.`);
   const type = orAbsent({ kind }, converted.type.absent);

@@ -1,7 +1,7 @@
 import { call, conditional, literal, logical, store, variable } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { findColumns, mayBeMissing } from "../../io/match-columns.ts";
-import { isNumber, isScalar, orAbsent, present, resolved } from "../../schema/build.ts";
+import { isDay, isNumber, isScalar, orAbsent, present, resolved } from "../../schema/build.ts";
 import { columnName, columnsOf, storedFields } from "../../schema/columns.ts";
 import { sameType } from "../../schema/compare.ts";
 import { typeName } from "../../schema/describe.ts";
@@ -31,6 +31,8 @@ function convertScalar(term: Term, to: DataType, place: Place): Expr {
   const from = term.type.kind;
   const stored = (value: Expr): Expr => store(value, to, place.path);
   if (from === to.kind || (isNumber(term.type) && isNumber(to))) return stored(term.value);
+  if (from === "timestamp" && isDay(to)) return call("sql.exactDay", term.value, literal(place.path));
+  if (isDay(term.type) && to.kind === "timestamp") return call("sql.toTimestamp", term.value, literal(place.path));
   if (from === "bigint" && isNumber(to)) return stored(call("sql.exactNumber", term.value, literal(place.path)));
   return isWhole(term.type) && to.kind === "bigint" ? call("BigInt", term.value) : refuse(term, to, place);
 }

@@ -9,6 +9,7 @@ import {
   type Place,
   placeInRow,
   type Slot,
+  scalarMethod,
   structSlots,
   variantSlots,
 } from "./slots.ts";
@@ -19,7 +20,8 @@ import type { Unit } from "./unit.ts";
 function readPresent(unit: Unit, type: DataType, { at, base }: Place, hint: string, reader: string): string {
   if (type.kind === "void") return 'input.fail("a value that must be null is not")';
   if (!isScalar(type)) return `${reader}.nested(${at}, ${base}, ${readFunction(unit, type, hint)})`;
-  const code = fixedWidth(type) ? `input.${type.kind}(${at})` : `${reader}.${type.kind}(${at}, ${base})`;
+  const [name, more] = scalarMethod(type);
+  const code = fixedWidth(type) ? `input.${name}(${at}${more})` : `${reader}.${name}(${at}, ${base})`;
   return type.values ? `input.oneOf(${unit.allowed(type, hint)}, ${code})` : code;
 }
 

@@ -1,4 +1,5 @@
-import type { DataType, Field, StructType, UnionType } from "../../schema/types.ts";
+import { isDay } from "../../schema/build.ts";
+import type { DataType, Field, ScalarType, StructType, UnionType } from "../../schema/types.ts";
 import { unionLayout } from "../../schema/union.ts";
 import { bitmapSize } from "../row/layout.ts";
 
@@ -7,7 +8,12 @@ type Widths = Partial<Record<DataType["kind"], number>>;
 /** The kinds that lie in their slot, and the bytes that they use of it. */
 const FIXED_WIDTHS: Widths = { boolean: 1, byte: 1, short: 2, int: 4, float: 4, double: 8, bigint: 8, timestamp: 8 };
 
-export const fixedWidth = (type: DataType): number | undefined => FIXED_WIDTHS[type.kind];
+export const fixedWidth = (type: DataType): number | undefined => (isDay(type) ? 4 : FIXED_WIDTHS[type.kind]);
+
+/** The method of `RowWriter` and `RowReader` for a scalar, and the code of any arguments after the usual ones. */
+export function scalarMethod({ kind, day, places }: ScalarType): [name: string, more: string] {
+  return places === undefined ? [day ? "day" : kind, ""] : ["decimal", `, ${places}`];
+}
 
 /** An item's size in an array. What is not fixed has a pointer there. */
 export const itemWidth = (type: DataType): number => fixedWidth(type) ?? 8;

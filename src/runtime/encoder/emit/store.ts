@@ -2,6 +2,7 @@ import { arrayType, isScalar } from "../../schema/build.ts";
 import type { ArrayType, DataType, Field, MapType, ScalarKind, StructType, UnionType } from "../../schema/types.ts";
 import { MAX_DEPTH } from "../row/layout.ts";
 import { buildObject, fieldCode, shapeCheck, variantSwitch } from "./objects.ts";
+import { scalarMethod } from "./slots.ts";
 import { absentCode, absentTest, wordOf } from "./syntax.ts";
 import type { Unit } from "./unit.ts";
 
@@ -11,7 +12,9 @@ function storePresent(unit: Unit, type: DataType, code: string, depth: string): 
   const { runtime } = unit;
   if (type.kind === "void") return `${runtime}.reject()`;
   if (!isScalar(type)) return `${copyFunction(unit, type)}(${code}, ${depth})`;
-  const checked = `${runtime}.as${wordOf(type.kind)}(${type.values ? `${runtime}.oneOf(${unit.allowed(type, "values")}, ${code})` : code})`;
+  const [name, more] = scalarMethod(type);
+  const value = type.values ? `${runtime}.oneOf(${unit.allowed(type, "values")}, ${code})` : code;
+  const checked = `${runtime}.as${wordOf(name)}(${value}${more})`;
   return COPIES[type.kind] ? `new ${COPIES[type.kind]}(${checked})` : checked;
 }
 

@@ -10,6 +10,7 @@ import {
   type Place,
   placeInRow,
   type Slot,
+  scalarMethod,
   structSlots,
   variantSlots,
 } from "./slots.ts";
@@ -20,7 +21,8 @@ function writePresent(unit: Unit, type: DataType, code: string, { at, base }: Pl
   if (type.kind === "void") return `${unit.runtime}.reject();`;
   if (!isScalar(type)) return `out.nested(${at}, ${base}, ${writeFunction(unit, type, hint)}, ${code});`;
   const value = type.values ? `${unit.runtime}.oneOf(${unit.allowed(type, hint)}, ${code})` : code;
-  return `out.${type.kind}(${fixedWidth(type) ? at : `${at}, ${base}`}, ${value});`;
+  const [name, more] = scalarMethod(type);
+  return `out.${name}(${fixedWidth(type) ? at : `${at}, ${base}`}, ${value}${more});`;
 }
 
 /** `variable` holds a value that may be absent, so that a getter runs once. */

@@ -1,3 +1,5 @@
+import { dayText, isDayNumber } from "../../schema/days.ts";
+import { SCALES, UNITS_LIMIT } from "../../schema/decimals.ts";
 import type { Entries } from "../checks.ts";
 import { bitmapSize, MAX_DEPTH, pad8 } from "./layout.ts";
 import { readString } from "./string-field.ts";
@@ -114,6 +116,16 @@ export class RowReader {
     scratch.setInt32(0, this.int(at), true);
     scratch.setInt32(4, this.int(at + 4), true);
     return scratch;
+  }
+
+  day(at: number): string {
+    const days = this.int(at);
+    return isDayNumber(days) ? dayText(days) : this.fail("a date is outside the years 0000 to 9999", at);
+  }
+
+  decimal(at: number, places: number): number {
+    const units = this.int(at + 4) * WORD + (this.int(at) >>> 0);
+    return Math.abs(units) < UNITS_LIMIT ? units / SCALES[places] : this.fail("a decimal has too many digits", at);
   }
 
   /** Microseconds can pass 2^53, so this is a long division. */

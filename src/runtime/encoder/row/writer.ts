@@ -3,6 +3,7 @@ import {
   asBinary,
   asBoolean,
   asByte,
+  asDayNumber,
   asDouble,
   asFloat,
   asInt,
@@ -10,6 +11,7 @@ import {
   asString,
   asText,
   asTimestamp,
+  asUnits,
   type Entries,
   reject,
 } from "../checks.ts";
@@ -97,6 +99,16 @@ export class RowWriter {
 
   bigint(at: number, value: unknown): void {
     this.data.setBigInt64(at, asBigint(value), true);
+  }
+
+  day(at: number, value: unknown): void {
+    this.data.setInt32(at, asDayNumber(value), true);
+  }
+
+  decimal(at: number, value: unknown, places: number): void {
+    const units = asUnits(value, places);
+    this.data.setUint32(at, units, true);
+    this.data.setInt32(at + 4, Math.floor(units / WORD), true);
   }
 
   /** Microseconds can pass 2^53, so the two halves are multiplied apart. */

@@ -1,4 +1,5 @@
 import type { Builtin } from "./builtin.ts";
+import { CALENDAR } from "./calendar.ts";
 import { COLLECTIONS } from "./collections.ts";
 import { DATES } from "./dates.ts";
 import { NUMBERS } from "./numbers.ts";
@@ -7,7 +8,7 @@ import { OPERATORS } from "./operators.ts";
 import { SQL } from "./sql.ts";
 import { STRINGS } from "./strings.ts";
 
-const TABLE = { ...OPERATORS, ...NUMBERS, ...STRINGS, ...DATES, ...COLLECTIONS, ...OBJECTS, ...SQL };
+const TABLE = { ...OPERATORS, ...NUMBERS, ...STRINGS, ...DATES, ...CALENDAR, ...COLLECTIONS, ...OBJECTS, ...SQL };
 
 /** Compiled programs hold these names, so one is never removed or changed. `A#b` is a method, and `A.b` a function. */
 export type BuiltinName = keyof typeof TABLE;

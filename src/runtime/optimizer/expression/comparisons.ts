@@ -51,3 +51,16 @@ export const compareTimes: ExprRule = (expr, scope) => {
   });
   return args.some((arg, index) => arg !== expr.args[index]) ? { ...expr, args } : undefined;
 };
+
+const OF_TIME: Operators = { "clearset.dayOf": "time.dayOf", "clearset.clockOf": "time.clockOf" };
+
+/** A zone function needs only a Date's time. Saying so saves building the Date. */
+export const passTime: ExprRule = (expr, scope) => {
+  const name = expr.kind === "call" ? OF_TIME[expr.name] : undefined;
+  if (expr.kind !== "call" || name === undefined || expr.args.length === 0) return undefined;
+  const [at, ...rest] = expr.args;
+  const type = typeOf(at, scope);
+  return type?.kind === "timestamp" && !type.absent
+    ? { ...expr, name, args: [call("Date#getTime", at), ...rest] }
+    : undefined;
+};

@@ -2,7 +2,7 @@ import type { Expr } from "../../expression/nodes.ts";
 import type { Scope } from "../../expression/scope.ts";
 import { updated } from "../../expression/traverse.ts";
 import { mapInScope } from "../../expression/typing.ts";
-import { compareTimes, negateEquality, putLiteralLast, tightenEquality } from "./comparisons.ts";
+import { compareTimes, negateEquality, passTime, putLiteralLast, tightenEquality } from "./comparisons.ts";
 import { dropNullHandling, foldBranches, foldConstants, hoistSearchedList } from "./constants.ts";
 import { inlineLet } from "./lets.ts";
 import { expandRest, expandSpread, nameLiteralIndex, selectField } from "./objects.ts";
@@ -19,6 +19,7 @@ const RULES: readonly ExprRule[] = [
   negateEquality,
   tightenEquality,
   compareTimes,
+  passTime,
   nameLiteralIndex,
   selectField,
   expandSpread,

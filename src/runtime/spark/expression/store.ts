@@ -1,7 +1,10 @@
-import { resolved } from "../../schema/build.ts";
+import { isDay, placesOf, resolved } from "../../schema/build.ts";
+import { DAY_EXPECTED } from "../../schema/days.ts";
+import { decimalExpected } from "../../schema/decimals.ts";
 import { pathTo } from "../../schema/path.ts";
 import type { DataType, MapType, ScalarType, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
+import { fitsDecimal, parseDay, rounded } from "../values/calendar.ts";
 import { cases, choose, narrow } from "../values/choice.ts";
 import { asArray, mapList } from "../values/coerce.ts";
 import { listOf } from "../values/constants.ts";
@@ -55,7 +58,9 @@ export function expected(type: DataType): string {
       .slice(0, 12)
       .map((each) => (typeof each === "string" ? JSON.stringify(each) : each))
       .join(", ")}`;
-  return NOUNS[type.kind] ?? `a ${type.kind}`;
+  const places = placesOf(type);
+  if (places !== undefined) return decimalExpected(places);
+  return isDay(type) ? DAY_EXPECTED : (NOUNS[type.kind] ?? `a ${type.kind}`);
 }
 
 function reject(value: Value, type: DataType, place: Place): Value {
@@ -70,6 +75,11 @@ function reject(value: Value, type: DataType, place: Place): Value {
 function storeNumber(value: Value, type: ScalarType, otherwise: Value | undefined): Value {
   const { sql } = value;
   const limit = WHOLE_LIMITS[type.kind];
+  const { places } = type;
+  if (places !== undefined && otherwise) {
+    const nearest = number(`(${rounded(sql, places)} + 0D)`);
+    return bind(nearest, (stored) => choose([[fitsDecimal(stored.sql, places), stored]], otherwise));
+  }
   if (type.kind === "double" || (type.kind === "int" && isWhole(value))) return value;
   const stored = limit ? typed({ kind: "number", whole: true }, `(${sql} + 0D)`) : number(`double(float(${sql}))`);
   const fits = limit
@@ -95,6 +105,7 @@ function storeScalar(value: Value, type: ScalarType, place: Place): Value {
     let stored = bound;
     if (variant.kind === "number") stored = storeNumber(bound, type, otherwise);
     if (variant.kind === "string") stored = toPlain(bound, otherwise);
+    if (type.day) stored = bind(stored, (text) => checked(`isnotnull(${parseDay(text.sql)})`, text));
     if (variant.kind === "date") stored = checked(`(NOT isnan(${bound.sql}))`, bound);
     if (variant.kind === "bigint" && variant.wide) {
       const narrowed = `try_cast(${bound.sql} AS BIGINT)`;

@@ -1,6 +1,6 @@
 // From a value to the column that files and Arrow hold for its type: the mirror of `sources/load.ts`.
 import { lowered } from "../../io/formats/columnar/lower.ts";
-import { isScalar, resolved } from "../../schema/build.ts";
+import { isRefined, isScalar, resolved } from "../../schema/build.ts";
 import { columnName } from "../../schema/columns.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { DataType, MapType, ScalarType, StructType, UnionType } from "../../schema/types.ts";
@@ -34,7 +34,9 @@ function namedStruct(fields: readonly (readonly [name: string, sql: Sql])[]): Sq
 
 function scalar(sql: Sql, type: ScalarType, medium: Medium): Sql {
   if (type.kind === "timestamp") return medium === "text" ? isoText(sql) : toTimestamp(sql);
-  return ["byte", "short", "int", "float"].includes(type.kind) ? `try_cast(${sql} AS ${typeName(type)})` : sql;
+  return isRefined(type) || ["byte", "short", "int", "float"].includes(type.kind)
+    ? `try_cast(${sql} AS ${typeName(type)})`
+    : sql;
 }
 
 const part = (value: Value, name: string, type: DataType): Value => conform(property(value, name), type);

@@ -1,5 +1,6 @@
 import type { BuiltinName } from "../../../expression/builtins/index.ts";
 import { ARRAYS } from "./arrays.ts";
+import { CALENDAR } from "./calendar.ts";
 import { COLLECTIONS } from "./collections.ts";
 import { DATES } from "./dates.ts";
 import { MATH } from "./math.ts";
@@ -18,6 +19,7 @@ export const TRANSLATIONS: Readonly<Record<BuiltinName, Translation>> = {
   ...STRINGS,
   ...PATTERNS,
   ...DATES,
+  ...CALENDAR,
   ...ARRAYS,
   ...COLLECTIONS,
   ...SQL,
