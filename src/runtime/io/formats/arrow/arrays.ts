@@ -35,7 +35,7 @@ function values(layout: Layout, which: number, { batch, from, to, arena }: Slice
 
 function bits(layout: Layout, which: number, { batch, from, to, arena }: Slice, flip: number): Uint8Array {
   const bytes = batch.part(layout, which, Math.floor(from / 8), Math.ceil(to / 8), arena);
-  return unpackBits(bytes, from % 8, arena.take(Uint8Array, to - from), flip);
+  return unpackBits(bytes, to - from + (from % 8), flip, arena).subarray(from % 8);
 }
 
 function numbers(layout: Layout, slice: Slice): NumberColumn["values"] {

@@ -31,7 +31,7 @@ export function arrowToRows(bytes: Uint8Array, columns: StructType, name: string
   const request = { columns, type: columns, options: {}, filters: [], skipsBadRows: false };
   const contents = explained(name, () => readContents(source));
   const root = neededFields(contents.root, request, name);
-  const reader = splitReader(request, new ArrowDecoder());
+  const reader = splitReader(request, (heap) => new ArrowDecoder(heap));
   const rows: FileRow[] = [];
   for (const split of explained(name, () => [...splitsOf(file, contents.messages(source), root)])) {
     const { error } = reader.read(split, ({ length, vector }) => {
@@ -41,6 +41,7 @@ export function arrowToRows(bytes: Uint8Array, columns: StructType, name: string
     });
     if (error) throw error;
   }
+  reader.close();
   return rows;
 }
 

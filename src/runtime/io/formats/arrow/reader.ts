@@ -6,6 +6,7 @@ import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
 import { type Column, joinColumns } from "../columnar/column.ts";
+import type { Heap } from "../columnar/kernels.ts";
 import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
 import { readColumn, readValues } from "./arrays.ts";
 import { type Message, readContents, readMessage } from "./messages.ts";
@@ -60,11 +61,16 @@ export function* splitsOf(file: InputFile, messages: Iterable<Message>, root: Ar
 
 export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
   readonly format = "Arrow";
-  readonly #batchArena = new Arena();
-  readonly #sliceArena = new Arena();
+  readonly #batchArena: Arena;
+  readonly #sliceArena: Arena;
   /** The parts of the dictionaries last used, by the layout that reads them and the position of their message. */
   readonly #dictionaries = new Map<string, { key: string; parts: Map<number, Column>; joined: Column }>();
   #fileId: number | undefined;
+
+  constructor(heap: Heap) {
+    this.#batchArena = new Arena(heap);
+    this.#sliceArena = new Arena(heap);
+  }
 
   *batches(split: ArrowSplit): Iterable<Column> {
     if (this.#fileId !== split.file.id) this.#dictionaries.clear();
@@ -105,10 +111,6 @@ export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
     this.#dictionaries.set(name, { key, parts, joined });
     return joined;
   }
-
-  close(): void {
-    this.#dictionaries.clear();
-  }
 }
 
 export async function loadReader(): Promise<FormatReader> {
@@ -121,6 +123,6 @@ export async function loadReader(): Promise<FormatReader> {
       const root = neededFields(contents.root, request, file.path);
       yield* fromFile(file, "Arrow", (source) => splitsOf(file, contents.messages(source), root));
     },
-    open: (request) => splitReader(request, new ArrowDecoder()),
+    open: (request) => splitReader(request, (heap) => new ArrowDecoder(heap)),
   };
 }

@@ -1,7 +1,6 @@
 import type { Arena } from "../columnar/arena.ts";
 import { type ByteSource, ensure } from "../columnar/byte-source.ts";
 import { type Codec, checkSizes, decompress } from "../columnar/codecs.ts";
-import { beginScratch } from "../columnar/scratch.ts";
 import type { FlatTable } from "./flatbuffer.ts";
 import type { Message } from "./messages.ts";
 import type { Layout } from "./schema.ts";
@@ -98,8 +97,6 @@ export class RecordBatch {
     const stored = length - SIZE_PREFIX;
     if (size === NOT_COMPRESSED) return plain(start + SIZE_PREFIX, stored);
     checkSizes(this.#codec, stored, size);
-    const scratch = beginScratch(stored + size);
-    const input = this.#source.fill(start + SIZE_PREFIX, scratch.take(Uint8Array, stored));
-    return this.#arena.copy(decompress(this.#codec, input, size, scratch));
+    return decompress(this.#codec, plain(start + SIZE_PREFIX, stored), size, this.#arena);
   }
 }

@@ -1,23 +1,29 @@
+import { type Block, checkSize, type Heap, withSlack } from "./kernels.ts";
+
 export interface ArrayType<Array> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): Array;
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** Hands out typed arrays that are not zeroed and last until `reset`. Fresh memory costs more than decoding into it. */
+interface Room extends Block {
+  readonly isInHeap: boolean;
+  next: number;
+}
+
+/** Hands out typed arrays that are not zeroed and last until `reset`. They are in `heap` for as long as that has room. */
 export class Arena {
-  #buffer = new ArrayBuffer(0);
-  #used = 0;
-  #wanted = 0;
+  readonly #heap: Heap | undefined;
+  #rooms: Room[] = [];
+
+  constructor(heap?: Heap) {
+    this.#heap = heap;
+  }
 
   take<Array>(Type: ArrayType<Array>, length: number): Array {
-    const bytes = Math.ceil((length * Type.BYTES_PER_ELEMENT) / 8) * 8;
-    this.#wanted += bytes;
-    if (this.#used + bytes > this.#buffer.byteLength) {
-      this.#buffer = new ArrayBuffer(bytes);
-      this.#used = 0;
-    }
-    this.#used += bytes;
-    return new Type(this.#buffer, this.#used - bytes, length);
+    const bytes = withSlack(length * Type.BYTES_PER_ELEMENT);
+    const room = this.#rooms.findLast(({ next, end }) => next + bytes <= end) ?? this.#addRoom(bytes);
+    room.next += bytes;
+    return new Type(room.buffer, room.next - bytes, length);
   }
 
   copy(bytes: Uint8Array): Uint8Array {
@@ -27,9 +33,20 @@ export class Arena {
   }
 
   reset(): void {
-    if (this.#wanted > this.#buffer.byteLength) this.#buffer = new ArrayBuffer(this.#wanted + (this.#wanted >>> 3));
-    this.#used = 0;
-    this.#wanted = 0;
+    this.#rooms = this.#rooms.filter((room) => room.isInHeap || room.next > room.start);
+    for (const room of this.#rooms) room.next = room.start;
+  }
+
+  /** Rooms grow, so that they stay few, and so that the next page fits although it is a little larger. */
+  #addRoom(bytes: number): Room {
+    checkSize(bytes);
+    const held = this.#rooms.reduce((sum, { start, end }) => sum + end - start, 0);
+    const size = withSlack(Math.max(bytes * 1.25, held / 2));
+    const inHeap = this.#heap?.allocate(size);
+    const block = inHeap ?? { buffer: new ArrayBuffer(size), start: 0, end: size };
+    const room = { ...block, isInHeap: inHeap !== undefined, next: block.start };
+    this.#rooms.push(room);
+    return room;
   }
 }
 

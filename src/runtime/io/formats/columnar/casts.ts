@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from "node:buffer";
+import { isUtf8 } from "node:buffer";
 import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
 import type { ReadOptions } from "../../../plan/file-options.ts";
 import { isNumber } from "../../../schema/build.ts";
@@ -6,6 +6,7 @@ import type { DataType, NumberKind } from "../../../schema/types.ts";
 import type { BytesVector, DictionaryVector, FixedVector } from "../../../vector/batch.ts";
 import type { Arena } from "./arena.ts";
 import type { BytesColumn, LeafColumn, NumberArray, NumberColumn } from "./column.ts";
+import { kernel } from "./kernels.ts";
 import {
   decimalsAsNumbers,
   decimalText,
@@ -47,7 +48,8 @@ const verdicts = new WeakMap<Uint8Array, "ascii" | "utf8" | "invalid">();
 
 function checkedText(column: BytesColumn, refuse: Refuse): BytesVector {
   const { bytes, starts, ends } = column;
-  const verdict = verdicts.get(bytes) ?? (isAscii(bytes) ? "ascii" : isUtf8(bytes) ? "utf8" : "invalid");
+  const verdict =
+    verdicts.get(bytes) ?? (kernel("isAscii", [bytes], bytes.length) ? "ascii" : isUtf8(bytes) ? "utf8" : "invalid");
   verdicts.set(bytes, verdict);
   for (let row = 0; verdict !== "ascii" && row < column.length; row++) {
     const splitsCharacter = (at: number) => at < bytes.length && (bytes[at] & 0xc0) === 0x80;
@@ -81,6 +83,7 @@ function asBigints({ values }: NumberColumn, refuse: Refuse, arena: Arena): BigI
 function instants(perSecond: number, format: (iso: string) => string): Readings<NumberColumn> {
   const timestamp: Step<NumberColumn, Float64Array> = (column, refuse, arena) => {
     const times = wholeMilliseconds(column, perSecond, arena);
+    if (kernel("doublesWithin", [times], times.length, -LATEST_DATE, LATEST_DATE)) return times;
     for (let row = 0; row < times.length; row++) {
       if (Math.abs(times[row]) <= LATEST_DATE) continue;
       refuse(row, String(column.values[row]), "No Date is so far from 1970; declare the field as bigint.");
@@ -145,13 +148,7 @@ type ReadingsTable = {
 };
 
 const READINGS: ReadingsTable = {
-  boolean: (): Readings<NumberColumn> => ({
-    boolean({ values }, _, arena) {
-      const bytes = arena.take(Uint8Array, values.length);
-      bytes.set(values as NumberArray);
-      return bytes;
-    },
-  }),
+  boolean: () => ({ boolean: ({ values }: NumberColumn) => values as Uint8Array }),
   integer: () => ({ number: integersAsNumbers, bigint: asBigints }),
   float: () => ({ number: ({ values }: NumberColumn) => values as NumberArray, bigint: asBigints }),
   decimal: decimals,

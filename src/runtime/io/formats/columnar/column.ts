@@ -1,4 +1,5 @@
 import { type Arena, viewAs } from "./arena.ts";
+import { kernel } from "./kernels.ts";
 
 export type NumberArray =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
@@ -27,6 +28,8 @@ export interface DictionaryColumn extends Rows {
   readonly kind: "dictionary";
   readonly codes: Int32Array;
   readonly entries: Column;
+  /** Memory that lasts as long as `entries` are in use, for their converted form. */
+  readonly arena?: Arena;
 }
 
 export interface StructColumn extends Rows {
@@ -88,7 +91,7 @@ export function joinColumns(parts: readonly Column[]): Column {
 /** Values of `width` bytes each, end to end. */
 export function fixedBytesColumn(bytes: Uint8Array, width: number, length: number, arena: Arena): BytesColumn {
   const offsets = arena.take(Int32Array, length + 1);
-  for (let index = 0; index <= length; index++) offsets[index] = index * width;
+  kernel("sequence", [offsets], length + 1, width);
   return { kind: "bytes", length, bytes, starts: offsets.subarray(0, length), ends: offsets.subarray(1) };
 }
 
@@ -103,15 +106,9 @@ export function halfFloats(bytes: Uint8Array): Float32Array {
   });
 }
 
-/** One byte for each of `length` bits from bit `from` on, lowest first, each XORed with `flip`. */
-export function unpackBits<Out extends Uint8Array | Int32Array>(
-  bits: Uint8Array,
-  from: number,
-  out: Out,
-  flip = 0,
-): Out {
-  for (let index = 0; index < out.length; index++) {
-    out[index] = ((bits[(from + index) >> 3] >> ((from + index) & 7)) & 1) ^ flip;
-  }
-  return out;
+/** One byte for each of `length` bits, lowest first, each XORed with `flip`. */
+export function unpackBits(bits: Uint8Array, length: number, flip: number, arena: Arena): Uint8Array {
+  const bytes = arena.take(Uint8Array, length);
+  kernel("bitsToBytes", [bytes, bits], length, flip);
+  return bytes;
 }

@@ -49,11 +49,12 @@ function bindVoid(field: StoredField, type: DataType, binding: Binding): Convert
 function anyLayout(convert: Converter, type: DataType): Converter {
   const converted = new WeakMap<Column, { vector: Vector; faults: Map<number, Fault> }>();
 
-  function fromDictionary({ codes, entries, length }: DictionaryColumn, report: Report, arena: Arena): Vector {
+  function fromDictionary(column: DictionaryColumn, report: Report, arena: Arena): Vector {
+    const { codes, entries, length } = column;
     let known = converted.get(entries);
     if (!known) {
       const { faults, report } = faultCollector();
-      known = { vector: layout(entries, report, new Arena()), faults };
+      known = { vector: layout(entries, report, column.arena ?? new Arena()), faults };
       converted.set(entries, known);
     }
     const { vector, faults } = known;

@@ -1,7 +1,8 @@
 import type { NumberKind } from "../../../schema/types.ts";
 import { fixedArrayOf } from "../../../vector/arrays.ts";
-import { type Arena, type ArrayType, viewAs } from "./arena.ts";
+import type { Arena, ArrayType } from "./arena.ts";
 import type { LeafColumn, NumberArray, NumberColumn } from "./column.ts";
+import { kernel } from "./kernels.ts";
 import type { StoredType } from "./stored-type.ts";
 
 /** Says that a row's `value` does not fit the declared type. */
@@ -10,23 +11,23 @@ export type Refuse = (row: number, value: string, remedy?: string) => void;
 type Decimal = StoredType & { kind: "decimal" };
 type Wide = BigInt64Array | BigUint64Array;
 
-const WORD = 2 ** 32;
-/** Integers whose high word is below this are exact as doubles. */
-const EXACT_HIGH_WORD = 2 ** 21;
+/** The kernels convert smaller integers than this. */
+const KERNEL_LIMIT = 2 ** 51;
 const LARGEST_EXACT_POWER_OF_TEN = 22;
 const USE_BIGINT = "A number cannot hold it exactly; declare the field as bigint.";
 
 export const isWide = (values: NumberColumn["values"]): values is Wide =>
   values instanceof BigInt64Array || values instanceof BigUint64Array;
 
-/** Makes no bigint for a value that is surely exact. `large` decides on the others. */
-function wideToDoubles(values: Wide, arena: Arena, large: (row: number) => number): Float64Array {
-  const words = viewAs(Int32Array, values);
+/** Each value over `divisor`. `large` gives the result for those whose size is `limit` or more. */
+function quotients(values: Wide, divisor: number, limit: number, arena: Arena, large: (row: number) => number) {
   const out = arena.take(Float64Array, values.length);
-  const least = values instanceof BigInt64Array ? -EXACT_HIGH_WORD : 0;
+  const hasLarge = kernel("longsToDoubles", [out, values], out.length, divisor, limit);
+  const isUnsigned = values instanceof BigUint64Array;
+  // The kernel takes the largest unsigned values for negative ones.
+  if (!hasLarge && (!isUnsigned || kernel("doublesWithin", [out], out.length, 0, Infinity))) return out;
   for (let row = 0; row < out.length; row++) {
-    const high = words[2 * row + 1];
-    out[row] = high >= least && high < EXACT_HIGH_WORD ? high * WORD + (words[2 * row] >>> 0) : large(row);
+    if (Number.isNaN(out[row]) || (isUnsigned && out[row] < 0)) out[row] = large(row);
   }
   return out;
 }
@@ -36,25 +37,19 @@ function exactDouble(value: bigint, row: number, refuse: Refuse): number {
   return Number(value);
 }
 
+/** Values that fit are left in 32 bits, which the engine reads, hashes and stores faster. */
 export function integersAsNumbers({ values }: NumberColumn, refuse: Refuse, arena: Arena): NumberArray {
-  return isWide(values) ? wideToDoubles(values, arena, (row) => exactDouble(values[row], row, refuse)) : values;
+  if (!isWide(values)) return values;
+  const ints = values instanceof BigInt64Array && arena.take(Int32Array, values.length);
+  if (ints && kernel("longsToInts", [ints, values], values.length)) return ints;
+  return quotients(values, 1, KERNEL_LIMIT, arena, (row) => exactDouble(values[row], row, refuse));
 }
 
 /** Counts of `1 / perSecond` seconds as whole milliseconds, rounded down. */
 export function wholeMilliseconds({ values }: NumberColumn, perSecond: number, arena: Arena): Float64Array {
   const out = arena.take(Float64Array, values.length);
   const [factor, divisor] = perSecond > 1000 ? [1, perSecond / 1000] : [1000 / perSecond, 1];
-  if (!isWide(values)) {
-    for (let row = 0; row < out.length; row++) out[row] = values[row] * factor;
-    return out;
-  }
-  const words = viewAs(Int32Array, values);
-  for (let row = 0; row < out.length; row++) {
-    // Long division, a word at a time, is exact where nanoseconds in one double would not be.
-    const high = Math.floor(words[2 * row + 1] / divisor);
-    const rest = (words[2 * row + 1] - high * divisor) * WORD + (words[2 * row] >>> 0);
-    out[row] = (high * WORD + Math.floor(rest / divisor)) * factor;
-  }
+  kernel(isWide(values) ? "floorDivide" : "intsToDoubles", [out, values], out.length, factor, divisor);
   return out;
 }
 
@@ -65,35 +60,29 @@ export function unscaled(column: LeafColumn, row: number, { littleEndian }: Deci
   return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${(littleEndian ? bytes.reverse() : bytes).toString("hex")}`));
 }
 
-function unscaledDoubles(column: LeafColumn, { littleEndian }: Decimal, arena: Arena): NumberArray {
-  if (column.kind === "numbers") {
-    return isWide(column.values) ? wideToDoubles(column.values, arena, () => Infinity) : column.values;
-  }
-  const { bytes, starts, ends } = column;
-  const out = arena.take(Float64Array, column.length);
-  const step = littleEndian ? -1 : 1;
-  for (let row = 0; row < out.length; row++) {
-    const width = ends[row] - starts[row];
-    let at = littleEndian ? ends[row] - 1 : starts[row];
-    let value = width > 0 && bytes[at] > 127 ? -1 : 0;
-    for (let done = 0; done < width; done++, at += step) value = value * 256 + bytes[at];
-    out[row] = value;
-  }
-  return out;
+/** Digits that need more than 64 bits become the largest that do not. */
+function digitsOf(column: LeafColumn, { littleEndian }: Decimal, arena: Arena): Int32Array | BigInt64Array {
+  if (column.kind === "numbers") return column.values as Int32Array | BigInt64Array;
+  const longs = arena.take(BigInt64Array, column.length);
+  kernel("bytesToLongs", [longs, column.bytes, column.starts, column.ends], longs.length, littleEndian ? 1 : 0);
+  return longs;
 }
 
 /** The nearest doubles, as if parsed from text. Decimals with no places are integers, and so must be exact. */
 export function decimalsAsNumbers(column: LeafColumn, type: Decimal, refuse: Refuse, arena: Arena): Float64Array {
-  const digits = unscaledDoubles(column, type, arena);
-  const out = arena.take(Float64Array, column.length);
-  const divisor = Number(`1e${type.scale}`);
+  const { scale } = type;
+  const parsed = (row: number): number => {
+    const digits = unscaled(column, row, type);
+    return scale === 0 ? exactDouble(digits, row, refuse) : Number(`${digits}e${-scale}`);
+  };
   // A division rounds correctly only if both sides are exact.
-  const limit = type.scale >= 0 && type.scale <= LARGEST_EXACT_POWER_OF_TEN ? 2 ** 52 : 0;
-  for (let row = 0; row < out.length; row++) {
-    if (Math.abs(digits[row]) < limit) out[row] = digits[row] / divisor;
-    else if (type.scale === 0) out[row] = exactDouble(unscaled(column, row, type), row, refuse);
-    else out[row] = Number(`${unscaled(column, row, type)}e${-type.scale}`);
+  if (scale < 0 || scale > LARGEST_EXACT_POWER_OF_TEN) {
+    return Float64Array.from({ length: column.length }, (_, row) => parsed(row));
   }
+  const [digits, divisor] = [digitsOf(column, type, arena), Number(`1e${scale}`)];
+  if (isWide(digits)) return quotients(digits, divisor, KERNEL_LIMIT, arena, parsed);
+  const out = arena.take(Float64Array, column.length);
+  kernel("intsToDoubles", [out, digits], out.length, 1, divisor);
   return out;
 }
 
@@ -106,7 +95,8 @@ export function decimalText(digits: bigint, scale: number): string {
 /** `values` at the width of `kind`. An integer kind takes only the values that it holds exactly. */
 export function fitNumbers(values: NumberArray, kind: NumberKind, refuse: Refuse, arena: Arena) {
   const Target = fixedArrayOf({ kind }) as unknown as ArrayType<Exclude<NumberArray, Uint16Array | Uint32Array>>;
-  if (values.constructor === Target) return values as InstanceType<typeof Target>;
+  const isNarrower = kind === "double" && values instanceof Int32Array;
+  if (isNarrower || values.constructor === Target) return values as InstanceType<typeof Target>;
   const out = arena.take(Target, values.length);
   out.set(values);
   if (kind === "double") return out;

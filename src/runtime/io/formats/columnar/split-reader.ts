@@ -9,6 +9,7 @@ import { explainDamage } from "./byte-source.ts";
 import type { Column } from "./column.ts";
 import { bindColumn } from "./convert.ts";
 import { type Converter, faultCollector } from "./converter.ts";
+import { Heap } from "./kernels.ts";
 import { pruneField, type StoredField } from "./stored-type.ts";
 import { gather } from "./vectors.ts";
 
@@ -26,7 +27,6 @@ export interface SplitDecoder<FormatSplit> {
   readonly format: string;
   /** Each is a struct with the children of the split's `root`, valid until the next. */
   batches(split: FormatSplit): Iterable<Column>;
-  close(): void;
 }
 
 type Wanted = Pick<ScanRequest, "columns" | "type" | "options">;
@@ -63,9 +63,10 @@ function* explained(
 /** Converts what `decoder` gives to the request's type, and deals with bad rows. All filters are left to the engine. */
 export function splitReader<FormatSplit extends ColumnarSplit<StoredField>>(
   request: Wanted & Pick<ScanRequest, "filters" | "skipsBadRows">,
-  decoder: SplitDecoder<FormatSplit>,
+  decoderIn: (heap: Heap) => SplitDecoder<FormatSplit>,
 ): SplitReader {
-  const arena = new Arena();
+  const heap = new Heap();
+  const [decoder, arena] = [decoderIn(heap), new Arena(heap)];
   let bound: { id: number; convert: Converter } | undefined;
   return {
     remainingFilters: request.filters,
@@ -98,6 +99,6 @@ export function splitReader<FormatSplit extends ColumnarSplit<StoredField>>(
       }
       return { badRows };
     },
-    close: () => decoder.close(),
+    close: () => heap.release(),
   };
 }

@@ -1,7 +1,8 @@
 import type { DataType } from "../../../schema/types.ts";
 import { type FixedArray, fixedArrayOf } from "../../../vector/arrays.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
-import { type Arena, type ArrayType, viewAs } from "./arena.ts";
+import type { Arena, ArrayType } from "./arena.ts";
+import { kernel } from "./kernels.ts";
 
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
 
@@ -47,28 +48,13 @@ export function constantVector(value: unknown, type: DataType, length: number): 
   return { kind: "fixed", values, nulls };
 }
 
-function gatherWords(words: Int32Array, rows: Int32Array, out: Int32Array): void {
-  for (let index = 0; index < rows.length; index++) out[index] = words[rows[index]];
-}
-
-function gatherPairs(words: Int32Array, rows: Int32Array, out: Int32Array): void {
-  for (let index = 0; index < rows.length; index++) {
-    const at = rows[index] << 1;
-    out[index << 1] = words[at];
-    out[(index << 1) + 1] = words[at + 1];
-  }
-}
-
-/** Wide values move as 32-bit words, so that the hot loops see one kind of array. */
 export function gatherArray<Array extends FixedArray | Uint16Array>(
   values: Array,
   rows: Int32Array,
   arena: Arena,
 ): Array {
   const out = arena.take(values.constructor as unknown as ArrayType<Array>, rows.length);
-  const width = values.BYTES_PER_ELEMENT;
-  if (width >= 4) (width === 4 ? gatherWords : gatherPairs)(viewAs(Int32Array, values), rows, viewAs(Int32Array, out));
-  else for (let index = 0; index < rows.length; index++) out[index] = values[rows[index]];
+  kernel("gather", [out, values, rows], rows.length, Math.log2(values.BYTES_PER_ELEMENT));
   return out;
 }
 

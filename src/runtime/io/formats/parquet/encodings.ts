@@ -1,11 +1,10 @@
 import { alpDecode } from "hyparquet/src/alp.js";
-import { deltaBinaryUnpack } from "hyparquet/src/delta.js";
-import { readVarInt } from "hyparquet/src/thrift.js";
+import { viewOf } from "../../../vector/arrays.ts";
 import { type Arena, type ArrayType, viewAs } from "../columnar/arena.ts";
 import { ensure } from "../columnar/byte-source.ts";
 import {
   type BytesColumn,
-  type Column,
+  type DictionaryColumn,
   fixedBytesColumn,
   halfFloats,
   type LeafColumn,
@@ -13,44 +12,34 @@ import {
   type PageColumn,
   unpackBits,
 } from "../columnar/column.ts";
-import { endOf, type Scratch } from "../columnar/scratch.ts";
+import { checkSize, kernel } from "../columnar/kernels.ts";
 import type { StoredType } from "../columnar/stored-type.ts";
 import type { Leaf, Physical } from "./schema.ts";
 
 /** The values of one page that are not null. */
 export interface Encoded {
-  /** In `scratch`. */
+  /** In `arena`, and free to be changed. */
   readonly bytes: Uint8Array;
   readonly count: number;
   readonly leaf: Leaf;
   readonly type: StoredType;
-  readonly dictionary?: Column;
-  readonly scratch: Scratch;
+  readonly dictionary?: Pick<DictionaryColumn, "entries" | "arena">;
+  readonly scratch: Arena;
   /** Holds the result. */
   readonly arena: Arena;
 }
 
 const SHORT_PAGE = "it is damaged (a page has too few values)";
+const WRONG_ENCODING = "it is damaged (a page's encoding does not suit its type)";
 const WIDTHS: Partial<Record<Physical, number>> = { int32: 4, int64: 8, int96: 12, float: 4, double: 8 };
 
 const numbers = (values: NumberColumn["values"]): NumberColumn => ({ kind: "numbers", length: values.length, values });
-const readerOf = (bytes: Uint8Array) => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
 
-/** Runs of repeated and bit-packed integers, decoded into `scratch`. */
-export function unpackRuns(bytes: Uint8Array, width: number, count: number, scratch: Scratch): Int32Array {
-  const out = scratch.take(Int32Array, count);
-  const unpacked = width <= 32 && scratch.kernels.unpack(bytes.byteOffset, endOf(bytes), width, out.byteOffset, count);
-  ensure(unpacked === count, SHORT_PAGE);
+/** Runs of repeated and bit-packed integers. */
+export function unpackRuns(bytes: Uint8Array, width: number, count: number, arena: Arena): Int32Array {
+  const out = arena.take(Int32Array, count);
+  ensure(width <= 32 && kernel("unpack", [out, bytes], bytes.length, width, count) === count, SHORT_PAGE);
   return out;
-}
-
-function keep(words: Int32Array, arena: Arena): Int32Array {
-  const kept = arena.take(Int32Array, words.length);
-  kept.set(words);
-  return kept;
 }
 
 export function arrayFor({ physical }: Leaf, type: StoredType): ArrayType<NumberColumn["values"]> {
@@ -60,10 +49,11 @@ export function arrayFor({ physical }: Leaf, type: StoredType): ArrayType<Number
   return unsigned ? BigUint64Array : BigInt64Array;
 }
 
-/** Values of one width, end to end, that are already in the arena. */
-function fixedValues(bytes: Uint8Array, { count, leaf, type, arena }: Encoded): LeafColumn {
-  if (leaf.physical !== "fixed") return numbers(viewAs(arrayFor(leaf, type), bytes));
-  return type.kind === "float" ? numbers(halfFloats(bytes)) : fixedBytesColumn(bytes, leaf.width, count, arena);
+/** Values of one width, end to end. Levels before them can leave them at a place where no typed array can start. */
+function fixedValues(given: Uint8Array, { count, leaf, type, arena }: Encoded): LeafColumn {
+  if (leaf.physical === "fixed" && type.kind !== "float") return fixedBytesColumn(given, leaf.width, count, arena);
+  const bytes = given.byteOffset % 8 === 0 ? given : arena.copy(given);
+  return numbers(leaf.physical === "fixed" ? halfFloats(bytes) : viewAs(arrayFor(leaf, type), bytes));
 }
 
 function valueWidth({ bytes, count, leaf }: Encoded): number {
@@ -72,12 +62,12 @@ function valueWidth({ bytes, count, leaf }: Encoded): number {
   return width;
 }
 
-function byteArrays({ bytes, count, scratch, arena }: Encoded): BytesColumn {
-  const [starts, ends] = [scratch.take(Int32Array, count), scratch.take(Int32Array, count)];
-  const used = scratch.kernels.byteArrays(bytes.byteOffset, bytes.length, count, starts.byteOffset, ends.byteOffset);
+function byteArrays({ bytes, count, arena }: Encoded): BytesColumn {
+  ensure(count * 4 <= bytes.length, SHORT_PAGE);
+  const [starts, ends] = [arena.take(Int32Array, count), arena.take(Int32Array, count)];
+  const used = kernel("byteArrays", [bytes, starts, ends], bytes.length, count);
   ensure(used >= 0, SHORT_PAGE);
-  const kept = arena.copy(bytes.subarray(0, used));
-  return { kind: "bytes", length: count, bytes: kept, starts: keep(starts, arena), ends: keep(ends, arena) };
+  return { kind: "bytes", length: count, bytes: bytes.subarray(0, used), starts, ends };
 }
 
 export function plain(page: Encoded): LeafColumn {
@@ -85,90 +75,90 @@ export function plain(page: Encoded): LeafColumn {
   if (leaf.physical === "bytes") return byteArrays(page);
   if (leaf.physical === "boolean") {
     ensure(count <= bytes.length * 8, SHORT_PAGE);
-    return numbers(unpackBits(bytes, 0, arena.take(Int32Array, count)));
+    return numbers(unpackBits(bytes, count, 0, arena));
   }
   const width = valueWidth(page);
-  if (leaf.physical !== "int96") return fixedValues(arena.copy(bytes.subarray(0, count * width)), page);
-  page.scratch.kernels.int96(bytes.byteOffset, count);
-  return fixedValues(arena.copy(bytes.subarray(0, count * 8)), page);
+  if (leaf.physical !== "int96") return fixedValues(bytes.subarray(0, count * width), page);
+  kernel("int96", [bytes], count);
+  return fixedValues(bytes.subarray(0, count * 8), page);
 }
 
-function dictionaryCodes({ bytes, count, dictionary, scratch, arena }: Encoded): PageColumn {
-  ensure(dictionary?.length, "it is damaged (a dictionary is missing)");
-  const codes = unpackRuns(bytes.subarray(1), bytes[0], count, scratch);
-  const isKnown = scratch.kernels.within(codes.byteOffset, count, 0, dictionary.length - 1);
+function dictionaryCodes({ bytes, count, dictionary, arena }: Encoded): PageColumn {
+  ensure(dictionary?.entries.length, "it is damaged (a dictionary is missing)");
+  const codes = unpackRuns(bytes.subarray(1), bytes[0], count, arena);
+  const isKnown = kernel("within", [codes], count, 0, dictionary.entries.length - 1);
   ensure(isKnown, "it is damaged (a value is not in its dictionary)");
-  return { kind: "dictionary", length: count, codes: keep(codes, arena), entries: dictionary };
+  return { kind: "dictionary", length: count, codes, ...dictionary };
 }
 
 function booleanRuns({ bytes, count, leaf, scratch, arena }: Encoded): LeafColumn {
-  ensure(leaf.physical === "boolean", "it is damaged (a page's encoding does not suit its type)");
-  return numbers(keep(unpackRuns(bytes.subarray(4), 1, count, scratch), arena));
+  ensure(leaf.physical === "boolean", WRONG_ENCODING);
+  const values = arena.take(Uint8Array, count);
+  kernel("lowBytes", [values, unpackRuns(bytes.subarray(4), 1, count, scratch)], count);
+  return numbers(values);
 }
 
 /** Fills `out`, and gives the bytes that follow. */
 function unpackDeltas(bytes: Uint8Array, out: Int32Array | BigInt64Array): Uint8Array {
-  const header = readerOf(bytes);
-  const [blockSize, miniblocks, count] = [readVarInt(header), readVarInt(header), readVarInt(header)];
-  const isSound =
-    miniblocks > 0 && miniblocks <= blockSize && miniblocks < 1 << 16 && blockSize % (miniblocks * 8) === 0;
-  ensure(isSound && count >= out.length, "it is damaged (a page's deltas have an impossible header)");
-  const reader = readerOf(bytes);
-  deltaBinaryUnpack(reader, out.length, out);
-  return bytes.subarray(reader.offset);
+  const used = kernel("deltas", [out, bytes], bytes.length, out.length, out.BYTES_PER_ELEMENT);
+  ensure(used >= 0, "it is damaged (a page's deltas are impossible)");
+  return bytes.subarray(used);
 }
 
 function deltaIntegers(page: Encoded): LeafColumn {
   const { bytes, count, leaf, arena } = page;
-  ensure(leaf.physical === "int32" || leaf.physical === "int64", "it is damaged (deltas of what is no integer)");
+  ensure(leaf.physical === "int32" || leaf.physical === "int64", WRONG_ENCODING);
   const values = leaf.physical === "int32" ? arena.take(Int32Array, count) : arena.take(BigInt64Array, count);
   unpackDeltas(bytes, values);
   return fixedValues(viewAs(Uint8Array, values), page);
 }
 
-/** Each value is the first `shared[row]` bytes of the one before it, and then bytes of its own. */
-function deltaBytes(page: Encoded, encoded: Uint8Array, shared: Int32Array): LeafColumn {
-  const { count, leaf, arena } = page;
-  ensure(leaf.physical === "bytes" || leaf.physical === "fixed", "it is damaged (lengths of what is not bytes)");
-  const own = new Int32Array(count);
-  const suffixes = unpackDeltas(encoded, own);
-  const offsets = arena.take(Int32Array, count + 1).fill(0);
-  let [used, previous] = [0, 0];
-  for (let row = 0; row < count; row++) {
-    const isSound = own[row] >= 0 && shared[row] >= 0 && shared[row] <= previous;
-    previous = shared[row] + own[row];
-    offsets[row + 1] = offsets[row] + previous;
+/** Where each value starts, if it is `shared[row]` bytes of the one before it and then `own[row]` of the `available`. */
+function offsetsOf(own: Int32Array, shared: Int32Array | undefined, available: number, page: Encoded): Int32Array {
+  const offsets = page.arena.take(Int32Array, own.length + 1);
+  const width = page.leaf.physical === "fixed" ? page.leaf.width : -1;
+  let [size, used, length, isSound] = [0, 0, 0, true];
+  offsets[0] = 0;
+  for (let row = 0; row < own.length; row++) {
+    const prefix = shared ? shared[row] : 0;
+    if ((own[row] | prefix) < 0 || prefix > length) isSound = false;
+    length = prefix + own[row];
+    if (width >= 0 && length !== width) isSound = false;
     used += own[row];
-    ensure(isSound && used <= suffixes.length && offsets[row + 1] >= offsets[row], SHORT_PAGE);
-    ensure(leaf.physical === "bytes" || previous === leaf.width, SHORT_PAGE);
+    size += length;
+    offsets[row + 1] = size;
   }
-  const bytes = arena.take(Uint8Array, offsets[count]);
-  for (let row = 0, from = 0, to = 0; row < count; row++) {
-    for (let index = 0; index < shared[row]; index++) bytes[to++] = bytes[offsets[row - 1] + index];
-    for (let index = 0; index < own[row]; index++) bytes[to++] = suffixes[from++];
-  }
+  ensure(isSound && used <= available, SHORT_PAGE);
+  checkSize(size);
+  return offsets;
+}
+
+/** Lengths and then bytes. With `hasPrefixes`, what each value shares with the one before it is left out. */
+function deltaBytes(page: Encoded, hasPrefixes: boolean): LeafColumn {
+  const { count, leaf, scratch, arena } = page;
+  ensure(leaf.physical === "bytes" || leaf.physical === "fixed", WRONG_ENCODING);
+  const [shared, own] = [hasPrefixes ? scratch.take(Int32Array, count) : undefined, scratch.take(Int32Array, count)];
+  const suffixes = unpackDeltas(shared ? unpackDeltas(page.bytes, shared) : page.bytes, own);
+  const offsets = offsetsOf(own, shared, suffixes.length, page);
+  const bytes = shared ? arena.take(Uint8Array, offsets[count]) : suffixes.subarray(0, offsets[count]);
+  if (shared) kernel("addPrefixes", [bytes, suffixes, shared, own], count);
   if (leaf.physical === "fixed") return fixedValues(bytes, page);
   return { kind: "bytes", length: count, bytes, starts: offsets.subarray(0, count), ends: offsets.subarray(1) };
 }
 
-function deltaPrefixes(page: Encoded): LeafColumn {
-  const shared = new Int32Array(page.count);
-  return deltaBytes(page, unpackDeltas(page.bytes, shared), shared);
-}
-
 function byteStreamSplit(page: Encoded): LeafColumn {
   const { bytes, count, arena } = page;
+  ensure(page.leaf.physical !== "int96", WRONG_ENCODING);
   const width = valueWidth(page);
   const joined = arena.take(Uint8Array, count * width);
-  for (let byte = 0; byte < width; byte++) {
-    for (let row = 0; row < count; row++) joined[row * width + byte] = bytes[byte * count + row];
-  }
+  kernel("joinStreams", [joined, bytes], count, width);
   return fixedValues(joined, page);
 }
 
 function alp({ bytes, count, leaf }: Encoded): LeafColumn {
+  ensure(leaf.physical === "float" || leaf.physical === "double", WRONG_ENCODING);
   const type = leaf.physical.toUpperCase() as "FLOAT" | "DOUBLE";
-  return numbers(alpDecode(readerOf(bytes), count, type) as Float32Array | Float64Array);
+  return numbers(alpDecode({ view: viewOf(bytes), offset: 0 }, count, type) as Float32Array | Float64Array);
 }
 
 /** By their numbers in the format. */
@@ -177,8 +167,8 @@ const ENCODINGS: Record<number, ((page: Encoded) => PageColumn) | undefined> = {
   2: dictionaryCodes,
   3: booleanRuns,
   5: deltaIntegers,
-  6: (page) => deltaBytes(page, page.bytes, new Int32Array(page.count)),
-  7: deltaPrefixes,
+  6: (page) => deltaBytes(page, false),
+  7: (page) => deltaBytes(page, true),
   8: dictionaryCodes,
   9: byteStreamSplit,
   10: alp,

@@ -1,13 +1,6 @@
-import { deserializeTCompactProtocol } from "hyparquet/src/thrift.js";
 import { type ByteSource, Damage, ensure, otherFormatHint } from "../columnar/byte-source.ts";
 import { type ParquetField, readSchema } from "./schema.ts";
-
-/**
- * A struct of parquet.thrift, by field number. The library's own view of the footer is not used, since it decodes
- * statistics with loss and drops the column orders that say whether they can be trusted.
- */
-// biome-ignore lint/suspicious/noExplicitAny: each field has its own type, which the code that names it knows
-export type Thrift = Record<`field_${number}`, any>;
+import { readThrift, type Thrift } from "./thrift.ts";
 
 export interface Statistics {
   /** Bounds in the order of the column's type, encoded as plain values. */
@@ -42,11 +35,6 @@ export interface Footer {
 
 const TRAILER = 8;
 
-export function readThrift(bytes: Uint8Array): { value: Thrift; length: number } {
-  const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
-  return { value: deserializeTCompactProtocol(reader), length: reader.offset };
-}
-
 function footerBytes(source: ByteSource): Uint8Array {
   const magicAt = (position: number) => (source.size < 12 ? "" : source.read(position, 4).toString("latin1"));
   const magic = magicAt(source.size - 4);
@@ -59,7 +47,7 @@ function footerBytes(source: ByteSource): Uint8Array {
   return source.read(source.size - TRAILER - length, length);
 }
 
-const count = (value: bigint | undefined) => (value === undefined || value < 0 ? undefined : Number(value));
+const count = (value: number | undefined) => (value === undefined || value < 0 ? undefined : value);
 
 function readStatistics(raw: Thrift, order: Thrift | undefined, { type, leaf }: ParquetField): Statistics {
   const counts = { nullCount: count(raw.field_3), nanCount: count(raw.field_9), maxIsCut: raw.field_7 === false };

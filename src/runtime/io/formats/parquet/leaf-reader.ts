@@ -2,6 +2,9 @@ import { Arena } from "../columnar/arena.ts";
 import { type ByteSource, ensure } from "../columnar/byte-source.ts";
 import type { Codec } from "../columnar/codecs.ts";
 import { type Column, joinColumns, sliceColumn } from "../columnar/column.ts";
+import type { Heap } from "../columnar/kernels.ts";
+import { ChunkBytes } from "./chunk-bytes.ts";
+import type { Encoded } from "./encodings.ts";
 import type { Chunk } from "./footer.ts";
 import { type Entries, type Page, type PageContext, readDictionary, readPage } from "./page.ts";
 import { type PageHeader, readPageHeader } from "./page-header.ts";
@@ -27,27 +30,40 @@ function joinLevels(parts: readonly Page[], pick: (part: Page) => Uint8Array | u
   return Buffer.concat(parts.map((part) => pick(part) ?? new Uint8Array(part.count).fill(usual)));
 }
 
+/** What one leaf reuses from one row group to the next. */
+export class LeafMemory {
+  readonly stored: Arena;
+  readonly dictionary: Arena;
+  readonly page: Arena;
+  readonly scratch: Arena;
+
+  constructor(heap: Heap, scratch: Arena) {
+    [this.stored, this.dictionary, this.page] = [new Arena(heap), new Arena(heap), new Arena(heap)];
+    this.scratch = scratch;
+  }
+}
+
 /** Reads one leaf of one row group from front to back, a page at a time. */
 export class LeafReader {
   readonly #context: PageContext;
   readonly #chunk: Chunk;
-  readonly #arena: Arena;
+  readonly #memory: LeafMemory;
   #position: number;
   #unreadEntries: number;
   #dictionaryHeader: PageHeader | undefined;
-  #dictionary: Column | undefined;
+  #dictionary: Encoded["dictionary"];
   #page: Page | undefined;
   /** The next of the page's entries, and the next row of its column. */
   #entry = 0;
   #place = 0;
 
-  constructor(source: ByteSource, field: ParquetField, chunk: Chunk, arena: Arena) {
+  constructor(source: ByteSource, field: ParquetField, chunk: Chunk, memory: LeafMemory) {
     const codec = CODECS[chunk.codec];
     const name = chunk.codec === 3 ? "LZO" : `codec number ${chunk.codec}`;
     ensure(codec || chunk.codec === 0, `it is compressed with ${name}, which is not supported; use snappy or zstd`);
-    this.#context = { source, field, codec };
+    this.#context = { bytes: new ChunkBytes(source, chunk, memory.stored), field, codec, scratch: memory.scratch };
     this.#chunk = chunk;
-    this.#arena = arena;
+    this.#memory = memory;
     this.#position = chunk.start;
     this.#unreadEntries = chunk.values;
   }
@@ -96,7 +112,7 @@ export class LeafReader {
   #nextHeader(): PageHeader {
     ensure(this.#unreadEntries > 0, "it is damaged (a column has too few rows)");
     for (;;) {
-      const header = readPageHeader(this.#context.source, this.#position);
+      const header = readPageHeader(this.#context.bytes, this.#position);
       this.#position = header.start + header.size;
       // A damaged size must be wrong in two places before it is allocated. Some writers understate the footer's.
       const isSound = header.uncompressedSize <= Math.max(this.#chunk.uncompressedSize, 64 << 20);
@@ -112,10 +128,14 @@ export class LeafReader {
   }
 
   #decode(header: PageHeader): void {
-    if (this.#dictionaryHeader) this.#dictionary ??= readDictionary(this.#dictionaryHeader, this.#context);
-    this.#arena.reset();
+    const { dictionary: arena, page } = this.#memory;
+    if (this.#dictionaryHeader && !this.#dictionary) {
+      arena.reset();
+      this.#dictionary = { entries: readDictionary(this.#dictionaryHeader, this.#context, arena), arena };
+    }
+    page.reset();
     // The rows of a list can span pages, so its earlier pages must stay.
-    this.#page = readPage(header, this.#context, this.#dictionary, this.#isRepeated ? new Arena() : this.#arena);
+    this.#page = readPage(header, this.#context, this.#dictionary, this.#isRepeated ? new Arena() : page);
     this.#entry = 0;
     this.#place = 0;
   }

@@ -1,5 +1,6 @@
-import { type ByteSource, ensure } from "../columnar/byte-source.ts";
-import { readThrift, type Thrift } from "./footer.ts";
+import { Damage, ensure } from "../columnar/byte-source.ts";
+import type { ChunkBytes } from "./chunk-bytes.ts";
+import { readThrift, type Thrift } from "./thrift.ts";
 
 export interface PageHeader {
   readonly kind: "data" | "dictionary" | "other";
@@ -16,23 +17,23 @@ export interface PageHeader {
   readonly levelSizes?: readonly number[];
 }
 
-const USUAL_HEADER = 512;
+const USUAL_HEADER = 64;
 /** A header holds two of the page's values, as statistics. */
 const LARGEST_HEADER = 32 << 20;
 
-function readRaw(source: ByteSource, position: number): { value: Thrift; length: number } {
-  const most = Math.min(source.lengthAt(position), LARGEST_HEADER);
+function readRaw(bytes: ChunkBytes, position: number): { value: Thrift; length: number } {
+  const most = Math.min(bytes.source.lengthAt(position), LARGEST_HEADER);
   for (let length = USUAL_HEADER; ; length *= 16) {
     try {
-      return readThrift(source.read(position, Math.min(length, most)));
+      return readThrift(bytes.peek(position, Math.min(length, most)));
     } catch (error) {
-      if (length >= most) throw error;
+      if (length >= most || !(error instanceof Damage)) throw error;
     }
   }
 }
 
-export function readPageHeader(source: ByteSource, position: number): PageHeader {
-  const { value, length } = readRaw(source, position);
+export function readPageHeader(bytes: ChunkBytes, position: number): PageHeader {
+  const { value, length } = readRaw(bytes, position);
   const { field_5: first, field_7: dictionary, field_8: second } = value;
   const header: PageHeader = {
     kind: first || second ? "data" : dictionary ? "dictionary" : "other",
@@ -52,6 +53,6 @@ export function readPageHeader(source: ByteSource, position: number): PageHeader
     isSound && (!dictionary || header.count <= header.uncompressedSize * 8),
     "it is damaged (a page's header is wrong)",
   );
-  source.check(header.start, header.size);
+  bytes.source.check(header.start, header.size);
   return header;
 }

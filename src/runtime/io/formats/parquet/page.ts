@@ -1,10 +1,12 @@
-import zlib from "node:zlib";
-import { Arena, type ArrayType, viewAs } from "../columnar/arena.ts";
-import { type ByteSource, ensure } from "../columnar/byte-source.ts";
+import { viewOf } from "../../../vector/arrays.ts";
+import type { Arena, ArrayType } from "../columnar/arena.ts";
+import { ensure } from "../columnar/byte-source.ts";
 import { type Codec, checkSizes, decompress } from "../columnar/codecs.ts";
-import { type Column, nullColumn, type PageColumn } from "../columnar/column.ts";
-import { beginScratch, type Scratch } from "../columnar/scratch.ts";
-import { decodeValues, plain, unpackRuns } from "./encodings.ts";
+import { type Column, type NumberColumn, nullColumn, type PageColumn } from "../columnar/column.ts";
+import { checkSize, kernel } from "../columnar/kernels.ts";
+import { crc32 } from "./checksum.ts";
+import type { ChunkBytes } from "./chunk-bytes.ts";
+import { decodeValues, type Encoded, plain, unpackRuns } from "./encodings.ts";
 import type { PageHeader } from "./page-header.ts";
 import type { Leaf, ParquetField } from "./schema.ts";
 
@@ -23,37 +25,42 @@ export interface Page extends Entries {
 }
 
 export interface PageContext {
-  readonly source: ByteSource;
+  readonly bytes: ChunkBytes;
   readonly field: ParquetField;
   readonly codec: Codec | undefined;
+  /** For what is needed only while a page is decoded. All leaves share it. */
+  readonly scratch: Arena;
 }
 
 /** Two kinds of level, and a start and an end for each value. */
-const SCRATCH_PER_ENTRY = 16;
+const BYTES_PER_ENTRY = 16;
 const RUN_LENGTH_ENCODING = 3;
 
-/** The page's bytes in scratch memory: the levels that the second page format keeps apart, and the rest. */
-function load(header: PageHeader, { source, codec }: PageContext) {
+/** The levels that the second page format keeps apart, and the rest of the page, which is in `arena`. */
+function load(header: PageHeader, { bytes, codec, scratch }: PageContext, arena: Arena) {
   const apart = header.levelSizes ? header.levelSizes[0] + header.levelSizes[1] : 0;
   const used = header.isCompressed ? codec : undefined;
   const size = used ? header.uncompressedSize - apart : 0;
   checkSizes(used, header.size - apart, size);
-  const scratch = beginScratch(header.size + size + header.count * SCRATCH_PER_ENTRY);
-  const stored = source.fill(header.start, scratch.take(Uint8Array, header.size));
-  ensure(header.crc === undefined || (zlib.crc32(stored) | 0) === header.crc, "it is damaged (a checksum is wrong)");
-  const body = used ? decompress(used, stored.subarray(apart), size, scratch) : stored.subarray(apart);
-  return { scratch, apart: stored.subarray(0, apart), body };
+  checkSize(header.size + size + header.count * BYTES_PER_ENTRY);
+  scratch.reset();
+  const stored = used ? bytes.view(header.start, header.size, scratch) : bytes.copy(header.start, header.size, arena);
+  ensure(header.crc === undefined || crc32(stored) === header.crc, "it is damaged (a checksum is wrong)");
+  const body = used ? decompress(used, stored.subarray(apart), size, arena) : stored.subarray(apart);
+  return { apart: stored.subarray(0, apart), body };
 }
 
-export function readDictionary(header: PageHeader, context: PageContext): Column {
-  const { scratch, body } = load(header, context);
-  const { leaf, type } = context.field;
-  // A dictionary outlives its batches, so it has memory of its own.
-  return plain({ bytes: body, count: header.count, leaf: leaf as Leaf, type, scratch, arena: new Arena() });
+/** Text reaches the engine as it is, and must outlast the reader, so it has memory of its own. Numbers are in `arena`. */
+export function readDictionary(header: PageHeader, context: PageContext, arena: Arena): Column {
+  const { field, scratch } = context;
+  const bytes = load(header, context, arena).body;
+  const entries = plain({ bytes, count: header.count, leaf: field.leaf as Leaf, type: field.type, scratch, arena });
+  if (entries.kind !== "bytes") return entries;
+  return { ...entries, bytes: entries.bytes.slice(), starts: entries.starts.slice(), ends: entries.ends.slice() };
 }
 
 /** The oldest form of levels: bits from the highest down, with no runs. */
-function unpackHighestFirst(bytes: Uint8Array, width: number, count: number, scratch: Scratch): Int32Array {
+function unpackHighestFirst(bytes: Uint8Array, width: number, count: number, scratch: Arena): Int32Array {
   const levels = scratch.take(Int32Array, count).fill(0);
   for (let bit = 0; bit < count * width; bit++) {
     const index = Math.floor(bit / width);
@@ -70,8 +77,8 @@ function isOneRun(runs: Uint8Array, count: number, level: number): boolean {
 }
 
 /** Takes repetition levels, then definition levels, from the front of a page. */
-function readLevels(header: PageHeader, { levels }: ParquetField, page: ReturnType<typeof load>, arena: Arena) {
-  const { scratch } = page;
+function readLevels(header: PageHeader, { field, scratch }: PageContext, page: ReturnType<typeof load>, arena: Arena) {
+  const { levels } = field;
   const { count, levelSizes, levelEncodings } = header;
   let bytes = levelSizes ? page.apart : page.body;
   const cut = (length: number) => {
@@ -85,15 +92,15 @@ function readLevels(header: PageHeader, { levels }: ParquetField, page: ReturnTy
     if (most === 0) return undefined;
     const width = 32 - Math.clz32(most);
     const hasRuns = levelEncodings?.[which] === RUN_LENGTH_ENCODING;
-    const runs = given ?? (hasRuns ? cut(Buffer.from(cut(4)).readInt32LE()) : undefined);
+    const runs = given ?? (hasRuns ? cut(viewOf(cut(4)).getInt32(0, true)) : undefined);
     if (which === 1 && runs && isOneRun(runs, count, most)) return undefined;
     const words = runs
       ? unpackRuns(runs, width, count, scratch)
       : unpackHighestFirst(cut(Math.ceil((count * width) / 8)), width, count, scratch);
-    if (which === 1 && scratch.kernels.within(words.byteOffset, count, most, most)) return undefined;
-    ensure(scratch.kernels.within(words.byteOffset, count, 0, most), "it is damaged (a level is too high)");
+    if (which === 1 && kernel("within", [words], count, most, most)) return undefined;
+    ensure(kernel("within", [words], count, 0, most), "it is damaged (a level is too high)");
     const narrow = arena.take(Uint8Array, count);
-    narrow.set(words);
+    kernel("lowBytes", [narrow, words], count);
     return narrow;
   });
   return { repetitions, definitions, values: levelSizes ? page.body : bytes };
@@ -103,6 +110,10 @@ function readLevels(header: PageHeader, { levels }: ParquetField, page: ReturnTy
 function findNulls(definitions: Uint8Array, { levels }: ParquetField, arena: Arena) {
   const { place, definition } = levels;
   const nulls = arena.take(Uint8Array, definitions.length);
+  if (place === 0) {
+    const missing = kernel("flagBelow", [nulls, definitions], nulls.length, definition);
+    return { nulls: missing > 0 ? nulls : undefined, present: nulls.length - missing };
+  }
   let places = 0;
   let missing = 0;
   for (let entry = 0; entry < definitions.length; entry++) {
@@ -115,39 +126,31 @@ function findNulls(definitions: Uint8Array, { levels }: ParquetField, arena: Are
   return { nulls: missing > 0 ? nulls.subarray(0, places) : undefined, present: places - missing };
 }
 
-/** Moves values of `words` words each to their places, with zeros between. */
-function spreadWords(dense: Int32Array, words: number, nulls: Uint8Array, out: Int32Array): Int32Array {
-  for (let word = 0; word < words; word++) {
-    for (let row = 0, from = word; row < nulls.length; row++) {
-      const mask = nulls[row] - 1;
-      out[row * words + word] = dense[from & mask] & mask;
-      from += words & mask;
-    }
-  }
-  return out;
-}
-
 function spread(dense: PageColumn, nulls: Uint8Array, arena: Arena): PageColumn {
   const rows = { length: nulls.length, nulls };
-  const move = (array: Int32Array, words = 1) =>
-    spreadWords(array, words, nulls, arena.take(Int32Array, nulls.length * words));
+  const move = <Array extends NumberColumn["values"]>(array: Array): Array => {
+    const out = arena.take(array.constructor as ArrayType<Array>, nulls.length);
+    kernel("spread", [out, array, nulls], nulls.length, array.BYTES_PER_ELEMENT);
+    return out;
+  };
   if (dense.kind === "null") return nullColumn(nulls.length);
   if (dense.kind === "dictionary") return { ...dense, ...rows, codes: move(dense.codes) };
-  if (dense.kind === "numbers") {
-    const words = move(viewAs(Int32Array, dense.values), dense.values.BYTES_PER_ELEMENT / 4);
-    return { ...dense, ...rows, values: viewAs(dense.values.constructor as ArrayType<never>, words) };
-  }
+  if (dense.kind === "numbers") return { ...dense, ...rows, values: move(dense.values) };
   return { ...dense, ...rows, starts: move(dense.starts), ends: move(dense.ends) };
 }
 
-export function readPage(header: PageHeader, context: PageContext, dictionary: Column | undefined, arena: Arena): Page {
-  const { field } = context;
+export function readPage(
+  header: PageHeader,
+  context: PageContext,
+  dictionary: Encoded["dictionary"],
+  arena: Arena,
+): Page {
+  const { field, scratch } = context;
   const { count, encoding } = header;
-  const page = load(header, context);
-  const { repetitions, definitions, values } = readLevels(header, field, page, arena);
+  const { repetitions, definitions, values } = readLevels(header, context, load(header, context, arena), arena);
   const { nulls, present } = definitions ? findNulls(definitions, field, arena) : { nulls: undefined, present: count };
-  const encoded = { bytes: values, count: present, leaf: field.leaf as Leaf, type: field.type, dictionary, arena };
-  const isEmpty = present === 0 || field.type.kind === "null";
-  const dense = isEmpty ? nullColumn(present) : decodeValues(encoding, { ...encoded, scratch: page.scratch });
+  const { leaf, type } = field;
+  const encoded = { bytes: values, count: present, leaf: leaf as Leaf, type, dictionary, scratch, arena };
+  const dense = present === 0 || type.kind === "null" ? nullColumn(present) : decodeValues(encoding, encoded);
   return { count, definitions, repetitions, column: nulls ? spread(dense, nulls, arena) : dense };
 }

@@ -6,12 +6,13 @@ import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
 import type { Column } from "../columnar/column.ts";
+import type { Heap } from "../columnar/kernels.ts";
 import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
 import { allFields } from "../columnar/stored-type.ts";
 import { assemble } from "./assemble.ts";
 import { withChunks } from "./fetch-chunks.ts";
 import { type Chunk, type Footer, readFooter } from "./footer.ts";
-import { LeafReader, type LeafRows } from "./leaf-reader.ts";
+import { LeafMemory, LeafReader, type LeafRows } from "./leaf-reader.ts";
 import type { ParquetField } from "./schema.ts";
 import { mayMatch } from "./skipping.ts";
 
@@ -69,8 +70,15 @@ function* splitsOf(file: InputFile, footer: Footer, root: ParquetField, request:
 /** It keeps its place in a row group, so that the group's later splits decode no page or dictionary twice. */
 class ParquetDecoder implements SplitDecoder<ParquetSplit> {
   readonly format = "Parquet";
-  readonly #arenas: Arena[] = [];
+  readonly #heap: Heap;
+  readonly #scratch: Arena;
+  readonly #memories: LeafMemory[] = [];
   #group: OpenGroup | undefined;
+
+  constructor(heap: Heap) {
+    this.#heap = heap;
+    this.#scratch = new Arena(heap);
+  }
 
   *batches(split: ParquetSplit): Iterable<Column> {
     const { root, from, to, chunks, groupRows } = split;
@@ -100,20 +108,15 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
   #open({ file, firstRow, from, chunks }: ParquetSplit, fields: readonly ParquetField[]): OpenGroup {
     const key = `${firstRow - from}:${file.id}`;
     if (this.#group?.key === key && this.#group.row <= from) return this.#group;
-    this.close();
     const leaves: LeafReader[] = [];
     const source = new ByteSource(file);
     this.#group = { key, leaves, row: Infinity };
     for (const [index, field] of fields.entries()) {
-      this.#arenas[index] ??= new Arena();
-      leaves.push(new LeafReader(source, field, chunks[index], this.#arenas[index]));
+      this.#memories[index] ??= new LeafMemory(this.#heap, this.#scratch);
+      leaves.push(new LeafReader(source, field, chunks[index], this.#memories[index]));
     }
     this.#group.row = 0;
     return this.#group;
-  }
-
-  close(): void {
-    this.#group = undefined;
   }
 }
 
@@ -128,6 +131,6 @@ export async function loadReader(): Promise<FormatReader> {
       const splits = fromFile(file, "Parquet", () => splitsOf(file, footer, root, request));
       yield* withChunks(input, splits);
     },
-    open: (request) => splitReader(request, new ParquetDecoder()),
+    open: (request) => splitReader(request, (heap) => new ParquetDecoder(heap)),
   };
 }

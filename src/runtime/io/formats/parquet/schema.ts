@@ -1,6 +1,6 @@
 import { ensure } from "../columnar/byte-source.ts";
 import { DEEPEST_NESTING, type StoredField, type StoredType } from "../columnar/stored-type.ts";
-import type { Thrift } from "./footer.ts";
+import type { Thrift } from "./thrift.ts";
 
 const PHYSICAL = ["boolean", "int32", "int64", "int96", "float", "double", "bytes", "fixed"] as const;
 
