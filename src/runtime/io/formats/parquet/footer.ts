@@ -34,9 +34,11 @@ export interface Footer {
 }
 
 const TRAILER = 8;
+/** The column chunks are most of a footer, and a query wants few of them. */
+const CHUNK_DEPTH = 3;
 
 function footerBytes(source: ByteSource): Uint8Array {
-  const magicAt = (position: number) => (source.size < 12 ? "" : source.read(position, 4).toString("latin1"));
+  const magicAt = (position: number) => (source.size < 12 ? "" : String.fromCharCode(...source.read(position, 4)));
   const magic = magicAt(source.size - 4);
   ensure(magic !== "PARE", "it is encrypted, which is not supported");
   if (magic !== "PAR1") {
@@ -71,11 +73,19 @@ function readChunk(raw: Thrift, fileSize: number): Chunk {
 
 function readRowGroup(raw: Thrift, orders: Thrift[] | undefined, fileSize: number): RowGroup {
   const rows = Number(raw.field_3);
-  const columns: Thrift[] = raw.field_1;
-  const fits = (column: Thrift) => !column.field_3 || column.field_3.field_5 >= rows;
-  ensure(rows >= 0 && columns.every(fits), "it is damaged (a row group has more rows than values)");
+  const columns: (Thrift | Uint8Array)[] = raw.field_1;
+  const parsed = (index: number): Thrift => {
+    const given = columns[index];
+    const column = given instanceof Uint8Array ? readThrift(given).value : given;
+    ensure(!column.field_3 || column.field_3.field_5 >= rows, "it is damaged (a row group has more rows than values)");
+    columns[index] = column;
+    return column;
+  };
+  ensure(Number.isSafeInteger(rows) && rows >= 0, "it is damaged (a row count is impossible)");
+  // A count reads no column, and would believe any number of rows.
+  if (rows > 0) parsed(0);
   const metadata = ({ leaf, name }: ParquetField): Thrift => {
-    const column = columns[leaf?.index ?? -1];
+    const column = parsed(leaf?.index ?? -1);
     ensure(!column.field_8, `the column ${JSON.stringify(name)} is encrypted, which is not supported`);
     ensure(!column.field_1?.length, "it only describes other files; read their folder instead");
     return column.field_3;
@@ -91,7 +101,7 @@ function readRowGroup(raw: Thrift, orders: Thrift[] | undefined, fileSize: numbe
 }
 
 export function readFooter(source: ByteSource): Footer {
-  const { value } = readThrift(footerBytes(source));
+  const { value } = readThrift(footerBytes(source), CHUNK_DEPTH);
   const rowGroups = (value.field_4 as Thrift[]).map((raw) => readRowGroup(raw, value.field_7, source.size));
   const rows = rowGroups.reduce((sum, group) => sum + group.rows, 0);
   // Some writers leave the file's own count at 0.

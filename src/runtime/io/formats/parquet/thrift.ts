@@ -13,10 +13,13 @@ const DAMAGED = "it is damaged (its metadata cannot be parsed)";
 
 class Parser {
   readonly bytes: Uint8Array;
+  /** From this depth on, a struct in a list is left as its bytes. */
+  readonly lazyDepth: number;
   at = 0;
 
-  constructor(bytes: Uint8Array) {
+  constructor(bytes: Uint8Array, lazyDepth: number) {
     this.bytes = bytes;
+    this.lazyDepth = lazyDepth;
   }
 
   byte(): number {
@@ -54,7 +57,30 @@ class Parser {
   }
 
   item(type: number, depth: number): unknown {
-    return type === TRUE || type === FALSE ? this.byte() === TRUE : this.value(type, depth);
+    if (type === TRUE || type === FALSE) return this.byte() === TRUE;
+    if (type !== STRUCT || depth < this.lazyDepth) return this.value(type, depth);
+    const start = this.at;
+    this.skip(type, depth);
+    return this.bytes.subarray(start, this.at);
+  }
+
+  skip(type: number, depth: number): void {
+    ensure(depth < DEEPEST, DAMAGED);
+    if (type === INT || type === LONG) {
+      while (this.byte() >= 128);
+    } else if (type === BINARY) {
+      const length = this.varint();
+      this.at += length;
+    } else if (type === STRUCT) {
+      for (let header = this.byte(); (header & 15) !== STOP; header = this.byte()) {
+        if (header >> 4 === 0) this.varint();
+        this.skip(header & 15, depth + 1);
+      }
+    } else if (type === LIST) {
+      const header = this.byte();
+      const length = header >> 4 === 15 ? this.varint() : header >> 4;
+      for (let index = 0; index < length; index++) this.skip(Math.max(header & 15, BYTE), depth + 1);
+    } else this.value(type, depth);
   }
 
   value(type: number, depth: number): unknown {
@@ -80,7 +106,7 @@ class Parser {
 }
 
 /** The struct that `bytes` start with, and its length. */
-export function readThrift(bytes: Uint8Array): { value: Thrift; length: number } {
-  const parser = new Parser(bytes);
+export function readThrift(bytes: Uint8Array, lazyDepth = Infinity): { value: Thrift; length: number } {
+  const parser = new Parser(bytes, lazyDepth);
   return { value: parser.struct(0), length: parser.at };
 }
