@@ -1,3 +1,21 @@
+export interface S3Credentials {
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+  readonly sessionToken?: string;
+  /** A function that gave these is called again shortly before this. */
+  readonly expiration?: Date;
+}
+
+/** Called once for each action that needs it. Undefined means that requests are not signed. */
+type GetCredentials = () => S3Credentials | undefined | Promise<S3Credentials | undefined>;
+
+export interface S3Settings extends Partial<S3Credentials> {
+  readonly credentials?: S3Credentials | GetCredentials;
+  readonly region?: string;
+  /** The address of a server other than Amazon's. */
+  readonly endpoint?: string | URL;
+}
+
 export interface Settings {
   /** Threads for one action, the calling thread included. By default, one for each core. */
   threads?: number;
@@ -5,13 +23,18 @@ export interface Settings {
   memoryLimit?: number | string;
   /** False to hide the progress bar that a long scan shows on a terminal. */
   progress?: boolean;
+  /** How to reach S3. What it leaves out comes from the usual `AWS_` variables. */
+  s3?: S3Settings | GetCredentials;
 }
 
-export const settings: { threads?: number; memoryLimit?: number; progress: boolean } = { progress: true };
+export const settings: Omit<Settings, "memoryLimit"> & { memoryLimit?: number; progress: boolean } = { progress: true };
 
 /** Not public. Tests turn these down, so that small inputs reach the paths that large ones take. */
 export const tuning = {
   optimize: true,
   batchRows: 65_536,
   splitBytes: 4 << 20,
+  /** How long a server may send nothing, and half the first pause before asking it again. */
+  stallMilliseconds: 30_000,
+  retryMilliseconds: 50,
 };

@@ -29,7 +29,7 @@ describe("paths", () => {
     );
     await expect(ids([join(folder, "b.csv"), join(folder, "*.tsv")])).rejects.toThrow(/No file matches .*\*\.tsv/);
     await expect(ids(folderOf({ "a.json": "{}" }))).rejects.toThrow("has no csv files");
-    await expect(ids("s3://bucket/a.csv")).rejects.toThrow("Only local files");
+    await expect(ids("ftp://127.0.0.1/a.csv")).rejects.toThrow("ftp:// is not supported");
   });
 });
 

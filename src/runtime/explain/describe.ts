@@ -1,5 +1,6 @@
 import type { Expr } from "../expression/nodes.ts";
 import { printExpr, printName } from "../expression/print.ts";
+import { nameOf } from "../plan/location.ts";
 import {
   type AggregateFunction,
   dispatchPlan,
@@ -19,7 +20,7 @@ function aliased(text: string, name: string): string {
 }
 
 function describeSource(source: Source): string {
-  if (source.kind === "files") return `FileScan ${source.format} ${list(source.paths.map(String))}`;
+  if (source.kind === "files") return `FileScan ${source.format} ${list(source.paths.map(nameOf))}`;
   if (source.kind === "range") return `Range (${source.start}, ${source.end})`;
   return source.kind === "table" ? "InMemoryScan" : `Scan ${source.name}`;
 }

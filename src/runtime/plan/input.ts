@@ -47,6 +47,8 @@ export interface InputFile {
 export interface OpenInput {
   /** With all that has been loaded so far. */
   readonly file: InputFile;
+  /** The size that a stream has announced. */
+  readonly expectedSize?: number;
   /** Adds a range to `file`, or as much of it as there is. */
   load(range: ByteRange): Promise<void>;
   /** Where ranges can be fetched: the file with just these at hand. They are not kept. */

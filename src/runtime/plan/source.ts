@@ -3,14 +3,15 @@ import type { StructType } from "../schema/types.ts";
 import type { Batch } from "../vector/batch.ts";
 import type { BadRow, ReadOptions, WriteOptions } from "./file-options.ts";
 import type { OpenInput } from "./input.ts";
+import type { Location } from "./location.ts";
 
 export type FormatName = "csv" | "json" | "parquet" | "arrow";
 
 export interface FileSource {
   readonly kind: "files";
   readonly format: FormatName;
-  /** Files, folders and globs. */
-  readonly paths: readonly (string | URL)[];
+  /** Files, folders and globs, on a disk or elsewhere, and bytes that the program gives. */
+  readonly paths: readonly Location[];
   readonly options: ReadOptions;
   /** Every declared column, as a plain struct. A file must have them all, even those that a query does not read. */
   readonly columns: StructType;
@@ -89,7 +90,7 @@ export interface FormatReader {
 /** The calling thread's side of a scan. */
 export interface FileScan {
   readonly request: ScanRequest;
-  /** The size of the files that the filters did not prune. */
+  /** The size of the files that the filters did not prune. Infinity for a stream of unknown length. */
   readonly totalBytes: number;
   /** In row order. A file stays open until all its splits are finished, or the scan is closed. */
   splits(): AsyncIterable<Split>;

@@ -2,7 +2,8 @@ import { type Settings, settings } from "../../settings.ts";
 import { unknownName } from "../dsl/suggest.ts";
 import { checkWhole } from "./arguments.ts";
 
-const NAMES = ["threads", "memoryLimit", "progress"];
+const NAMES = ["threads", "memoryLimit", "progress", "s3"];
+const S3_NAMES = ["accessKeyId", "secretAccessKey", "sessionToken", "expiration", "credentials", "region", "endpoint"];
 
 /** Units are powers of 1,024, as in Spark. */
 function bytesIn(size: number | string): number {
@@ -15,6 +16,15 @@ function bytesIn(size: number | string): number {
   );
 }
 
+function checkS3(s3: Settings["s3"]): Settings["s3"] {
+  if (s3 === undefined || typeof s3 === "function") return s3;
+  if (typeof s3 !== "object" || s3 === null)
+    throw new TypeError("s3 takes an object, or a function that gives credentials.");
+  const unknown = Object.keys(s3).find((name) => !S3_NAMES.includes(name));
+  if (unknown !== undefined) throw unknownName("S3 setting", unknown, S3_NAMES);
+  return { ...s3 };
+}
+
 /**
  * Changes settings for the actions that start afterwards. One that is left out stays; `undefined` restores its default.
  *
@@ -23,11 +33,12 @@ function bytesIn(size: number | string): number {
 export function configure(changes: Settings): void {
   const unknown = Object.keys(changes).find((name) => !NAMES.includes(name));
   if (unknown !== undefined) throw unknownName("setting", unknown, NAMES);
-  const { threads, memoryLimit, progress = true } = { ...settings, ...changes };
+  const { threads, memoryLimit, progress = true, s3 } = { ...settings, ...changes };
   if (typeof progress !== "boolean") throw new TypeError("progress takes true or false.");
   Object.assign(settings, {
     threads: threads === undefined ? undefined : checkWhole(threads, "threads", 1),
     memoryLimit: memoryLimit === undefined ? undefined : bytesIn(memoryLimit),
     progress,
+    s3: checkS3(s3),
   });
 }

@@ -1,4 +1,4 @@
-import { inferColumns } from "#platform/files";
+import { fetchColumns, inferColumns, isAtHand } from "#platform/files";
 import type { Encoder } from "../../encoder/encoder.ts";
 import { tableOf } from "../../engine/index.ts";
 import type { Plan } from "../../plan/nodes.ts";
@@ -41,4 +41,7 @@ export function range(first: number, second?: number): Dataset<number> {
  * @example read.csv<Person>("people.csv")
  * @example read.parquet("events/") // a DataFrame
  */
-export const read: Reader = /* @__PURE__ */ createReader(localBackend, inferColumns);
+export const read: Reader = /* @__PURE__ */ createReader(localBackend, {
+  later: fetchColumns,
+  now: { canRead: isAtHand, infer: inferColumns },
+});

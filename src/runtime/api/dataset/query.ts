@@ -35,7 +35,7 @@ export class Query {
   get plan(): Plan {
     if (this.#unknown().every((query) => query.#advance(Infinity))) return this.#source as Plan;
     throw new Error(
-      "The server has not been asked for this Dataset's schema yet. Await ds.explain() or an action first.",
+      "The server or the stream has not been asked for this Dataset's schema yet. Await ds.explain() or an action first.",
     );
   }
 

@@ -1,6 +1,7 @@
 import { type Encoder, encoderType } from "../../encoder/encoder.ts";
 import type { Backend } from "../../plan/backend.ts";
 import type { ReadOptions } from "../../plan/file-options.ts";
+import { isLocation, type Location } from "../../plan/location.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import type { FormatName } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
@@ -12,8 +13,8 @@ import { inferredScan } from "./inferred.ts";
 import { checkOptionNames, readOptionNames } from "./option-names.ts";
 import { typedRows } from "./rows.ts";
 
-/** A file, a folder or a glob, or a list of them. */
-export type Paths = string | URL | readonly (string | URL)[];
+/** A file, a folder, a glob or a URL; bytes or a stream; a function that gives one; or a list of them. */
+export type Paths = Location | readonly Location[];
 
 export interface ReadFormat {
   /** Reads rows of the encoder's type. This needs no compiler. */
@@ -30,15 +31,29 @@ export interface ReadFormat {
 
 export type Reader = Readonly<Record<FormatName, ReadFormat>>;
 
-type Infer<Result> = (format: FormatName, paths: readonly (string | URL)[], options: ReadOptions) => Result;
-type Inference = Infer<Steps<StructType>> | { readonly later: Infer<Promise<StructType>> };
+type Infer<Result> = (
+  format: FormatName,
+  paths: readonly Location[],
+  options: ReadOptions,
+  signal?: AbortSignal,
+) => Result;
 
-function pathList(given: Paths, format: FormatName): readonly (string | URL)[] {
-  const paths = [given].flat();
-  if (paths.length > 0 && paths.every((path) => (typeof path === "string" && path !== "") || path instanceof URL)) {
-    return paths;
+interface Inference {
+  readonly later: Infer<Promise<StructType>>;
+  /** For data that needs no waiting, so that `ds.schema` works at once. */
+  readonly now?: { readonly canRead: (location: Location) => boolean; readonly infer: Infer<Steps<StructType>> };
+}
+
+function pathList(given: Paths, format: FormatName): readonly Location[] {
+  const paths: unknown[] = [given].flat();
+  if (paths.length === 0 || !paths.every(isLocation)) {
+    const hint = given instanceof Promise ? " Await the promise first, or pass a function that gives it." : "";
+    throw new TypeError(`read.${format} takes a path, a URL, bytes, a stream or a list of them.${hint}`);
   }
-  throw new TypeError(`read.${format} takes a path, a file URL or a list of them.`);
+  // A Node.js stream that fails before an action reads it would end the process. The action gets the error instead.
+  for (const stream of paths as { on?: (event: string, listener: () => void) => void }[])
+    stream.on?.("error", () => {});
+  return paths;
 }
 
 /** The options that apply to this format. */
@@ -57,7 +72,7 @@ function checkReadOptions<Options extends ReadOptions>(options: Options, format:
   return Object.fromEntries(Object.entries(options).filter(([name]) => known.includes(name))) as Options;
 }
 
-function formatReader(backend: Backend, infer: Inference, format: FormatName): ReadFormat {
+function formatReader(backend: Backend, { now, later }: Inference, format: FormatName): ReadFormat {
   return <T>(path: Paths, given: ReadOptions & { encoder?: Encoder<T> } = {}, supplied?: Encoder<T>): Dataset<T> => {
     const { encoder = supplied, ...options } = checkReadOptions(given, format);
     const paths = pathList(path, format);
@@ -69,10 +84,10 @@ function formatReader(backend: Backend, infer: Inference, format: FormatName): R
       return createDataset(backend, plan);
     }
     const planOf = (columns: StructType): Plan => inferredScan(renameInferred(columns, files));
-    if (typeof infer === "function") {
-      return createDataset(backend, { steps: () => mapSteps(infer(format, paths, options), planOf) });
+    if (now && paths.every(now.canRead)) {
+      return createDataset(backend, { steps: () => mapSteps(now.infer(format, paths, options), planOf) });
     }
-    return createDataset(backend, { later: async () => planOf(await infer.later(format, paths, files.options)) });
+    return createDataset(backend, { later: async (signal) => planOf(await later(format, paths, options, signal)) });
   };
 }
 

@@ -74,7 +74,10 @@ function sessionOf(connection: Connection): SparkSession {
 
   return {
     read: createReader(backend, {
-      later: (format, paths, options) => inferFiles(connection, { format, paths, options }),
+      later: (format, paths, { dateFormat, ...rest }) => {
+        const options = { ...rest, dateFormat: dateFormat === "auto" ? undefined : dateFormat };
+        return inferFiles(connection, { format, paths, options });
+      },
     }),
     dataset<T>(rows: Iterable<T>, encoder?: Encoder<T>): Dataset<T> {
       const type = suppliedType(encoder, "dataset");

@@ -63,7 +63,7 @@ async function* splitTasks(scan: FileScan): AsyncGenerator<Task> {
 }
 
 export async function* runOverFiles(feed: FileFeed, fragment: Fragment, execution: Execution): AsyncGenerator<Chunk> {
-  const scan = await openScan(feed.scan);
+  const scan = await openScan(feed.scan, execution.options.signal);
   let runner: Runner | undefined;
   try {
     const job: FragmentJob = { kind: "fragment", fragment, request: scan.request };

@@ -45,10 +45,19 @@ export function readDisk(file: InputFile, storage: DiskStorage, target: Uint8Arr
   return count;
 }
 
+/** The file was there when the read began. */
+function openFound(path: string): number {
+  try {
+    return fileSystem().openSync(path, "r");
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).code === "ENOENT" ? changedError(path) : error;
+  }
+}
+
 /** The file as it is now. A small one is read at once, so that a folder of them holds no descriptors. */
 export function openDisk(path: string): OpenInput {
-  const { openSync, fstatSync, closeSync } = fileSystem();
-  const descriptor = openSync(path, "r");
+  const { fstatSync, closeSync } = fileSystem();
+  const descriptor = openFound(path);
   let isKept = false;
   try {
     const { size, mtimeMs: modified, ctimeMs: touched } = fstatSync(descriptor);

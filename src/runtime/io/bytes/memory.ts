@@ -1,8 +1,16 @@
+import { sharedIntegers } from "#platform/memory";
 import type { InputFile, OpenInput } from "../../plan/input.ts";
 
 let opened = 0;
 
 export const newFileId = (): number => ++opened;
+
+/** Zeros that all threads can see, so that a split goes to a worker without a copy. */
+export const sharedBytes = (length: number): Uint8Array =>
+  new Uint8Array(sharedIntegers(Math.ceil(length / 4)).buffer, 0, length);
+
+export const bytesIn = (data: ArrayBufferView | ArrayBuffer): Uint8Array =>
+  ArrayBuffer.isView(data) ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array(data);
 
 export function memoryFile(path: string, bytes: Uint8Array): InputFile {
   return { id: newFileId(), path, size: bytes.length, storage: { parts: [{ start: 0, bytes }] } };

@@ -4,17 +4,15 @@ import { pathsRead } from "../../expression/paths.ts";
 import type { Scan } from "../../plan/nodes.ts";
 import type { FileScan, FileSource, ScanRequest } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
-import { openDisk } from "../bytes/disk.ts";
-import { findFiles } from "./find.ts";
+import { type Located, locate } from "../sources/locate.ts";
+import { childController } from "../waiting.ts";
 import { OpenInputs } from "./open-inputs.ts";
 import { formatRequest } from "./partition-columns.ts";
 import { partitionsOf } from "./partition-values.ts";
 import { showProgress } from "./progress.ts";
 import { READERS } from "./readers.ts";
 
-interface PartitionedFile {
-  readonly path: string;
-  readonly size: number;
+interface PartitionedFile extends Located {
   readonly partition: ReadonlyMap<string, unknown>;
 }
 
@@ -42,13 +40,13 @@ function prune(all: readonly PartitionedFile[], filters: readonly Expr[], partit
   return { files, filters: unsettled };
 }
 
-export async function openScan(scan: Scan): Promise<FileScan> {
+async function scanUntil(scan: Scan, ending: AbortController): Promise<FileScan> {
   const { format, paths, columns, options: allOptions } = scan.source as FileSource;
   const { onBadRow, ...options } = allOptions;
-  const found = findFiles(paths, format);
+  const found = await locate(paths, format, ending.signal);
   const partitions = partitionsOf(found, columns);
   const partitionColumns = [...(partitions[0]?.keys() ?? [])];
-  const partitioned = found.map(({ path, size }, index) => ({ path, size, partition: partitions[index] }));
+  const partitioned = found.map((file, index) => ({ ...file, partition: partitions[index] }));
   const { files, filters } = prune(partitioned, scan.filters, partitionColumns);
   const request: ScanRequest = {
     format,
@@ -61,18 +59,16 @@ export async function openScan(scan: Scan): Promise<FileScan> {
     partitionColumns,
   };
   const reader = await READERS[format]();
-  const totalBytes = files.reduce((sum, file) => sum + file.size, 0);
+  const inputs = new OpenInputs(files);
+  const totalBytes = await inputs.totalBytes();
   const progress = showProgress(totalBytes);
-  const inputs = new OpenInputs();
   return {
     request,
     totalBytes,
     async *splits() {
       const inner = formatRequest(request);
-      for (const { path, partition } of files) {
-        for await (const split of inputs.holding(openDisk(path), (input) => reader.split(input, inner))) {
-          yield partition.size > 0 ? { ...split, partition } : split;
-        }
+      for await (const [split, { partition }] of inputs.splits((input) => reader.split(input, inner))) {
+        yield partition.size > 0 ? { ...split, partition } : split;
       }
     },
     async finished(split, outcome) {
@@ -81,8 +77,18 @@ export async function openScan(scan: Scan): Promise<FileScan> {
       progress.advance(split.size);
     },
     close() {
+      ending.abort();
       inputs.close();
       progress.close();
     },
   };
+}
+
+/** `signal` ends any fetching and waiting. The files stay open, for the threads that read them, until `close`. */
+export async function openScan(scan: Scan, signal?: AbortSignal): Promise<FileScan> {
+  const ending = childController(signal);
+  return scanUntil(scan, ending).catch((error) => {
+    ending.abort();
+    throw error;
+  });
 }

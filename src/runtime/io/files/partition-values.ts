@@ -4,7 +4,12 @@ import { typeName } from "../../schema/describe.ts";
 import type { DataType, Field, Primitive, ScalarKind, StructType } from "../../schema/types.ts";
 import { quoted } from "../bad-row.ts";
 import { findColumns } from "../match-columns.ts";
-import type { FoundFile } from "./find.ts";
+
+export interface Placed {
+  readonly path: string;
+  /** The folders between the one that the user named and the file. */
+  readonly folders: readonly string[];
+}
 
 const SPARK_NULL = "__HIVE_DEFAULT_PARTITION__";
 const INTEGER = /^[+-]?\d+$/;
@@ -15,7 +20,7 @@ function unescaped(text: string): string {
 }
 
 /** The texts of a file's `key=value` folders, by key. */
-function folderTexts({ folders }: FoundFile): Map<string, string> {
+function folderTexts({ folders }: Placed): Map<string, string> {
   const pairs = folders.map((folder) => /^([^=]+)=(.*)$/s.exec(folder)).filter((match) => match !== null);
   return new Map(pairs.map(([, key, text]) => [unescaped(key), unescaped(text)]));
 }
@@ -60,7 +65,7 @@ function partitionValue(text: string, { name, type }: Field, path: string): unkn
 }
 
 /** For each file, the values of the declared columns that its folders hold. All files must have the same such columns. */
-export function partitionsOf(files: readonly FoundFile[], columns: StructType): Map<string, unknown>[] {
+export function partitionsOf(files: readonly Placed[], columns: StructType): Map<string, unknown>[] {
   const wanted = columns.fields.map((field) => field.name);
   const partitions = files.map((file) => {
     const texts = folderTexts(file);
@@ -94,7 +99,7 @@ function inferredType(texts: readonly string[]): DataType {
   return orAbsent(type, present.length < texts.length ? "null" : undefined);
 }
 
-export function inferPartitionFields(files: readonly FoundFile[]): Field[] {
+export function inferPartitionFields(files: readonly Placed[]): Field[] {
   const all = files.map(folderTexts);
   const keys = new Set(all.flatMap((texts) => [...texts.keys()]));
   return [...keys].map((name) => ({ name, type: inferredType(all.flatMap((texts) => texts.get(name) ?? [])) }));

@@ -37,11 +37,11 @@ export function showProgress(totalBytes: number, terminal?: Terminal): Progress 
     advance(bytes) {
       done += bytes;
       const now = Date.now();
-      if (now < nextDraw || done === 0 || !settings.progress) return;
+      if (now < nextDraw || done === 0 || totalBytes === Infinity || !settings.progress) return;
       nextDraw = now + REDRAW_MILLISECONDS;
       // Node sets stderr up on first use, which a short scan need not wait for.
-      const stream = terminal ?? process.stderr;
-      if (!stream.isTTY || process.env.TERM === "dumb") return;
+      const stream = terminal ?? globalThis.process?.stderr;
+      if (!stream?.isTTY || process.env.TERM === "dumb") return;
       drawnOn = stream;
       // The cursor goes back to the margin, so that the program's own output starts there.
       stream.write(

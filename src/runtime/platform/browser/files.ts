@@ -1,10 +1,16 @@
 import type * as node from "../node/files.ts";
 
-function unavailable(): never {
-  throw new Error("Reading and writing files needs Node.js. In a browser, fetch the rows and pass them to dataset().");
+export * from "../../io/files/index.ts";
+
+function noDisk(): never {
+  throw new Error(
+    'A browser has no paths. Read a File, bytes or a whole URL, such as new URL("data.csv", location.href), and ' +
+      "write with ds.stream.",
+  );
 }
 
-export const openScan: typeof node.openScan = unavailable;
-export const openReader: typeof node.openReader = unavailable;
-export const inferColumns: typeof node.inferColumns = unavailable;
-export const writeFile: typeof node.writeFile = unavailable;
+/** Inference that does not wait would load every format with the page. */
+export const isAtHand: typeof node.isAtHand = () => false;
+export const inferColumns: typeof node.inferColumns = noDisk;
+export const findOnDisk: typeof node.findOnDisk = noDisk;
+export const writeFile: typeof node.writeFile = noDisk;

@@ -1,13 +1,18 @@
-import type { Scan } from "../../plan/nodes.ts";
-import type { FileScan, WriteTarget } from "../../plan/source.ts";
+import type { FoundFile } from "../../io/files/find.ts";
+import { isAddress, isBuffer, type Location, schemeOf } from "../../plan/location.ts";
+import type { FormatName, WriteTarget } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
 import type { Batch } from "../../vector/batch.ts";
 
+export * from "../../io/files/index.ts";
 export { inferColumns } from "../../io/files/infer-columns.ts";
-export { openReader } from "../../io/files/open-reader.ts";
 
-export async function openScan(scan: Scan): Promise<FileScan> {
-  return (await import("../../io/files/open-scan.ts")).openScan(scan);
+/** Whether `inferColumns` can read it, which does not wait. */
+export const isAtHand = (location: Location): boolean =>
+  isAddress(location) ? schemeOf(location) === undefined : isBuffer(location);
+
+export async function findOnDisk(path: string | URL, format: FormatName): Promise<FoundFile[]> {
+  return (await import("../../io/files/find.ts")).findFiles([path], format);
 }
 
 /** Replaces the target with `batches` of `columns`; on failure it leaves the old file whole. */

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DELIMITERS } from "../../io/formats/csv/dialect.ts";
 import type { ReadOptions } from "../../plan/file-options.ts";
+import { isAddress, type Location, nameOf } from "../../plan/location.ts";
 import type { FileSource, FormatName } from "../../plan/source.ts";
 import { BIGINT, BOOLEAN, DOUBLE, INT, orAbsent, STRING, structType, TIMESTAMP } from "../../schema/build.ts";
 import type { DataType, ScalarType, StructType } from "../../schema/types.ts";
@@ -21,7 +22,9 @@ type Files = Omit<FileSource, "kind" | "columns">;
 const OPTIONS = ["columns", "header", "delimiter", "quote", "encoding", "dateFormat", "decimal"];
 
 /** A relative path starts from this process's folder, not the server's. */
-export function serverPath(path: string | URL): string {
+export function serverPath(path: Location): string {
+  if (!isAddress(path))
+    throw new TypeError("Spark reads only paths and URLs. Read bytes and streams with the local read.");
   const given = String(path);
   if (/^file:\/\//i.test(given)) return `file:${fileURLToPath(given)}`;
   return /^[a-z][a-z\d+.-]+:/i.test(given) ? given : resolve(given);
@@ -114,7 +117,7 @@ async function parquetTable(connection: Connection, files: Files, place: string,
 export async function filesTable(connection: Connection, files: Files, signal?: AbortSignal): Promise<Table> {
   const open = files.format === "csv" ? csvTable : files.format === "json" ? jsonTable : parquetTable;
   const { dateFormat, decimal } = files.options;
-  return { ...(await open(connection, files, files.paths.join(", "), signal)), dateFormat, decimal };
+  return { ...(await open(connection, files, files.paths.map(nameOf).join(", "), signal)), dateFormat, decimal };
 }
 
 /** Tried in order. Digits that start with a zero are a code, such as 00501, and stay text. */

@@ -1,4 +1,5 @@
 import type { ByteRange, InputFile, OpenInput } from "../../../plan/input.ts";
+import { ahead } from "../../waiting.ts";
 import type { Chunk } from "./footer.ts";
 
 /** Old writers left a dictionary page's header out of its chunk's size. */
@@ -35,10 +36,7 @@ export async function* withChunks<Split extends GroupSplit>(
   for (const [index, splits] of groups.entries()) {
     const last = Math.min(index + Math.min(2 * index, MOST_GROUPS_AHEAD), groups.length - 1);
     for (; next <= last && (next === index || bytesAhead < MOST_BYTES_AHEAD); next++) {
-      const fetched = input.extract(groups[next][0].chunks.map(rangeOf));
-      // Its failure is heard when its turn comes, if that ever does.
-      fetched.catch(() => {});
-      fetching.push(fetched);
+      fetching.push(ahead(input.extract(groups[next][0].chunks.map(rangeOf))));
       bytesAhead += sizeOf(groups[next][0]);
     }
     const file = await fetching.shift();

@@ -1,0 +1,10 @@
+// What reading and writing are in Node.js and in a browser alike. Each part loads on first use.
+import type * as columns from "./fetch-columns.ts";
+import type * as scans from "./open-scan.ts";
+
+export { openReader } from "./open-reader.ts";
+
+export const openScan: typeof scans.openScan = async (...args) => (await import("./open-scan.ts")).openScan(...args);
+
+export const fetchColumns: typeof columns.fetchColumns = async (...args) =>
+  (await import("./fetch-columns.ts")).fetchColumns(...args);
