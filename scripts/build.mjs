@@ -1,15 +1,17 @@
 // Writes dist:
 //   dist/**        one module for each in src, which bundlers can shake and the tools run from;
-//   dist/node/     the runtime in one file, which Node loads several times as fast, evaluating each part on first use;
+//   dist/node/     the runtime in one file, which Node loads several times as fast, evaluating each part on first use,
+//                  and in another the dependencies that are published only as ES modules, which Jest cannot require;
 //   dist/types/    one set of declarations, as CommonJS so that both kinds of module can import it.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, posix, relative, sep } from "node:path";
 import { build } from "esbuild";
+import { licencesOf } from "./licences.mjs";
 import { root } from "./npm.mjs";
 
 const RUNTIME = ["index", "internal", "spark"];
-const PLUGINS = ["esbuild", "vite", "rollup", "webpack", "tsc"];
+const PLUGINS = ["esbuild", "vite", "rollup", "webpack", "tsc", "rolldown", "rspack", "next", "bun", "jest"];
 // To import CommonJS, Node first scans all its text for the names that it exports. These small files list them instead.
 const BULKY = { "ts-morph": "ts-morph.cjs", "@ts-morph/common": "ts-morph-common.cjs" };
 const require = createRequire(import.meta.url);
@@ -41,6 +43,45 @@ async function buildModules() {
 // Inference is synchronous, so the source must import it, and with it a part of every file format. Here it can wait.
 const LATE_INFERENCE = 'export const inferColumns = (...args) => require("./infer-columns.ts").inferColumns(...args);';
 
+const DEPENDENCIES = Object.keys(require("../package.json").dependencies);
+
+function lacksCommonJs(name) {
+  const { type, exports } = JSON.parse(readFileSync(join(root, "node_modules", name, "package.json"), "utf8"));
+  return type === "module" && !JSON.stringify(exports ?? "").includes('"require"');
+}
+
+/** Points the imports of packages that have no CommonJS at `packages.cjs`, and adds their specifiers to `wanted`. */
+function fromPackagesFile(wanted) {
+  const names = DEPENDENCIES.filter(lacksCommonJs);
+  return {
+    name: "packages-file",
+    setup(bundler) {
+      bundler.onResolve({ filter: new RegExp(`^(?:${names.join("|")})(?:/|$)`) }, ({ path }) => {
+        wanted.add(path);
+        return { path, namespace: "package" };
+      });
+      bundler.onResolve({ filter: /./, namespace: "package" }, ({ path }) => ({ path, external: true }));
+      bundler.onLoad({ filter: /./, namespace: "package" }, ({ path }) => ({
+        contents: `module.exports = require("./packages.cjs")[${JSON.stringify(path)}]();`,
+      }));
+    },
+  };
+}
+
+/** Bundles `[name, module]` pairs as CommonJS. Each name exports a function that evaluates its module. */
+function bundleLazily(modules, options) {
+  const lines = modules.map(([name, path]) => `exports[${JSON.stringify(name)}] = () => require("${path}");`);
+  return build({
+    ...common,
+    stdin: { contents: lines.join("\n"), resolveDir: join(root, "src") },
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    banner: { js: '"use strict";' },
+    ...options,
+  });
+}
+
 async function buildNodeRuntime() {
   const lateInference = {
     name: "late-inference",
@@ -56,19 +97,22 @@ async function buildNodeRuntime() {
       }));
     },
   };
-  const contents = RUNTIME.map((name) => `exports.${name} = () => require("./${name}.ts");`).join("\n");
-  await build({
-    ...common,
-    stdin: { contents, resolveDir: join(root, "src") },
+  const wanted = new Set();
+  const entries = RUNTIME.map((name) => [name, `./${name}.ts`]);
+  await bundleLazily(entries, {
     outfile: "dist/node/runtime.cjs",
-    bundle: true,
-    format: "cjs",
-    platform: "node",
-    banner: { js: '"use strict";' },
     conditions: ["clearset-source"],
-    external: Object.keys(require("../package.json").dependencies),
-    plugins: [lateInference],
+    external: DEPENDENCIES,
+    plugins: [lateInference, fromPackagesFile(wanted)],
   });
+  const packages = [...wanted].sort().map((path) => [path, path]);
+  const { metafile } = await bundleLazily(packages, {
+    outfile: "dist/node/packages.cjs",
+    mainFields: ["module", "main"],
+    metafile: true,
+  });
+  write("node/third-party-licences.txt", licencesOf(metafile));
+
   const runtime = require("../dist/node/runtime.cjs");
   for (const name of RUNTIME) {
     const names = Object.keys(runtime[name]());
@@ -113,11 +157,15 @@ function buildTypes() {
     const { outputText } = ts.transpileDeclaration(source, {});
     const moved = outputText.replace("../project/options.ts", "./types/transformer/project/options.js");
     write(`${name}.d.ts`, moved);
-    const declared = moved.replace("export type { Options };\n", "").replace(/^export default/m, "declare");
-    write(
-      `${name}.d.cts`,
-      `${declared}declare namespace clearset {\n  export { clearset as default, Options };\n}\nexport = clearset;\n`,
-    );
+    const declared = moved
+      .replace("export type { Options };\n", "")
+      .replace("export default clearset;\n", "")
+      .replace(/^export default/m, "declare");
+    // Only a function can share its name with a namespace that holds a value.
+    const members = declared.includes("declare function clearset")
+      ? "{ clearset as default, Options }"
+      : "type { Options }";
+    write(`${name}.d.cts`, `${declared}declare namespace clearset {\n  export ${members};\n}\nexport = clearset;\n`);
   }
 }
 

@@ -1,12 +1,14 @@
 // Writes the worker thread's whole program as one string, which survives any bundler.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { licencesOf } from "./licences.mjs";
+import { root } from "./npm.mjs";
 
 const path = (relative) => fileURLToPath(new URL(`../src/${relative}`, import.meta.url));
 
 const { outputFiles, metafile } = await build({
+  absWorkingDir: root,
   entryPoints: [path("runtime/engine/threads/worker.ts")],
   bundle: true,
   write: false,
@@ -23,11 +25,4 @@ writeFileSync(
   `export const workerSource: string = ${JSON.stringify(outputFiles[0].text)};\n`,
 );
 
-// The string is a copy of those packages' code, so their licences must travel with it.
-const [{ inputs }] = Object.values(metafile.outputs);
-const copied = Object.keys(inputs).flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []);
-const notices = [...new Set(copied)].sort().map((folder) => {
-  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `== ${folder.split("node_modules/").at(-1)} ==\n\n${readFileSync(join(folder, licence), "utf8")}`;
-});
-writeFileSync(path("generated/third-party-licences.txt"), notices.join("\n"));
+writeFileSync(path("generated/third-party-licences.txt"), licencesOf(metafile));

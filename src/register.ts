@@ -1,4 +1,4 @@
-// For `node --import clearset/register app.ts`. The plugins' two options come from the environment.
+// For `node --import clearset/register app.ts`, and the same in Bun and Deno. Options come from the environment.
 import { installHooks } from "./transformer/hosts/node/install.ts";
 import { Modules } from "./transformer/hosts/node/modules.ts";
 

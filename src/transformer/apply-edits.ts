@@ -5,14 +5,19 @@ function ofKind<Kind extends Edit["kind"]>(edits: readonly Edit[], kind: Kind): 
   return edits.filter((edit): edit is Extract<Edit, { kind: Kind }> => edit.kind === kind);
 }
 
-/** `text` with `edits` made, and the map back to it. */
-export function applyEdits(text: string, edits: readonly Edit[], file: string): { code: string; map: SourceMap } {
+/** `text` with `edits` made, and the map back to it. `lineEnd` follows each added statement. */
+export function applyEdits(
+  text: string,
+  edits: readonly Edit[],
+  file: string,
+  lineEnd = "\n",
+): { code: string; map: SourceMap } {
   const output = new MagicString(text);
   for (const { name, from, insertAt } of ofKind(edits, "import")) {
-    output.appendLeft(insertAt, `import * as ${name} from ${JSON.stringify(from)};\n`);
+    output.appendLeft(insertAt, `import * as ${name} from ${JSON.stringify(from)};${lineEnd}`);
   }
   for (const { text: statements, insertAt } of ofKind(edits, "statements")) {
-    output.appendLeft(insertAt, `${statements}\n`);
+    output.appendLeft(insertAt, statements + lineEnd);
   }
   // Innermost first, so that where two wraps share an end, the outer one's text lies outside.
   for (const { start, end, before, after } of ofKind(edits, "wrap").sort(

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { ANSWERS, expectApp, printedBy, SUMMARY } from "./support/app.ts";
 import {
@@ -47,6 +47,20 @@ describe("Vite", () => {
     const app = Project.from("app");
     await build(viteOptions(app));
     expectApp(await run(app, "out/main.js"));
+  });
+
+  test("transforms a Web Worker, which is a build of its own", async () => {
+    const app = Project.from("app", {
+      "index.html": '<script type="module" src="/src/page.ts"></script>',
+      "src/page.ts": 'new Worker(new URL("./counter.ts", import.meta.url), { type: "module" });',
+      "src/counter.ts": `import { adults } from "./queries.js";
+        Promise.all([adults.collect(), adults.explain()]).then((both) => console.log(JSON.stringify(both)));`,
+    });
+    await build({ ...viteOptions(app), build: { outDir: "out" } });
+    const worker = readdirSync(app.path("out/assets")).find((name) => name.startsWith("counter"));
+    const [rows, plan] = printedBy(await app.node(`out/assets/${worker}`));
+    expect(rows).toEqual(ANSWERS.adults);
+    expect(plan).not.toContain("DeserializeToObject");
   });
 
   test("fails on an error", async () => {

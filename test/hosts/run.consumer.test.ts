@@ -1,6 +1,6 @@
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { ANSWERS, expectApp, printedBy } from "./support/app.ts";
-import { cli, Project } from "./support/project.ts";
+import { checkout, cli, Project } from "./support/project.ts";
 
 test("clearset run and clearset/register load a project, and see an edit to a type", async () => {
   const app = Project.from("app").edit("src/queries.ts", '"./model/rules.js"', '"@model/rules"');
@@ -63,4 +63,41 @@ test("a build error stops the run, with its place and no stack", async () => {
 test("a missing file is named", async () => {
   const ran = await new Project().clearset("run", "nope.ts");
   expect(ran).toMatchObject({ status: 1, stderr: expect.stringMatching(/^clearset: there is no file .*nope\.ts\n$/) });
+});
+
+test("Node's conditions choose among a package's imports, for what is inlined too", async () => {
+  const branches = (extension) => ({ staging: `./staging.${extension}`, default: `./live.${extension}` });
+  const app = new Project({
+    "package.json": { type: "module", imports: { "#name": branches("js"), "#rule": branches("mts") } },
+    "staging.js": 'export default "staging";',
+    "live.js": 'export default "live";',
+    "staging.mts": "export function scale(n: number) { return n * 10; }",
+    "live.mts": "export function scale(n: number) { return n * 100; }",
+    "main.ts": `import { range } from "clearset";
+      import name from "#name";
+      import { scale } from "#rule";
+      console.log(name, scale(1), ...(await range(1, 2).map((n) => scale(n)).collect()));`,
+  }).link("clearset", checkout);
+  const register = ["--import", "clearset/register", "main.ts"];
+  expect((await app.node(...register)).output).toBe("live 100 100\n");
+  expect((await app.node("--conditions=staging", ...register)).output).toBe("staging 10 10\n");
+  expect((await app.node("-C", "staging", cli, "run", "main.ts")).output).toBe("staging 10 10\n");
+  vi.stubEnv("NODE_OPTIONS", '--conditions "staging"');
+  onTestFinished(() => vi.unstubAllEnvs());
+  expect((await app.clearset("run", "main.ts")).output).toBe("staging 10 10\n");
+});
+
+test.each([[[]], [["--max-old-space-size=500"]]])("a Worker may be TypeScript, with Node's flags %j", async (flags) => {
+  const app = new Project({
+    "package.json": { type: "module" },
+    "main.ts": `import { Worker } from "node:worker_threads";
+      class Counter extends Worker {}
+      const worker = new Counter(new URL("./counter.ts", import.meta.url), { workerData: 3 });
+      worker.on("message", (rows) => console.log(worker instanceof Counter, JSON.stringify(rows)));`,
+    "counter.ts": `import { parentPort, workerData } from "node:worker_threads";
+      import { range } from "clearset";
+      enum Step { Small = 2 }
+      parentPort?.postMessage(await range(1, workerData).map((n) => ({ n: n * Step.Small })).collect());`,
+  });
+  expect((await app.node(...flags, cli, "run", "main.ts")).output).toBe('true [{"n":2},{"n":4}]\n');
 });

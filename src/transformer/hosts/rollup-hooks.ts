@@ -52,7 +52,9 @@ export class RollupHooks {
   /** A workspace can use a sibling's Dataset without depending on clearset itself. */
   async resolveInternal(context: Pick<PluginContext, "resolve">, source: string, importer: string | undefined) {
     if (source !== "clearset/internal") return null;
-    return (await context.resolve(source, importer)) ?? context.resolve(source, `${packageRoot}/package.json`);
+    // The default only from Rollup 4 on. Without it, this hook would call itself for ever.
+    const from = (file: string | undefined) => context.resolve(source, file, { skipSelf: true });
+    return (await from(importer)) ?? from(`${packageRoot}/package.json`);
   }
 
   summary(ids: Iterable<string>): string | undefined {

@@ -54,7 +54,8 @@ export default function clearset(options: Options = {}): Plugin {
     },
     buildEnd(error) {
       const summary = hooks.summary(this.getModuleIds());
-      if (summary && !error) this.info(summary.replace(/^clearset: /, ""));
+      // Rollup has `info` from 3.25 on.
+      if (summary && !error) this.info?.(summary.replace(/^clearset: /, ""));
     },
   };
 }

@@ -17,19 +17,10 @@ export default function clearset(options: Options = {}): Plugin {
   let logger: Logger | undefined;
   let server: ViteDevServer | undefined;
   let outdated: string[] = [];
-  return {
+
+  const bundling = (): Plugin => ({
     name: "clearset",
     enforce: "pre",
-    // Only generated code imports it, which Vite's scan does not see; finding it late would reload the page.
-    config: () => ({ optimizeDeps: { include: ["clearset", "clearset/internal"] } }),
-    configResolved({ root, logger: viteLogger }) {
-      logger = viteLogger;
-      if (options.tsconfig) hooks = new RollupHooks({ ...options, tsconfig: resolve(root, options.tsconfig) });
-    },
-    configureServer(started) {
-      server = started;
-    },
-    buildStart: () => hooks.compiler.invalidate(),
     resolveId(source, importer) {
       return hooks.resolveInternal(this as never, source, importer);
     },
@@ -39,25 +30,55 @@ export default function clearset(options: Options = {}): Plugin {
         return hooks.transform(this as never, id, code);
       },
     },
+    generateBundle() {
+      const summary = hooks.summary(this.getModuleIds());
+      if (summary) logger?.info(summary);
+    },
+  });
+
+  const outdatedIn = <Module>(graph: ModuleGraph<Module>) => outdated.flatMap((id) => graph.getModuleById(id) ?? []);
+  const withOutdated = <Module>(modules: Module[], graph: ModuleGraph<Module>) => {
+    const others = outdatedIn(graph);
+    return others.length > 0 ? [...new Set([...modules, ...others])] : undefined;
+  };
+
+  return {
+    ...bundling(),
+    config: () => ({
+      // Only generated code imports it, which Vite's scan does not see; finding it late would reload the page.
+      optimizeDeps: { include: ["clearset", "clearset/internal"] },
+      // Each Web Worker is a build of its own, which has none of the page's plugins.
+      worker: { plugins: () => [bundling()] },
+    }),
+    configResolved({ root, logger: viteLogger }) {
+      logger = viteLogger;
+      if (options.tsconfig) hooks = new RollupHooks({ ...options, tsconfig: resolve(root, options.tsconfig) });
+    },
+    configureServer(started) {
+      server = started;
+    },
+    buildStart: () => hooks.compiler.invalidate(),
     // When a module changes, Vite keeps its importers' transformed code, in which the old text may be inlined.
     watchChange() {
       hooks.compiler.invalidate();
       if (!server) return;
       outdated = [...hooks.seen].filter(([, earlier]) => hooks.compiler.isOutdated(earlier)).map(([id]) => id);
       for (const id of outdated) hooks.seen.delete(id);
-      for (const { moduleGraph } of Object.values(server.environments)) {
-        for (const module of outdated.flatMap((id) => moduleGraph.getModuleById(id) ?? [])) {
-          moduleGraph.invalidateModule(module);
-        }
+      // Vite 5 has no environments, and one graph.
+      const owners: { moduleGraph: ModuleGraph<unknown> }[] = Object.values(server.environments ?? { server });
+      for (const { moduleGraph } of owners) {
+        for (const module of outdatedIn(moduleGraph)) moduleGraph.invalidateModule(module);
       }
     },
     hotUpdate({ modules }) {
-      const others = outdated.flatMap((id) => this.environment.moduleGraph.getModuleById(id) ?? []);
-      return others.length > 0 ? [...new Set([...modules, ...others])] : undefined;
+      return withOutdated(modules, this.environment.moduleGraph);
     },
-    generateBundle() {
-      const summary = hooks.summary(this.getModuleIds());
-      if (summary) logger?.info(summary);
-    },
+    // For Vite 5. Later versions call `hotUpdate` in its place.
+    handleHotUpdate: ({ modules, server: { moduleGraph } }) => withOutdated(modules, moduleGraph),
   };
+}
+
+interface ModuleGraph<Module> {
+  getModuleById(id: string): Module | undefined;
+  invalidateModule(module: Module): void;
 }

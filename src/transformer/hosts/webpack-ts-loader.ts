@@ -15,8 +15,11 @@ interface Use {
 
 export const isLoader = (name: string, { loader }: Use): boolean => loader.split(/[\\/]/).includes(name);
 
+const OURS = Symbol("clearset");
+
 /** The same use of ts-loader, with our transformer ahead of the user's. */
 export function withTransformer<U extends Use>(use: U, compiler: Compiler): U {
+  if (OURS in Object(use.options)) return use;
   const require = createRequire(use.loader);
   const given = typeof use.options === "string" ? Object.fromEntries(new URLSearchParams(use.options)) : use.options;
   const options = (given ?? {}) as { compiler?: string; getCustomTransformers?: string | GetTransformers };
@@ -31,5 +34,5 @@ export function withTransformer<U extends Use>(use: U, compiler: Compiler): U {
     const theirs: TS.CustomTransformers | undefined = (typeof named === "string" ? require(named) : named)?.(...args);
     return { ...theirs, before: [ours, ...(theirs?.before ?? [])] };
   };
-  return { ...use, options: { ...options, getCustomTransformers } };
+  return { ...use, options: { ...options, getCustomTransformers, [OURS]: true } };
 }

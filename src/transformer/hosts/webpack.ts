@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Module, WebpackPluginInstance } from "webpack";
 import { type Compiled, Compiler, hasWork } from "../project/compiler.ts";
 import type { Options } from "../project/options.ts";
 import { isTypeScript } from "../project/paths.ts";
+import type { PluginLink } from "./loader.ts";
+import { loaderRule } from "./loader-rule.ts";
 import { summarize } from "./report.ts";
-import type { LoaderOptions } from "./webpack-loader.ts";
 import { isLoader, withTransformer } from "./webpack-ts-loader.ts";
 
 export type { Options };
@@ -23,22 +23,18 @@ export default function clearset(options: Options = {}): WebpackPluginInstance {
       const tsconfig = options.tsconfig && resolve(host.context, options.tsconfig);
       const compiler = new Compiler({ ...options, tsconfig });
       const seen = new WeakMap<Module, Compiled>();
-      const adapted = new WeakSet<object>();
-      const loaderOptions: LoaderOptions = { compiler, seen };
-      host.options.module.rules.push({
-        test: isTypeScript,
-        enforce: "pre",
-        use: [{ loader: fileURLToPath(new URL("webpack-loader.js", import.meta.url)), options: loaderOptions }],
-      });
+      host.options.module.rules.push(loaderRule({ ...options, tsconfig }));
 
       host.hooks.thisCompilation.tap("clearset", (compilation) => {
         compiler.invalidate();
         const hooks = host.webpack.NormalModule.getCompilationHooks(compilation);
-        hooks.beforeLoaders.tap("clearset", (uses) => {
+        hooks.beforeLoaders.tap("clearset", (uses, module, context) => {
+          const link: PluginLink = { compiler, record: (compiled) => seen.set(module, compiled) };
+          Object.assign(context, { clearset: link });
+          // For JavaScript files too, or ts-loader would check the project twice, once for each set of options.
+          if (uses.some((use) => isLoader("thread-loader", use))) return;
           for (const [index, use] of uses.entries()) {
-            if (!isLoader("ts-loader", use) || adapted.has(use)) continue;
-            uses[index] = withTransformer(use, compiler);
-            adapted.add(uses[index]);
+            if (isLoader("ts-loader", use)) uses[index] = withTransformer(use, compiler);
           }
         });
         // A module that had nothing to edit watches nothing, and one from a stored cache may predate these options.

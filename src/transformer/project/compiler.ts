@@ -4,6 +4,7 @@ import { type Config, ConfigFinder, readConfig } from "./config.ts";
 import type { Options } from "./options.ts";
 import { canonicalPath, isBuiltHere, isInstalled, packageRoot, readText, withoutBom } from "./paths.ts";
 import { brokenAliases, brokenConfig, brokenSyntax } from "./project-faults.ts";
+import type { Surroundings } from "./surroundings.ts";
 import { TypedProject } from "./typed-project.ts";
 
 export interface Compiled extends TransformResult {
@@ -27,13 +28,15 @@ const meaningOf = ({ parsed }: Config) => JSON.stringify([parsed.options, parsed
 /** What every host talks to. It finds each file's project, and transforms a file again only when it may have changed. */
 export class Compiler {
   readonly #options: Options;
+  readonly #surroundings: Surroundings;
   readonly #projects = new Map<string, TypedProject>();
   readonly #results = new Map<string, Compiled>();
   #configs: ConfigFinder | undefined;
   #dirty = false;
 
-  constructor(options: Options = {}) {
+  constructor(options: Options = {}, surroundings: Surroundings = {}) {
     this.#options = options;
+    this.#surroundings = surroundings;
   }
 
   /** Says that files may have changed on disk. They are looked at when the next file is compiled. */
@@ -65,13 +68,33 @@ export class Compiler {
     return text !== undefined && hasWork(this.compile(earlier.file, text));
   }
 
+  /** The files, there or missing, that could change a result, even one that is empty now. */
+  inputsOf({ file, consulted, watch }: Compiled): string[] {
+    if (isOwnSource(file)) return [];
+    const { graph, resolver, config } = this.projectOf(file);
+    const imported = graph.dependencies(file);
+    const all = new Set([...imported, ...consulted, ...watch, ...config.sources, ...resolver.missingFor(imported)]);
+    return [...all].filter(isUsers);
+  }
+
+  /** Every file of the user's that has been read, or looked for in vain. */
+  allInputs(): string[] {
+    const projects = [...this.#projects.values()].flatMap(({ graph, resolver, config }) => [
+      ...graph.files,
+      ...config.sources,
+      ...resolver.missingFor(new Set(graph.files)),
+    ]);
+    const results = [...this.#results.values()].flatMap(({ consulted }) => consulted);
+    return [...new Set([...projects, ...results])].filter(isUsers);
+  }
+
   projectOf(file: string): TypedProject {
     this.#configs ??= new ConfigFinder(this.#options.tsconfig);
     const config = this.#configs.configFor(file);
     const key = config.path ?? config.root;
     let project = this.#projects.get(key);
     if (!project) {
-      project = new TypedProject(config, (changed) => {
+      project = new TypedProject(config, this.#surroundings, (changed) => {
         for (const name of changed) this.#results.delete(name);
       });
       this.#projects.set(key, project);

@@ -31,7 +31,7 @@ export function brokenSyntax({ program }: TypedProject, files: readonly string[]
 const NOT_CODE =
   /[?!]|\.(?:css|s[ac]ss|less|styl|svg|png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|webm|wav|html|mdx?|txt|[ct]sv|ya?ml|toml|wasm|vue|svelte|astro|graphql|gql)$/;
 
-function isAlias(specifier: string, { parsed }: Config): boolean {
+export function isAlias(specifier: string, { parsed }: Config): boolean {
   return Object.keys(parsed.options.paths ?? {}).some((pattern) => {
     const [prefix, suffix] = pattern.split("*");
     if (suffix === undefined) return specifier === pattern;

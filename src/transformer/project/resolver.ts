@@ -8,7 +8,10 @@ import { canonicalPath, isDeclaration, isInstalled, isOwnSpecifier, packageRoot 
  * The options under which the transform reads a project. Modules resolve as a bundler's do, which accepts what the
  * stricter modes accept, and global types are found as before TypeScript 6, so that one reading serves every host.
  */
-export function readingOptions({ parsed: { options }, root }: Config): ts.CompilerOptions {
+export function readingOptions(
+  { parsed: { options }, root }: Config,
+  conditions: readonly string[] = [],
+): ts.CompilerOptions {
   const forNode = options.module !== undefined && ts.ModuleKind[options.module].startsWith("Node");
   return {
     types: ["*"],
@@ -16,7 +19,7 @@ export function readingOptions({ parsed: { options }, root }: Config): ts.Compil
     ...options,
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
-    customConditions: [...(options.customConditions ?? []), ...(forNode ? ["node"] : [])],
+    customConditions: [...(options.customConditions ?? []), ...conditions, ...(forNode ? ["node"] : [])],
     jsx: options.jsx ?? ts.JsxEmit.Preserve,
     noEmit: true,
   };
@@ -40,9 +43,9 @@ export class Resolver {
   readonly #cache: ts.ModuleResolutionCache;
   readonly #failed = new Map<string, readonly [specifier: string, importer: string]>();
 
-  constructor(config: Config) {
+  constructor(config: Config, options: ts.CompilerOptions) {
     this.#unbuilt = sourcesOfOutputs(config);
-    this.#options = readingOptions(config);
+    this.#options = options;
     this.#cache = ts.createModuleResolutionCache(config.root, (name) => name, this.#options);
   }
 
@@ -57,6 +60,16 @@ export class Resolver {
   /** Whether an import that could not be found now can be. */
   isStale(): boolean {
     return [...this.#failed.values()].some(([specifier, importer]) => this.#lookUp(specifier, importer));
+  }
+
+  /** The places, outside installed packages, where a new file would satisfy an import of these files that fails now. */
+  missingFor(importers: ReadonlySet<string>): string[] {
+    return [...this.#failed.values()].flatMap(([specifier, importer]) => {
+      if (!importers.has(importer)) return [];
+      const attempt = ts.resolveModuleName(specifier, importer, this.#options, ts.sys, this.#cache);
+      const { failedLookupLocations = [] } = attempt as { failedLookupLocations?: string[] };
+      return failedLookupLocations.filter((path) => /\.[cm]?tsx?$/.test(path) && !isInstalled(path));
+    });
   }
 
   #lookUp(specifier: string, importer: string, cache?: ts.ModuleResolutionCache): ts.ResolvedModuleFull | undefined {

@@ -4,12 +4,7 @@ import { LIBRARY_FOLDER, ReadingFileSystem } from "./file-system.ts";
 import { ImportGraph } from "./import-graph.ts";
 import { isDeclaration, isInstalled, readText } from "./paths.ts";
 import { Resolver, readingOptions } from "./resolver.ts";
-
-function mayDeclareGlobals(file: string): boolean {
-  if (isDeclaration(file)) return true;
-  const text = readText(file) ?? "";
-  return /\bdeclare\s+(?:global|module)\b/.test(text) || !/^\s*(?:import|export)\b/m.test(text);
-}
+import type { Surroundings } from "./surroundings.ts";
 
 /** The parsed files of one tsconfig, loaded as they are needed and kept in step with the disk. */
 export class TypedProject {
@@ -19,23 +14,26 @@ export class TypedProject {
   /** For each file whose text came from a host, what the disk held then. */
   readonly #overlaid = new Map<string, string | undefined>();
   readonly #onChange: (files: ReadonlySet<string>) => void;
+  readonly #unsaved: Surroundings["unsaved"];
   #graph: ImportGraph | undefined;
   #opened = false;
 
   /** `onChange` is told of the files whose types may have changed. */
-  constructor(config: Config, onChange: (files: ReadonlySet<string>) => void) {
+  constructor(config: Config, { conditions, unsaved }: Surroundings, onChange: (files: ReadonlySet<string>) => void) {
+    const compilerOptions = readingOptions(config, conditions);
     this.config = config;
-    this.resolver = new Resolver(config);
+    this.resolver = new Resolver(config, compilerOptions);
+    this.#unsaved = unsaved;
     this.#onChange = onChange;
     this.#project = new Project({
-      compilerOptions: readingOptions(config),
-      fileSystem: new ReadingFileSystem(),
+      compilerOptions,
+      fileSystem: new ReadingFileSystem(unsaved),
       libFolderPath: LIBRARY_FOLDER,
       resolutionHost: () => ({
         resolveModuleNames: (names, importer) => names.map((name) => this.resolver.resolve(name, importer)),
       }),
     });
-    this.#load(config.parsed.fileNames.filter(mayDeclareGlobals));
+    this.#load(config.parsed.fileNames.filter((file) => this.#mayDeclareGlobals(file)));
   }
 
   get graph(): ImportGraph {
@@ -59,7 +57,7 @@ export class TypedProject {
     }
     this.#opened = true;
     if (this.textOf(file) !== text) {
-      this.#overlaid.set(file, readText(file));
+      this.#overlaid.set(file, this.#read(file));
       this.#replace(new Map([[file, text]]));
     }
     return this.#project.getSourceFileOrThrow(file);
@@ -86,14 +84,26 @@ export class TypedProject {
     const edited = new Map<string, string>();
     for (const file of this.graph.files.filter((name) => !isInstalled(name))) {
       const before = this.#overlaid.has(file) ? this.#overlaid.get(file) : this.textOf(file);
-      const now = readText(file);
+      const now = this.#read(file);
       if (now === before) continue;
       if (now === undefined) return false;
       this.#overlaid.delete(file);
       edited.set(file, now);
     }
     if (edited.size > 0) this.#replace(edited);
-    return !this.config.parsed.fileNames.some((file) => !this.#project.getSourceFile(file) && mayDeclareGlobals(file));
+    return !this.config.parsed.fileNames.some(
+      (file) => !this.#project.getSourceFile(file) && this.#mayDeclareGlobals(file),
+    );
+  }
+
+  #read(file: string): string | undefined {
+    return this.#unsaved?.get(file) ?? readText(file);
+  }
+
+  #mayDeclareGlobals(file: string): boolean {
+    if (isDeclaration(file)) return true;
+    const text = this.#read(file) ?? "";
+    return /\bdeclare\s+(?:global|module)\b/.test(text) || !/^\s*(?:import|export)\b/m.test(text);
   }
 
   #load(files: Iterable<string>): void {

@@ -17,6 +17,9 @@ import { afterAll } from "vitest";
 export const checkout = fileURLToPath(new URL("../../..", import.meta.url));
 export const cli = join(checkout, "dist/cli/main.js");
 
+/** No colours, and no toolchain calls home. */
+const QUIET = { NO_COLOR: "1", DO_NOT_TRACK: "1", NEXT_TELEMETRY_DISABLED: "1", DENO_NO_UPDATE_CHECK: "1" };
+
 const folders: string[] = [];
 afterAll(() => {
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
@@ -40,9 +43,10 @@ export function start(command: string, args: string[], options: SpawnOptions) {
 
 /** A user's project in a temporary folder, removed when the test file ends. */
 export class Project {
-  readonly root = realpathSync(mkdtempSync(join(tmpdir(), "clearset-test-")));
+  readonly root: string;
 
-  constructor(files: Record<string, string | object> = {}) {
+  constructor(files: Record<string, string | object> = {}, parent = tmpdir()) {
+    this.root = realpathSync(mkdtempSync(join(parent, "clearset-test-")));
     folders.push(this.root);
     this.write(files);
   }
@@ -87,7 +91,7 @@ export class Project {
 
   start(command: string, ...args: string[]) {
     // The compiled programs that `clearset run` keeps go into the project, and are removed with it.
-    return start(command, args, { cwd: this.root, env: { ...process.env, TMPDIR: this.root, NO_COLOR: "1" } });
+    return start(command, args, { cwd: this.root, env: { ...process.env, ...QUIET, TMPDIR: this.root } });
   }
 
   node(...args: string[]) {

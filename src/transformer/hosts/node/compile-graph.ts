@@ -1,13 +1,12 @@
 import { existsSync, statSync } from "node:fs";
-import { posix } from "node:path";
-import { fileURLToPath } from "node:url";
 import { type Compiled, Compiler } from "../../project/compiler.ts";
-import { foldersAbove, isInstalled, isOwnSpecifier, isTypeScript } from "../../project/paths.ts";
+import { isInstalled, isOwnSpecifier, isTypeScript } from "../../project/paths.ts";
+import { isAlias } from "../../project/project-faults.ts";
 import type { TypedProject } from "../../project/typed-project.ts";
+import { landmarksOf, signatureOf } from "../cache.ts";
 import { describeWithPlace, errorsOf } from "../report.ts";
-import { signatureOf } from "./cache.ts";
 import { emitModules } from "./emit.ts";
-import type { CompileRequest, CompileResponse } from "./protocol.ts";
+import type { CompileRequest, CompileResponse, RunOptions } from "./protocol.ts";
 
 export interface SourceModule {
   readonly compiled: Compiled;
@@ -16,10 +15,13 @@ export interface SourceModule {
   readonly errors: readonly string[];
 }
 
+export const compilerFor = (options: RunOptions): Compiler =>
+  new Compiler(options, { conditions: ["node", ...options.conditions] });
+
 /** Compiles a file, and the TypeScript files that it imports, for Node to load. */
-export async function compileGraph(request: CompileRequest): Promise<CompileResponse> {
+export async function compileGraph(request: CompileRequest, compiler = compilerFor(request)): Promise<CompileResponse> {
   const started = Date.now();
-  const compiler = new Compiler(request);
+  compiler.invalidate();
   const files = new Set([request.entry]);
   const sources: SourceModule[] = [];
   for (const file of files) {
@@ -32,9 +34,9 @@ export async function compileGraph(request: CompileRequest): Promise<CompileResp
   const modules = await emitModules(sources, request.loadedBy);
 
   const projects = new Set(sources.map((source) => source.project));
-  const inputs = [...new Set([fileURLToPath(import.meta.url), ...[...projects].flatMap(inputsOf)])];
+  const inputs = [...new Set([...compiler.allInputs(), ...[...projects].flatMap(inputsOf)])];
   const editedMeanwhile = (path: string) => {
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = existsSync(path) ? statSync(path) : undefined;
     return stats?.isFile() && stats.ctimeMs >= started;
   };
   const signed = inputs.map((path) => [path, signatureOf(path)] as const);
@@ -49,7 +51,9 @@ function runtimeImports(project: TypedProject, { file, edits }: Compiled): [stri
     if (!found || isOwnSpecifier(specifier) || isInstalled(found.resolvedFileName)) return [];
     const target = found.resolvedFileName.replace(/\.d\.([cm]?)ts$/, ".$1js");
     // A package that is built says for itself which of its files to run.
-    const nodeKnowsBetter = found.isExternalLibraryImport && !isTypeScript(target);
+    const isMapped =
+      found.isExternalLibraryImport || (specifier.startsWith("#") && !isAlias(specifier, project.config));
+    const nodeKnowsBetter = isMapped && !isTypeScript(target);
     return existsSync(target) && !nodeKnowsBetter ? [[specifier, target]] : [];
   });
 }
@@ -57,13 +61,5 @@ function runtimeImports(project: TypedProject, { file, edits }: Compiled): [stri
 /** What was read, and the places where a new file would change how it reads. */
 function inputsOf({ graph, config }: TypedProject): string[] {
   const own = [...graph.files.filter((file) => !isInstalled(file)), ...config.parsed.fileNames];
-  const folders = [...new Set(own.flatMap(foldersAbove))];
-  const landmarks = ["package.json", "tsconfig.json", "node_modules/@types", "node_modules/.package-lock.json"];
-  return [
-    ...graph.files,
-    ...own,
-    ...config.sources,
-    ...own.map((file) => posix.dirname(file)),
-    ...folders.flatMap((folder) => landmarks.map((name) => posix.join(folder, name))),
-  ];
+  return [...graph.files, ...own, ...config.sources, ...landmarksOf(own)];
 }

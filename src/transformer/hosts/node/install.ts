@@ -13,6 +13,12 @@ const loader = Module as unknown as Loader;
 
 /** Teaches this process to load TypeScript through the transform. */
 export function installHooks(modules: Modules): void {
+  // Bun has none of Node's hooks.
+  const { Bun } = globalThis as { Bun?: { plugin(plugin: object): void } };
+  if (Bun) {
+    Bun.plugin(createRequire(import.meta.url)("../bun.js").default(modules.options));
+    return;
+  }
   process.setSourceMapsEnabled(true);
   hookImport(modules);
   hookRequire(modules);

@@ -1,17 +1,15 @@
 // The user's program runs in a process that holds no compiler: a child compiles, and the result is kept on disk.
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import type { Options } from "../../project/options.ts";
 import { canonicalPath, uniformSpelling } from "../../project/paths.ts";
-import { readCache, writeCache } from "./cache.ts";
-import type { CompiledModule, CompileRequest, CompileResponse } from "./protocol.ts";
+import { readCache, writeCache } from "../cache.ts";
+import { BuildError } from "../report.ts";
+import { givenConditions } from "./conditions.ts";
+import type { CompiledModule, CompileRequest, CompileResponse, RunOptions } from "./protocol.ts";
 
-/** Its message is all that there is to say: the frames would be the loader's. */
-export class BuildError extends Error {
-  constructor(message: string) {
-    super(message);
-    this.stack = message;
-  }
+/** In one spelling, since they are part of the cache's key. */
+export function runOptions({ strict = false, tsconfig, conditions }: Partial<RunOptions>): RunOptions {
+  return { strict, tsconfig: tsconfig && canonicalPath(tsconfig), conditions: conditions ?? givenConditions() };
 }
 
 function compileInChild(request: CompileRequest): CompileResponse {
@@ -28,11 +26,11 @@ function compileInChild(request: CompileRequest): CompileResponse {
 
 /** The compiled TypeScript files of one running program. Each thread has its own. */
 export class Modules {
-  readonly options: Options;
+  readonly options: RunOptions;
   readonly compiled: Map<string, CompiledModule>;
 
-  constructor(options: Options, compiled = new Map<string, CompiledModule>()) {
-    this.options = { strict: options.strict ?? false, tsconfig: options.tsconfig && canonicalPath(options.tsconfig) };
+  constructor(options: Partial<RunOptions>, compiled = new Map<string, CompiledModule>()) {
+    this.options = runOptions(options);
     this.compiled = compiled;
   }
 
@@ -47,7 +45,7 @@ export class Modules {
 
   #compile(entry: string, loadedBy: CompileRequest["loadedBy"]): CompiledModule {
     const request = { ...this.options, entry, loadedBy };
-    let response = readCache(request);
+    let response = readCache<CompileResponse>(request);
     if (!response) {
       response = compileInChild(request);
       writeCache(request, response);

@@ -1,6 +1,12 @@
 import type { Options } from "../../project/options.ts";
+import type { Cacheable } from "../cache.ts";
 
-export interface CompileRequest extends Options {
+export interface RunOptions extends Options {
+  /** Those that Node was given with `--conditions`. */
+  readonly conditions: readonly string[];
+}
+
+export interface CompileRequest extends RunOptions {
   readonly entry: string;
   /** What `require` loads must be CommonJS, whatever its package says. */
   readonly loadedBy: "import" | "require";
@@ -15,8 +21,6 @@ export interface CompiledModule {
   readonly errors: readonly string[];
 }
 
-export interface CompileResponse {
+export interface CompileResponse extends Cacheable {
   readonly modules: readonly (readonly [file: string, module: CompiledModule])[];
-  /** The files and folders on which the modules depend, as they were. Absent where the response must not be kept. */
-  readonly inputs?: readonly (readonly [path: string, signature: string])[];
 }

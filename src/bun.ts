@@ -1,0 +1,1 @@
+export { default, type Options } from "./transformer/hosts/bun.ts";

@@ -1,0 +1,1 @@
+export interface Row { n: number; text: string; at: Date }

@@ -1,0 +1,1 @@
+export function isWanted(n: number): boolean { return n % 4 === 0; }
