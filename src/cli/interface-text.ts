@@ -1,3 +1,4 @@
+import { offeredFor } from "../runtime/io/refined.ts";
 import type { Absence, DataType, StructType } from "../runtime/schema/types.ts";
 
 const BRANDS: Partial<Record<DataType["kind"], string>> = { byte: "Byte", short: "Short", int: "Int", float: "Float" };
@@ -27,8 +28,10 @@ export function interfaceText(name: string, columns: StructType): string {
     if (type.kind === "map") {
       return `${type.record ? "Record" : "Map"}<${spell(type.key, indent)}, ${spell(type.value, indent)}>`;
     }
-    const brand = BRANDS[type.kind];
+    const { day, places } = offeredFor(type) ?? {};
+    const brand = day ? "Day" : places === undefined ? BRANDS[type.kind] : "Decimal";
     if (brand) brands.add(brand);
+    if (places !== undefined) return `Decimal<${places}>`;
     return brand ?? PLAIN[type.kind] ?? type.kind;
   }
 

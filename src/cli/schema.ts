@@ -38,7 +38,7 @@ function nameFor(path: string): string {
       .split(".")[0]
       .match(/\p{L}[\p{L}\p{Nd}]*/gu) ?? [];
   const name = words.map((word) => word[0].toUpperCase() + word.slice(1)).join("");
-  return /^(?:|Int|Float|Short|Byte|Date|Map|Set|Record)$/.test(name) ? `${name}Row` : name;
+  return /^(?:|Int|Float|Short|Byte|Day|Decimal|Date|Map|Set|Record)$/.test(name) ? `${name}Row` : name;
 }
 
 export function printSchema(path: string, { format, name, ...options }: SchemaOptions): void {

@@ -44,6 +44,8 @@ const DAY = 86_400_000;
 
 test.each([
   ["a range", int, [1, 2, 3, 4, 5, 6], logical("&&", is(">", 2), is("<=", 4)), [2]],
+  ["Days", E.day, ["1969-12-30", "1969-12-31", "2024-02-28", "2024-03-01"], is(">=", "2024-03"), [2]],
+  ["Decimals", E.decimal(2), [-1, 0.29, 0.3, 19.99], is(">", 0.29), [2]],
   ["either end", int, [1, 2, 3, 4, 5, 6], logical("||", is("===", 1), call("<", literal(5), x)), [0, 4]],
   ["a negation", int, [1, 1, 1, 2], call("!", is("===", 1)), [2]],
   ["a list", int, [1, 2, 3, 4, 5, 6], call("Array#includes", constant([0, 4]), x), [2]],

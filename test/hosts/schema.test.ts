@@ -1,3 +1,4 @@
+import { dataset, Encoders } from "clearset";
 import { expect, test } from "vitest";
 import { Project } from "./support/project.ts";
 
@@ -28,4 +29,14 @@ test("a name that tells no format asks for one", async () => {
     stderr: expect.stringContaining("--format"),
   });
   expect((await app.clearset("schema", "data", "--format", "csv")).stdout).toContain("a: number;");
+});
+
+test("dates are Days, and stored decimals Decimals", async () => {
+  const app = new Project({ "a.csv": "born,seen\n2024-01-31,2024-01-31\n,2024-01-31 09:30\n" });
+  expect((await app.clearset("schema", "a.csv")).stdout).toContain("born: Day | null;\n  seen: Date;");
+  const rows = Encoders.struct({ due: Encoders.array(Encoders.day), price: Encoders.decimal(2) });
+  await dataset([], rows).write.parquet(app.path("day.parquet"));
+  expect((await app.clearset("schema", "day.parquet")).stdout).toBe(
+    'import type { Day, Decimal } from "clearset";\n\nexport interface DayRow {\n  due: Day[];\n  price: Decimal<2>;\n}\n',
+  );
 });

@@ -1,5 +1,7 @@
 import { parseIsoDate } from "../../expression/date-text.ts";
-import { BIGINT, BOOLEAN, DOUBLE, INT, orAbsent, STRING } from "../../schema/build.ts";
+import { BIGINT, BOOLEAN, DOUBLE, INT, isDay, orAbsent, placesOf, STRING } from "../../schema/build.ts";
+import { dayNumber } from "../../schema/days.ts";
+import { exactUnits } from "../../schema/decimals.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { DataType, Field, Primitive, ScalarKind, StructType } from "../../schema/types.ts";
 import { quoted } from "../bad-row.ts";
@@ -50,13 +52,20 @@ const PARSERS: Record<ScalarKind, (text: string) => unknown> = {
 };
 
 function isNull(text: string, type: DataType): boolean {
-  return text === SPARK_NULL || (type.kind !== "string" && (text === "" || text === "NULL"));
+  return text === SPARK_NULL || ((type.kind !== "string" || type.day === true) && (text === "" || text === "NULL"));
+}
+
+function parsed(text: string, type: DataType): unknown {
+  const [value, places] = [PARSERS[type.kind as ScalarKind]?.(text), placesOf(type)];
+  if (isDay(type)) return Number.isNaN(dayNumber(text)) ? undefined : text;
+  if (places === undefined) return value;
+  return Number.isNaN(exactUnits(value as number, places)) ? undefined : (value as number) + 0;
 }
 
 function partitionValue(text: string, { name, type }: Field, path: string): unknown {
   const absent = isNull(text, type);
   if (absent && type.absent) return type.absent === "undefined" ? undefined : null;
-  const value = absent ? undefined : PARSERS[type.kind as ScalarKind]?.(text);
+  const value = absent ? undefined : parsed(text, type);
   const allowed = "values" in type ? type.values : undefined;
   if (value !== undefined && (allowed?.includes(value as Primitive) ?? true)) return value;
   const expected = allowed ? `one of ${allowed.join(", ")}` : typeName(type);

@@ -1,10 +1,13 @@
 import * as arrow from "@uwdata/flechette";
+import { isDay, placesOf } from "../../../schema/build.ts";
+import { DECIMAL_DIGITS } from "../../../schema/decimals.ts";
 import type { DataType, ScalarKind, StructType } from "../../../schema/types.ts";
 import { type ArrayClass, asArray, type FixedArray, fixedArrayOf } from "../../../vector/arrays.ts";
 import type { BytesVector, DictionaryVector, FixedVector, Vector } from "../../../vector/batch.ts";
 import { withoutDictionary } from "../../../vector/concat.ts";
 import { packedBytes } from "../../../vector/dictionary.ts";
 import { nullsOf } from "../../../vector/vectors.ts";
+import { viewAs } from "../columnar/arena.ts";
 import type { GroupColumn, RowGroup } from "../columnar/row-groups.ts";
 import { textVector, timesAsLongs } from "../columnar/vectors.ts";
 
@@ -28,7 +31,9 @@ function arrowType(type: DataType, unit: TimeUnit): arrow.DataType {
   if (type.kind === "struct") return arrow.struct(type.fields.map((field) => arrowField(field.name, field.type, unit)));
   if (type.kind === "array") return arrow.list(arrowField("item", type.element, unit));
   if (type.kind === "map") return arrow.map(arrowField("key", type.key, unit), arrowField("value", type.value, unit));
-  return SCALARS[type.kind as ScalarKind](unit);
+  const places = placesOf(type);
+  if (places !== undefined) return arrow.decimal128(DECIMAL_DIGITS, places);
+  return isDay(type) ? arrow.dateDay() : SCALARS[type.kind as ScalarKind](unit);
 }
 
 const arrowField = (name: string, type: DataType, unit: TimeUnit) =>
@@ -49,8 +54,21 @@ function withZerosAt<T extends FixedArray>(nulls: Uint8Array | undefined, values
   return copy;
 }
 
+/** Many readers know no narrower decimal. */
+function as128Bits(units: BigInt64Array): BigInt64Array {
+  const [from, to] = [viewAs(Int32Array, units), new Int32Array(units.length * 4)];
+  for (let row = 0; row < units.length; row++) {
+    to[4 * row] = from[2 * row];
+    to[4 * row + 1] = from[2 * row + 1];
+    to[4 * row + 2] = to[4 * row + 3] = from[2 * row + 1] >> 31;
+  }
+  return new BigInt64Array(to.buffer);
+}
+
 function fixedValues({ values, nulls }: FixedVector, type: DataType, length: number, unit: TimeUnit): FixedArray {
   const rows = withZerosAt(nulls, values.subarray(0, length));
+  if (isDay(type)) return rows;
+  if (placesOf(type) !== undefined) return as128Bits(rows as BigInt64Array);
   if (type.kind === "boolean") return bitmap(rows as Uint8Array, length, 1);
   if (type.kind !== "timestamp") return asArray(rows, fixedArrayOf(type) as ArrayClass<FixedArray>);
   const longs = timesAsLongs(rows as Float64Array);
@@ -82,7 +100,7 @@ function scalarColumn(vector: Vector, own: DataType, length: number, unit: TimeU
 
 function arrowColumn(column: GroupColumn, type: DataType, length: number, unit: TimeUnit): arrow.Column<unknown> {
   if (!Array.isArray(column)) return scalarColumn(column, type, length, unit);
-  if (type.kind !== "string" || length === 0) return arrow.columnFromArray(column, arrowType(type, unit));
+  if (type.kind !== "string" || type.day || length === 0) return arrow.columnFromArray(column, arrowType(type, unit));
   const nulls = new Uint8Array(length).map((_, row) => Number(column[row] === null));
   return scalarColumn({ ...textVector(column as (string | null)[]), nulls }, type, length, unit);
 }

@@ -1,9 +1,11 @@
 import { isUtf8 } from "node:buffer";
 import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
 import type { ReadOptions } from "../../../plan/file-options.ts";
-import { isNumber } from "../../../schema/build.ts";
+import { isDay, isNumber, placesOf } from "../../../schema/build.ts";
+import { DECIMAL_DIGITS } from "../../../schema/decimals.ts";
 import type { DataType, NumberKind } from "../../../schema/types.ts";
 import type { BytesVector, DictionaryVector, FixedVector } from "../../../vector/batch.ts";
+import { decimalRemedy } from "../../refined.ts";
 import type { Arena } from "./arena.ts";
 import type { BytesColumn, LeafColumn, NumberArray, NumberColumn } from "./column.ts";
 import { kernel } from "./kernels.ts";
@@ -17,6 +19,7 @@ import {
   unscaled,
   wholeMilliseconds,
 } from "./numbers.ts";
+import { DayDictionary, fitDecimals } from "./refined.ts";
 import type { StoredType } from "./stored-type.ts";
 import { textVector } from "./vectors.ts";
 
@@ -168,13 +171,34 @@ const READINGS: ReadingsTable = {
   }),
 };
 
+function dayCast(times: Step<LeafColumn, Float64Array>): Cast {
+  const days = new DayDictionary();
+  return (column, refuse, arena) => days.vectorOf(times(column, refuse, arena), refuse, arena);
+}
+
+function decimalCast(numbers: Step<LeafColumn, NumberArray>, stored: StoredType, places: number): Cast {
+  // The nearest double can hide the last places of a long decimal.
+  const isLong = stored.kind === "decimal" && stored.precision > DECIMAL_DIGITS && stored.scale > places;
+  const unit = isLong ? 10n ** BigInt(stored.scale - places) : 1n;
+  return (column, refuse, arena) => {
+    const values = numbers(column, refuse, arena);
+    for (let row = 0; isLong && row < column.length; row++) {
+      const digits = unscaled(column, row, stored);
+      if (digits % unit !== 0n) refuse(row, decimalText(digits, stored.scale), decimalRemedy(values[row], places));
+    }
+    return { kind: "fixed", values: fitDecimals(values, places, refuse, arena) };
+  };
+}
+
 /** How to read `stored` as `type`, if it can be. */
 export function findCast(stored: StoredType, type: DataType, options: ReadOptions): Cast | undefined {
   const readingsOf = READINGS[stored.kind] as
     | ((type: StoredType, options: ReadOptions) => Readings<LeafColumn>)
     | undefined;
   const readings = readingsOf?.(stored, options);
-  const { kind } = type;
+  const [{ kind }, places] = [type, placesOf(type)];
+  if (isDay(type)) return readings?.timestamp && dayCast(readings.timestamp);
+  if (places !== undefined) return readings?.number && decimalCast(readings.number, stored, places);
   if (kind === "string" || kind === "binary") return readings?.[kind];
   if (kind === "bigint" || kind === "boolean" || kind === "timestamp") {
     const read = readings?.[kind];

@@ -3,15 +3,20 @@ import {
   arrayType,
   BIGINT,
   BOOLEAN,
+  CALENDAR_DAY,
   DOUBLE,
+  decimalType,
   INT,
   orAbsent,
   STRING,
+  sameRefinement,
   structType,
   TIMESTAMP,
 } from "../../../schema/build.ts";
+import { DECIMAL_DIGITS, isPlaces } from "../../../schema/decimals.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
 import { quoted } from "../../bad-row.ts";
+import { offeredFor, offering } from "../../refined.ts";
 import type { StoredField, StoredType } from "./stored-type.ts";
 
 const BINARY: DataType = { kind: "binary" };
@@ -32,9 +37,12 @@ const INFERENCE: Inference = {
     return needed > 16 ? INT : { kind: needed > 8 ? "short" : "byte" };
   },
   float: ({ bits }) => (bits === 64 ? DOUBLE : { kind: "float" }),
-  decimal: ({ precision, scale }) => (scale === 0 && precision > 15 ? BIGINT : DOUBLE),
+  decimal({ precision, scale }) {
+    if (precision > DECIMAL_DIGITS) return scale === 0 ? BIGINT : DOUBLE;
+    return isPlaces(scale) ? offering(DOUBLE, decimalType(scale)) : DOUBLE;
+  },
   timestamp: () => TIMESTAMP,
-  date: () => TIMESTAMP,
+  date: () => offering(TIMESTAMP, CALENDAR_DAY),
   time: () => STRING,
   duration: () => DOUBLE,
   list: (_, field) => arrayType(inferType(field.children[0])),
@@ -75,7 +83,8 @@ function mergePresent(a: DataType, b: DataType, path: string, conflict: Conflict
   if (a.kind === "map" && b.kind === "map") {
     return { ...a, key: merge(a.key, b.key, path, conflict), value: merge(a.value, b.value, path, conflict) };
   }
-  if (a.kind === b.kind) return a;
+  if (a.kind === b.kind)
+    return sameRefinement(offeredFor(a) ?? a, offeredFor(b) ?? b) ? a : ({ kind: a.kind } as DataType);
   if (!NUMBERS.includes(a.kind) || !NUMBERS.includes(b.kind)) throw conflict(path, a, b);
   const [rankA, rankB] = [a, b].map((type) => WHOLE_NUMBERS.indexOf(type.kind));
   if (rankA < 0 || rankB < 0) return DOUBLE;

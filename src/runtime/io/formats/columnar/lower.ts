@@ -4,6 +4,7 @@ import { storedFields } from "../../../schema/columns.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import { tagValues, unionLayout } from "../../../schema/union.ts";
 import { fieldReader } from "../../field-reader.ts";
+import { storedValue } from "./refined.ts";
 
 /**
  * A type in the terms that Parquet and Arrow have (scalars, plain structs, arrays, and maps as `[key, value]` pairs), and
@@ -87,7 +88,8 @@ export function withAField(struct: StructType): StructType {
 
 export function lowered(type: DataType): Lowered {
   const inner = (LOWERING[type.kind] as ((type: DataType) => Lowered) | undefined)?.(type);
-  if (!inner) return { type, lower: (value) => value ?? null };
+  const stored = storedValue(type);
+  if (!inner) return { type, lower: (value) => (value == null ? null : stored ? stored(value) : value) };
   return { type: orAbsent(inner.type, type.absent), lower: (value) => (value == null ? null : inner.lower(value)) };
 }
 

@@ -6,6 +6,7 @@ import type { Batch, BytesVector, DictionaryVector, Vector } from "../../../vect
 import { concatBatches } from "../../../vector/concat.ts";
 import { childOf, sliceBatch } from "../../../vector/vectors.ts";
 import { lowered, withAField } from "./lower.ts";
+import { storedVector } from "./refined.ts";
 import { constantVector } from "./vectors.ts";
 
 /** A group ends early at about this size, so that wide rows and long texts need no more memory than others. */
@@ -14,7 +15,7 @@ const BYTES_PER_VALUE = 16;
 
 export const groupRows = (): number => 2 * tuning.batchRows;
 
-/** A scalar column as it is in the engine, or any other as lowered values. */
+/** A scalar column as `storedVector` gives it, or any other as lowered values. */
 export type GroupColumn = Vector | unknown[];
 
 export interface RowGroup {
@@ -78,7 +79,7 @@ function fitting(sizes: Float64Array, from: number, to: number, room: number): [
 export function rowGroups(columns: StructType): (batches: readonly Batch[]) => Iterable<RowGroup> {
   const pickers = withAField(columns).fields.map(({ name, type }): ((group: Batch) => GroupColumn) => {
     if (columns.fields.length === 0) return ({ length }) => constantVector(null, type, length);
-    if (isScalar(type)) return ({ vector }) => childOf(vector, name);
+    if (isScalar(type)) return ({ length, vector }) => storedVector(childOf(vector, name), type, length);
     const [decode, { lower }] = [rowReader(type), lowered(type)];
     return ({ length, vector }) => Array.from(decode({ length, vector: childOf(vector, name) }), lower);
   });

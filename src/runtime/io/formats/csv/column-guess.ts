@@ -6,7 +6,7 @@ import { numberReadings } from "../text/number-spellings.ts";
 import { isPlainInteger, plainNumber } from "../text/plain-numbers.ts";
 import { plainBoolean, plainTime } from "../text/plain-values.ts";
 import { NULL_MARKER } from "../text/scalars.ts";
-import { Seen, seenInNumber, seenInValue } from "../text/seen.ts";
+import { Seen, seenInDate, seenInNumber, seenInValue } from "../text/seen.ts";
 import type { TextOptions } from "../text/syntax.ts";
 import { cellText, type Dialect } from "./dialect.ts";
 
@@ -50,7 +50,7 @@ export class ColumnGuess {
     const first = bytes[start] === MINUS ? start + 1 : start;
     if ((bytes[first] - ZERO) >>> 0 > 9) return Number.isNaN(plainBoolean(bytes, start, end)) ? 0 : Seen.boolean;
     if (this.#parseDate !== parseIsoDate) return 0;
-    if (!Number.isNaN(plainTime(bytes, start, end))) return Seen.date;
+    if (!Number.isNaN(plainTime(bytes, start, end))) return end - start === 10 ? Seen.day : Seen.date;
     if (bytes[first] === ZERO && first + 1 < end && bytes[first + 1] !== POINT) return 0;
     const value = plainNumber(bytes, start, end, markByte(this.#settler.side));
     if (Number.isNaN(value)) return 0;
@@ -62,7 +62,8 @@ export class ColumnGuess {
     const text = cell.trim();
     if (NULL_MARKER.test(text)) return Seen.nullMarker;
     if (/^(?:true|false)$/i.test(text)) return Seen.boolean;
-    if (!Number.isNaN(this.#parseDate(text))) return Seen.date;
+    const time = this.#parseDate(text);
+    if (!Number.isNaN(time)) return seenInDate(text, time);
     const hasSemicolons = this.#dialect.delimiter === ";";
     const readings = numberReadings(text);
     if (readings[0] !== undefined && !/\d/.test(text)) return Seen.numberName;

@@ -21,7 +21,7 @@ export function demandsOf(fields: readonly Field[], { positions, width }: CsvLay
   return {
     required: new Map(required.sort(([a], [b]) => a - b)),
     keepsBareRows: fields.every(
-      ({ type }) => type.absent || (type.kind === "string" && type.values?.includes("") !== false),
+      ({ type }) => type.absent || (type.kind === "string" && !type.day && type.values?.includes("") !== false),
     ),
     keepsEmptyLines: width === 1 && required.length === 0,
   };

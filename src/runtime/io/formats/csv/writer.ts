@@ -6,7 +6,7 @@ import { type Formatter, jsonFormatter } from "../json/format.ts";
 import { SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
 import { ANYWHERE, AT_AN_END } from "../text/output.ts";
-import { SCALAR_TEXT } from "../text/scalar-text.ts";
+import { cellText } from "../text/scalar-text.ts";
 import { checkRecordSize, lineEncoder } from "../text/write-lines.ts";
 import { DELIMITERS, FORMULA } from "./dialect.ts";
 import { COLUMN_LIMIT } from "./layout.ts";
@@ -35,7 +35,7 @@ function textFormatter(delimiter: string, escapesFormulas: boolean): (text: stri
 
 function cellFormatter(type: DataType, delimiter: string, formatText: Formatter): Formatter {
   if (type.kind === "string") return formatText;
-  const text = isScalar(type) ? SCALAR_TEXT[type.kind] : jsonFormatter(type);
+  const text = isScalar(type) ? cellText(type) : jsonFormatter(type);
   if (!isScalar(type) || type.kind === "binary" || !DELIMITERS.includes(delimiter)) {
     const quote = type.kind === "binary" ? formatText : textFormatter(delimiter, false);
     return (value) => quote(text(value));
@@ -62,7 +62,7 @@ function encoder({ columns: { fields }, options }: FileSpec): Encode<undefined> 
   }
   const { delimiter = ",", escapeFormulas = true } = options;
   const formatText = textFormatter(delimiter, escapeFormulas);
-  const shortcuts = { special: specialBytes(delimiter), quotes: false, fractions: delimiter !== ";" };
+  const shortcuts = { special: specialBytes(delimiter), quotes: false, fractions: delimiter !== ";", allPlaces: true };
   const cells = fields.map(({ name, type }, index) => {
     const before = index === 0 ? "" : delimiter;
     const format = cellFormatter(type, delimiter, formatText);

@@ -41,7 +41,7 @@ function scalar(type: ScalarType, declared: DataType, conventions: Conventions):
   return (tree) => {
     if (typeof tree === "string") return fromText(tree);
     if (tree instanceof JsonNumber) {
-      if (isNumber(type) || kind === "bigint") return check(numberAs(kind, tree.text) ?? wrongShape());
+      if (isNumber(type) || kind === "bigint") return check(numberAs(type, tree.text) ?? wrongShape());
       return kind === "binary" ? wrongShape() : fromText(tree.text);
     }
     if (typeof tree === "boolean" && kind === "boolean") return check(tree);

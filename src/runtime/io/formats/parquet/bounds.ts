@@ -1,5 +1,8 @@
+import { DAY } from "../../../expression/date-text.ts";
 import type { Path } from "../../../expression/nodes.ts";
+import { isDay, TIMESTAMP } from "../../../schema/build.ts";
 import { storedFields } from "../../../schema/columns.ts";
+import { dayText, isDayNumber } from "../../../schema/days.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import { findColumns } from "../../match-columns.ts";
 import { Arena, viewAs } from "../columnar/arena.ts";
@@ -49,6 +52,13 @@ function numberRange({ min, max }: Required<Statistics>, field: ParquetField, ty
   return least <= most ? [least, most] : undefined;
 }
 
+/** A Day is bounded as the text that it is. Stored text would not do, since it may be spelled otherwise. */
+function dayRange(statistics: Required<Statistics>, field: ParquetField): ColumnBounds["range"] {
+  const days = numberRange(statistics, field, TIMESTAMP)?.map((time) => Number(time) / DAY);
+  if (field.type.kind !== "date" || !days?.every(isDayNumber)) return undefined;
+  return [Buffer.from(dayText(days[0])), Buffer.from(dayText(days[1]))];
+}
+
 function leafAt(path: Path, root: ParquetField, row: StructType): { field: ParquetField; type: DataType } | undefined {
   let field = root;
   let type: DataType = row;
@@ -80,6 +90,7 @@ export function columnBounds(
   if (type.absent && field.levels.definition > 0 && nullCount !== 0) specials.push(absentValue(type));
   if (field.type.kind === "float" && nanCount !== 0) specials.push(Number.NaN);
   const known = statistics as Required<Statistics>;
-  const range = min && max && (type.kind === "string" ? textRange(known, field) : numberRange(known, field, type));
+  const rangeOf = isDay(type) ? dayRange : type.kind === "string" ? textRange : numberRange;
+  const range = min && max && rangeOf(known, field, type);
   return { type, specials, hasOrdinaryValues: nullCount !== group.rows || min !== undefined, range };
 }

@@ -1,6 +1,7 @@
 import { ByteWriter, type ParquetWriter } from "hyparquet-writer";
 import { writePageHeader } from "hyparquet-writer/src/datapage.js";
 import type { ScalarType } from "../../../schema/types.ts";
+import { storedKind } from "../columnar/refined.ts";
 import { countOf, type Physical, physical, type ScalarVector } from "./physical.ts";
 import { writeHybrid, writePlain } from "./write-encodings.ts";
 import { statisticsOf } from "./write-statistics.ts";
@@ -55,7 +56,7 @@ export class ChunkWriter {
 
   write(element: SchemaElement, type: ScalarType, vector: ScalarVector, length: number): ColumnChunk {
     const { output, page } = this;
-    const column = physical(vector, type.kind, length);
+    const column = physical(vector, storedKind(type), length);
     const { values, codes } = column;
     const encoding = codes ? "RLE_DICTIONARY" : "PLAIN";
     const start = output.offset;

@@ -1,4 +1,5 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { DECIMAL_DIGITS } from "../../../schema/decimals.ts";
 import type { DataType, Field, ScalarKind, ScalarType } from "../../../schema/types.ts";
 import type { FormatWriter } from "../../format-writer.ts";
 import { loweredColumns } from "../columnar/lower.ts";
@@ -28,6 +29,13 @@ const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   },
 };
 
+function leaf({ kind, day, places }: ScalarType): Omit<SchemaElement, "name"> {
+  if (day) return { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } };
+  if (places === undefined) return LEAVES[kind];
+  const digits = { precision: DECIMAL_DIGITS, scale: places };
+  return { type: "INT64", converted_type: "DECIMAL", ...digits, logical_type: { type: "DECIMAL", ...digits } };
+}
+
 function group(element: SchemaElement, fields: readonly Field[]): SchemaElement[] {
   return [{ ...element, num_children: fields.length }, ...fields.flatMap(({ name, type }) => elements(name, type))];
 }
@@ -45,7 +53,7 @@ function elements(name: string, type: DataType): SchemaElement[] {
   if (type.kind === "struct") return group(head, type.fields);
   if (type.kind === "array") return repeated("LIST", "list", { element: type.element });
   if (type.kind === "map") return repeated("MAP", "key_value", { key: type.key, value: type.value });
-  return [{ ...head, ...LEAVES[type.kind as ScalarKind] }];
+  return [{ ...head, ...leaf(type as ScalarType) }];
 }
 
 function hasNegativeZero(value: unknown): boolean {

@@ -1,5 +1,5 @@
 import type { ScanRequest } from "../../../plan/source.ts";
-import { isScalar } from "../../../schema/build.ts";
+import { isDay, isScalar } from "../../../schema/build.ts";
 import type { DataType, ScalarKind, ScalarType } from "../../../schema/types.ts";
 import { tuning } from "../../../settings.ts";
 import { fixedArrayOf } from "../../../vector/arrays.ts";
@@ -114,7 +114,8 @@ export class Cells {
   convert(index: number, row: number, slot: number): boolean {
     const output = this.outputs[index];
     const [start, end] = this.#syntax.span(this.run, this.bytes, row, output.column);
-    if (output.arrays.kind === "bytes" && !("values" in output.type) && this.highestByte === ANY_BYTE) {
+    const takesAnyText = !("values" in output.type) && !isDay(output.type);
+    if (output.arrays.kind === "bytes" && takesAnyText && this.highestByte === ANY_BYTE) {
       const textEnd = this.#syntax.unescape(this.bytes, start, end, this.#scratchAt);
       if (textEnd >= 0) {
         this.#setText(output.arrays, slot, textEnd);
@@ -152,7 +153,7 @@ export class Cells {
 
   #converter({ column, type, arrays, conventions }: Output): (cell: string) => unknown {
     const convert = this.#syntax.converter(column, type, conventions);
-    return arrays.kind === "fixed" ? remembering(convert) : convert;
+    return arrays.kind === "fixed" || isDay(type) ? remembering(convert) : convert;
   }
 
   #set(index: number, slot: number, value: unknown): void {

@@ -1,3 +1,4 @@
+import { SCALES } from "../../../schema/decimals.ts";
 import { resized, viewOf } from "../../../vector/arrays.ts";
 import { writeText } from "../../../vector/text.ts";
 import { MINUS, POINT, ZERO } from "./ascii.ts";
@@ -90,6 +91,17 @@ export class TextOutput {
     this.byte(POINT);
     this.digits(fraction, DECIMALS);
     while (this.bytes[this.end - 1] === ZERO) this.end--;
+    return true;
+  }
+
+  /** Writes a Decimal with all its `places` if it is short, and says whether it did. */
+  plainDecimal(value: number, places: number): boolean {
+    const size = Math.abs(value);
+    if (size >= 2 ** 31 || SCALES[places] >= 2 ** 31) return false;
+    if (value < 0) this.byte(MINUS);
+    this.plainNumber(size | 0, false);
+    this.byte(POINT);
+    this.digits((size - (size | 0)) * SCALES[places] + 0.5, places);
     return true;
   }
 

@@ -1,6 +1,8 @@
 import type { Expr } from "../../../expression/nodes.ts";
 import { runGenerated } from "../../../generate.ts";
 import type { ScanRequest } from "../../../plan/source.ts";
+import { isDay } from "../../../schema/build.ts";
+import { DECIMAL_DIGITS, exactUnits } from "../../../schema/decimals.ts";
 import type { DataType, ScalarKind, ScalarType } from "../../../schema/types.ts";
 import { POINT } from "./ascii.ts";
 import { type ByteFilter, byteFilter, emitEquals, type LoopNames } from "./byte-filters.ts";
@@ -14,7 +16,7 @@ export type RowLoop = (cells: Cells, from: number, to: number) => number;
 
 type Generated = (cells: Cells, from: number, to: number, constants: readonly unknown[]) => number;
 
-const HELPERS = { isPlainText, plainBigint, plainBoolean, plainNumber, plainTime };
+const HELPERS = { exactUnits, isPlainText, plainBigint, plainBoolean, plainNumber, plainTime };
 const COMPARED_LITERALS = 16;
 const KEPT_LOOPS = 64;
 
@@ -45,7 +47,12 @@ const FAST_PATHS: Readonly<Record<Exclude<ScalarKind, "string" | "binary">, (num
   timestamp: () => "(value = plainTime(bytes, start, end)) === value",
 };
 
-function emitPlainString({ values }: ScalarType, syntax: Syntax, names: Names): string {
+/** A longer cell may have digits that its double has lost. */
+const emitPlainDecimal = (number: string, places: number): string =>
+  `end - start <= ${DECIMAL_DIGITS + 1} && exactUnits(value = ${number} + 0, ${places}) < Infinity`;
+
+function emitPlainString({ values, day }: ScalarType, syntax: Syntax, names: Names): string {
+  if (day) return "end - start === 10 && plainTime(bytes, start, end) < Infinity";
   const isPlain = `(isAllPlain || isPlainText(bytes, start, end, ${syntax.escapeByte}, highestByte))`;
   if (values === undefined) return isPlain;
   const texts = values.filter((value) => typeof value === "string");
@@ -56,7 +63,8 @@ function emitPlainString({ values }: ScalarType, syntax: Syntax, names: Names): 
 
 /** A branch that stores a plain cell, if the type has one. */
 function emitFastPath(output: number, type: DataType, request: ScanRequest, syntax: Syntax, names: Names): string[] {
-  if (!isStoredAsBytes(type) || (type.kind === "timestamp" && request.options.dateFormat?.startsWith("y"))) return [];
+  const isDate = type.kind === "timestamp" || isDay(type);
+  if (!isStoredAsBytes(type) || (isDate && request.options.dateFormat?.startsWith("y"))) return [];
   const content = syntax.emitContent(type.kind);
   const present = type.absent ? ` nulls${output}[count] = 0;` : "";
   if (type.kind === "string") {
@@ -64,7 +72,8 @@ function emitFastPath(output: number, type: DataType, request: ScanRequest, synt
     return [`if (${content} && ${emitPlainString(type, syntax, names)}) { ${store}${present} }`];
   }
   const mark = syntax.fixesDecimalPoint ? POINT : `output${output}.conventions.markByte`;
-  const tests = [content, FAST_PATHS[type.kind](`plainNumber(bytes, start, end, ${mark})`)];
+  const [number, { places }] = [`plainNumber(bytes, start, end, ${mark})`, type];
+  const tests = [content, places === undefined ? FAST_PATHS[type.kind](number) : emitPlainDecimal(number, places)];
   if (type.values)
     tests.push(`${names.value(new Set(type.values))}.has(${type.kind === "boolean" ? "value === 1" : "value"})`);
   return [`if (${tests.join(" && ")}) { values${output}[count] = value;${present} }`];

@@ -1,4 +1,5 @@
-import type { ScalarKind } from "../../../schema/types.ts";
+import { decimalText } from "../../../schema/decimals.ts";
+import type { ScalarKind, ScalarType } from "../../../schema/types.ts";
 
 const doubleText = (value: number): string => (Object.is(value, -0) ? "-0" : String(value));
 
@@ -24,3 +25,8 @@ export const SCALAR_TEXT = {
   timestamp: (value: Date) => value.toISOString(),
   binary: (value: Uint8Array) => Buffer.from(value.buffer, value.byteOffset, value.length).toString("base64"),
 } as Readonly<Record<ScalarKind, (value: unknown) => string>>;
+
+/** The same, but that a Decimal shows all its places. JSON does without, since its readers would drop them. */
+export function cellText({ kind, places }: ScalarType): (value: unknown) => string {
+  return places === undefined ? SCALAR_TEXT[kind] : (value) => decimalText(value as number, places);
+}

@@ -3,6 +3,7 @@ import type { DataType, ScalarKind, ScalarType } from "../../../schema/types.ts"
 import type { Conventions } from "./conventions.ts";
 import { expectation, Mismatch } from "./mismatch.ts";
 import { losesDigits, wholeNumber } from "./number-spellings.ts";
+import { readDay, readDecimal } from "./refined.ts";
 
 /** The ways to say "no value" in a field that is not text. */
 export const NULL_MARKER = /^(?:|NA|#?N\/A|NULL|\\N)$/i;
@@ -18,8 +19,9 @@ export function mayBeEmpty(): Mismatch {
   return new Mismatch({ remedy: "If it may be empty, add | null to the field's type." });
 }
 
-/** A number in JavaScript's spelling as a value of `kind`, or undefined. Ranges are checked when it is stored. */
-export function numberAs(kind: ScalarKind, digits: string | undefined): number | bigint | undefined {
+/** A number in JavaScript's spelling as a value of the type, or undefined. Ranges are checked when it is stored. */
+export function numberAs({ kind, places }: ScalarType, digits: string | undefined): number | bigint | undefined {
+  if (places !== undefined) return readDecimal(digits, places);
   if (digits === undefined) return undefined;
   const value = Number(digits);
   if (kind === "bigint") return wholeNumber(digits) ?? (Number.isSafeInteger(value) ? BigInt(value) : undefined);
@@ -28,10 +30,10 @@ export function numberAs(kind: ScalarKind, digits: string | undefined): number |
   throw new Mismatch({ remedy: "A number cannot hold it exactly. Declare the field as a bigint or a string." });
 }
 
-type Parser = (text: string, kind: ScalarKind, conventions: Conventions) => unknown;
+type Parser = (text: string, type: ScalarType, conventions: Conventions) => unknown;
 
-const parseNumber: Parser = (text, kind, conventions) =>
-  numberAs(kind, conventions.readNumber(text, isIntegerKind(kind)));
+const parseNumber: Parser = (text, type, conventions) =>
+  numberAs(type, conventions.readNumber(text, isIntegerKind(type.kind) || type.places === 0));
 
 /** Each gives undefined for text that it cannot read. */
 const PARSERS: Readonly<Record<ScalarKind, Parser>> = {
@@ -43,7 +45,8 @@ const PARSERS: Readonly<Record<ScalarKind, Parser>> = {
   bigint: parseNumber,
   boolean: (text) =>
     /^(?:true|t|yes|y|1)$/i.test(text) ? true : /^(?:false|f|no|n|0)$/i.test(text) ? false : undefined,
-  string: (text) => text,
+  // Other text is taken as it is, before any parser.
+  string: (text, _, conventions) => readDay(text, conventions),
   timestamp: (text, _, conventions) => new Date(conventions.readDate(text)),
   binary: (text) => {
     if (BASE64.test(text) && text.length % 4 === 0) return new Uint8Array(Buffer.from(text, "base64"));
@@ -78,14 +81,14 @@ export function scalarReader(type: ScalarType, conventions: Conventions): (text:
   const { kind } = type;
   const check = checker(type);
   const read = (text: string): unknown => {
-    if (kind === "string") return check(text);
+    if (kind === "string" && !type.day) return check(text);
     const trimmed = text.trim();
     // Base64 can spell nothing at all, and also the word NULL.
     if (kind !== "binary" && NULL_MARKER.test(trimmed)) {
       if (type.absent) return absentValue(type);
       throw mayBeEmpty();
     }
-    const value = PARSERS[kind](trimmed, kind, conventions);
+    const value = PARSERS[kind](trimmed, type, conventions);
     if (value === undefined) throw new Mismatch({});
     return check(value);
   };

@@ -1,5 +1,8 @@
-import { BIGINT, BOOLEAN, DOUBLE, INT, orAbsent, STRING, TIMESTAMP } from "../../../schema/build.ts";
+import { DAY } from "../../../expression/date-text.ts";
+import { BIGINT, BOOLEAN, CALENDAR_DAY, DOUBLE, INT, orAbsent, STRING, TIMESTAMP } from "../../../schema/build.ts";
+import { isDayNumber } from "../../../schema/days.ts";
 import type { ScalarType } from "../../../schema/types.ts";
+import { offering } from "../../refined.ts";
 import { losesDigits } from "./number-spellings.ts";
 
 /** The sorts of value that inference tells apart, as bits: a column has the union of those of its values. */
@@ -20,7 +23,12 @@ export const Seen = {
   boolean: 1 << 8,
   date: 1 << 9,
   text: 1 << 10,
+  /** A date without a time. */
+  day: 1 << 11,
 } as const;
+
+export const seenInDate = (text: string, time: number): number =>
+  isDayNumber(time / DAY) && !text.includes(":") ? Seen.day : Seen.date;
 
 export function seenInValue(value: number): number {
   return Object.is(value, -0) ? Seen.double : (value | 0) === value ? Seen.int : Seen.safeInteger;
@@ -45,7 +53,8 @@ export function typeOfSeen(seen: number): ScalarType {
     [integers | Seen.long | (values & Seen.double ? 0 : Seen.inexact), BIGINT],
     [integers | Seen.long | Seen.double | (values === Seen.numberName ? 0 : Seen.numberName), DOUBLE],
     [Seen.boolean, BOOLEAN],
-    [Seen.date, TIMESTAMP],
+    [Seen.day, offering(TIMESTAMP, CALENDAR_DAY)],
+    [Seen.day | Seen.date, TIMESTAMP],
   ];
   const type = candidates.find(([allowed]) => values !== 0 && (values & ~allowed) === 0)?.[1] ?? STRING;
   const isNullable = seen & Seen.null || (seen & Seen.nullMarker && type !== STRING);

@@ -1,4 +1,5 @@
 import { rowReader } from "../../../codegen/row-reader.ts";
+import { placesOf } from "../../../schema/build.ts";
 import type { DataType } from "../../../schema/types.ts";
 import type { Batch, BytesVector, DictionaryVector, FixedVector, Vector } from "../../../vector/batch.ts";
 import { DictionaryMemo } from "../../../vector/dictionary.ts";
@@ -14,6 +15,8 @@ export interface Shortcuts {
   /** Whether plain text and timestamps stand in quotes. */
   readonly quotes: boolean;
   readonly fractions: boolean;
+  /** Whether a Decimal keeps the zeros at its end. */
+  readonly allPlaces?: boolean;
 }
 
 /** How a format spells one column. */
@@ -46,8 +49,14 @@ const texts: Direct = (vector, { format, shortcuts: { special, quotes } }, outpu
   };
 };
 
-const numbers: Direct = (vector, { format, shortcuts: { fractions } }, output) => {
+const numbers: Direct = (vector, { type, format, shortcuts: { fractions, allPlaces } }, output) => {
   const { values } = vector as FixedVector;
+  const places = allPlaces ? placesOf(type) : undefined;
+  if (places) {
+    return (row) => {
+      if (!fractions || !output.plainDecimal(values[row] as number, places)) output.text(format(values[row]));
+    };
+  }
   return (row) => {
     if (!output.plainNumber(values[row] as number, fractions)) output.text(format(values[row]));
   };
