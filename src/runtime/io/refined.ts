@@ -4,6 +4,9 @@ import type { DataType, ScalarType } from "../schema/types.ts";
 
 export const NOT_A_DAY = "A Day has no time, and a year from 0000 to 9999. Declare the field as a Date, and use dayOf.";
 
+/** A time with an offset from UTC. With one, midnight in UTC is on another day than the text shows, or at another time. */
+export const HAS_OFFSET = /:\d\d.*[+-](?:00:?)?0?[1-9]/;
+
 export function decimalRemedy(value: number, places: number): string {
   return Math.abs(value) < SCALES[DECIMAL_DIGITS - places]
     ? `It has more than ${places} places. Declare more, or read it as a number and round it with decimal().`

@@ -1,5 +1,5 @@
 // Every built-in, on the values where Spark's function of the same name would give another answer.
-import { type Dataset, encoderFor, type Int } from "clearset";
+import { addDays, clockOf, type Dataset, type Day, dayOf, decimal, encoderFor, type Int, instantOf, startOf } from "clearset";
 
 export interface Row {
   id: Int;
@@ -142,6 +142,18 @@ export const lifted: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> = 
     x = Math.round(x) * x - x; x = Math.floor(x % 97) / x; x = x > 1 ? x / 2 : x * x; x = Math.trunc(x * 7) + x; x = Math.max(x, -x); x = x % 5 || x;
     return x;
   }),
+  "days in zones": (ds) => ds.filter(({ at }) => Math.abs(+at) < 2e13).map(({ at, i }) => [dayOf(at, "america/new_york"), dayOf(at, i > 0 ? "Asia/Kathmandu" : "UTC")]),
+  "a Date with no Day": (ds) => ds.map(({ at }) => dayOf(at, "UTC")),
+  "an unknown zone": (ds) => ds.map(({ at }) => clockOf(at, "Oslo")),
+  clocks: (ds) => ds.map(({ at, id }) => clockOf(new Date(+at + (id - 500) * 9000), "America/New_York")),
+  "local times": (ds) => ds.map(({ id }) => instantOf(`2024-${id % 2 ? "03-10" : "11-03"} 0${id % 5}:${10 + (id % 49)}`, "America/New_York")),
+  "a local time with a zone": (ds) => ds.map(({ id }) => instantOf(`2024-01-01 00:00${id > 900 ? "Z" : ""}`, "UTC")),
+  "calendar arithmetic": (ds) => ds.map(({ id }) => addDays(id % 2 ? "1582-01-01" : "2023-12-01", id)).map((day) => [day, startOf("week", day), startOf("month", day), startOf("quarter", day), startOf("year", day)]),
+  "a count of days that is not whole": (ds) => ds.map(({ a }) => addDays("2024-01-01", a)),
+  "a Day that is none": (ds) => ds.map(({ iso }): Day => iso),
+  rounding: (ds) => ds.map(({ a, id }): number[] => [decimal(a, 0), decimal(a, 2), decimal(a, 9), decimal(id / 1000 + 0.005, 2), decimal(100.5 - id * 1e-14, 0)]),
+  "stored Decimals": (ds) => ds.filter(({ a }) => Math.abs(a) < 1e12).map(({ a }) => decimal(a, 3)),
+  "a Decimal that does not fit": (ds) => ds.map(({ a }) => decimal(a, 2)),
   "an Int that does not fit": (ds) => ds.map((x): { half: Int } => ({ half: x.i / 2 })),
 };
 

@@ -3,7 +3,7 @@
 import { FORMULA } from "../../io/formats/csv/dialect.ts";
 import { HARMLESS, LIKE_THOUSANDS, NEEDS_QUOTES } from "../../io/formats/csv/writer.ts";
 import type { WriteOptions } from "../../plan/file-options.ts";
-import { isScalar } from "../../schema/build.ts";
+import { isRefined, isScalar } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import type { Relation } from "../client/messages.ts";
 import { javaPattern } from "../expression/regex.ts";
@@ -28,13 +28,13 @@ function textCell(value: Sql, delimiter: string, escapeFormulas: boolean): Sql {
 }
 
 function cell(column: Sql, type: DataType, delimiter: string, escapeFormulas: boolean): Sql {
-  if (type.kind === "string") return textCell(column, delimiter, escapeFormulas);
+  if (type.kind === "string" && !type.day) return textCell(column, delimiter, escapeFormulas);
   if (type.kind === "binary")
     return textCell(`regexp_replace(base64(${column}), '[^!-~]', '')`, delimiter, escapeFormulas);
   if (!isScalar(type) && type.kind !== "void") {
     return textCell(`to_json(${column}, map('ignoreNullFields', 'false'))`, delimiter, false);
   }
-  const text = `regexp_replace(string(${column}), '[.]0$', '')`;
+  const text = isRefined(type) ? `string(${column})` : `regexp_replace(string(${column}), '[.]0$', '')`;
   if (delimiter === ";") return when(test(text, LIKE_THOUSANDS), `concat(${text}, '0')`, text);
   return /[\w.:+-]/.test(delimiter) ? textCell(text, delimiter, false) : text;
 }

@@ -1,10 +1,13 @@
+import { DAY } from "../../expression/date-text.ts";
+import { HAS_OFFSET } from "../../io/refined.ts";
 import type { ReadOptions } from "../../plan/file-options.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { ScalarType } from "../../schema/types.ts";
 import { WHOLE_LIMITS } from "../expression/shape-of.ts";
+import { dayText, fitsDecimal, rounded } from "../values/calendar.ts";
 import { DECIMAL_NUMBER, textToBoolean } from "../values/number-text.ts";
 import { exactDouble, isFiniteNumber } from "../values/numbers.ts";
-import { matches, type Sql, share, when } from "../values/sql.ts";
+import { and, matches, not, type Sql, share, when } from "../values/sql.ts";
 import { clipTime, isoText, parseByPattern, parseIso } from "../values/time.ts";
 import { isWholeDecimal, type Stored } from "./stored.ts";
 
@@ -85,10 +88,37 @@ function toText(sql: Sql, { kind, collated }: Stored): Sql | undefined {
   return kind === "date" || kind === "decimal" ? `string(${sql})` : undefined;
 }
 
+function toDay(sql: Sql, stored: Stored, spelling: Spelling): Sql | undefined {
+  if (stored.kind === "date") return dayText(`unix_date(${sql})`);
+  const time = toTime(sql, stored, spelling);
+  return (
+    time &&
+    only(stored.kind === "string" ? not(matches(sql, HAS_OFFSET.source)) : "true", dayText(`(${time} / ${DAY}D)`))
+  );
+}
+
+/** More digits than a double keeps. */
+const LONG_DIGITS = "[1-9][0-9.,]{15,}[1-9]";
+
+function toDecimal(sql: Sql, stored: Stored, type: ScalarType, spelling: Spelling): Sql | undefined {
+  if (stored.kind === "decimal") {
+    const fitted = `try_cast(${sql} AS ${typeName(type)})`;
+    return only(`(${fitted} = ${sql})`, `double(${fitted})`);
+  }
+  const [double, places] = [toDouble(sql, stored, spelling), type.places as number];
+  const isShort = stored.kind === "string" ? not(matches(sql, LONG_DIGITS)) : "true";
+  return (
+    double &&
+    share(double, (x) => only(and(isShort, fitsDecimal(x, places), `(${rounded(x, places)} = ${x})`), `(${x} + 0D)`))
+  );
+}
+
 /** SQL that reads a column as `type`, and is null where it cannot. There is none if it never can. */
 export function loadScalar(column: Sql, stored: Stored, type: ScalarType, spelling: Spelling): Sql | undefined {
   const isText = stored.kind === "string";
-  const sql = isText && type.kind !== "string" ? `trim(${column})` : column;
+  const sql = isText && (type.kind !== "string" || type.day) ? `trim(${column})` : column;
+  if (type.day) return toDay(sql, stored, spelling);
+  if (type.places !== undefined) return toDecimal(sql, stored, type, spelling);
   if (type.kind === "string") return toText(sql, stored);
   if (type.kind === "bigint") return toBigint(sql, stored, spelling);
   if (type.kind === "timestamp") return toTime(sql, stored, spelling);

@@ -217,7 +217,7 @@ export function load(cell: Cell | undefined, type: DataType, loading: Loading): 
     const value = presentValue(bound, type, loading);
     // A scalar's own check covers null.
     if (!type.absent && (loading.trusted || isScalar(type))) return value;
-    const hasMarkers = kind === "string" && type.kind !== "string" && type.kind !== "binary";
+    const hasMarkers = kind === "string" && (type.kind !== "string" || type.day) && type.kind !== "binary";
     return choose(
       [[or(nullable ? `isnull(${sql})` : "false", hasMarkers ? matches(sql, NULL_MARKER) : "false"), ifNull]],
       value,

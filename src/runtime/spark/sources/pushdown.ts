@@ -1,11 +1,13 @@
 // A scan's filters in the plain form that Spark pushes into files and tables. The form only has to keep every row that
 // the exact test, which runs later, would keep. It keeps bad values too, so that they are reported and not dropped.
+
 import { conjuncts, literal } from "../../expression/build.ts";
 import { compileExpr } from "../../expression/evaluate.ts";
 import type { Call, Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import { children } from "../../expression/traverse.ts";
-import { isNumber } from "../../schema/build.ts";
+import { isDay, isNumber } from "../../schema/build.ts";
+import { dayNumber } from "../../schema/days.ts";
 import type { DataType } from "../../schema/types.ts";
 import { and, not, numberLiteral, or, type Sql, stringLiteral } from "../values/sql.ts";
 import type { Stored } from "./stored.ts";
@@ -79,6 +81,9 @@ function compare(column: PlainColumn, operator: string, value: unknown): Sql | u
     const isPlain = type.kind === "bigint" && INTEGER_LIMITS[stored.kind] && BigInt.asIntN(64, value) === value;
     return isPlain ? `(${sql} ${operator} ${value}L)` : undefined;
   }
+  if (isDay(type) && stored.kind === "date") {
+    return Number.isNaN(dayNumber(value)) ? undefined : `(${sql} ${operator} date_from_unix_date(${dayNumber(value)}))`;
+  }
   if (typeof value !== type.kind || stored.kind !== type.kind || stored.collated) return undefined;
   if (typeof value !== "string") return `(${sql} ${operator} ${value})`;
   // Spark orders by code point, which is UTF-16's order against such a text.
@@ -107,7 +112,7 @@ function plainTest({ name, args: [first, second] }: Call, column: PlainColumn): 
   const { value } = second;
   const search = SEARCHES[name];
   if (search)
-    return typeof value === "string" && compare(column, "=", value)
+    return typeof value === "string" && column.stored.kind === "string" && compare(column, "=", value)
       ? `${search}(${column.sql}, ${stringLiteral(value)})`
       : undefined;
   if (value == null)

@@ -1,10 +1,11 @@
 import { matchColumns } from "../../io/match-columns.ts";
 import type { Scan } from "../../plan/nodes.ts";
-import { isNumber } from "../../schema/build.ts";
+import { isDay, isNumber } from "../../schema/build.ts";
 import type { DataType, Field, StructType } from "../../schema/types.ts";
 import type { Relation } from "../client/messages.ts";
 import { shapeOf } from "../expression/shape-of.ts";
 import { expression, type Frame, named, where } from "../plan/frame.ts";
+import { parseDay } from "../values/calendar.ts";
 import { convert } from "../values/choice.ts";
 import { freshName, quoteName, type Sql, stringLiteral } from "../values/sql.ts";
 import { object } from "../values/value.ts";
@@ -28,7 +29,8 @@ function bindColumns(table: Table, { fields }: StructType): ReadonlyMap<string, 
   const names = table.columns.map(({ name }, index) => (table.byPosition ? (fields[index]?.name ?? name) : name));
   const positions = matchColumns(fields, names, table.place);
   // A string field goes by the guess, so that a number or an object in its place is an error.
-  const columnsFor = (type: DataType): readonly Stored[] => (type.kind === "string" && table.guessed) || table.columns;
+  const columnsFor = (type: DataType): readonly Stored[] =>
+    (type.kind === "string" && !type.day && table.guessed) || table.columns;
   return new Map(fields.map(({ name, type }, index) => [name, columnsFor(type)[positions[index]]]));
 }
 
@@ -60,6 +62,8 @@ function plainColumn(table: Table, column: PlainColumn, path: readonly string[])
     );
   }
   if (stored.kind !== "string") return column;
+  // A Day may be spelled otherwise, unless it looks like one.
+  if (isDay(type)) return table.dateFormat ? undefined : { ...column, unsure: `isnull(${parseDay(sql)})` };
   if (type.kind === "string")
     return table.cellText
       ? { ...column, unsure: `(isnull(${sql}) OR startswith(${sql}, ${stringLiteral("'")}))` }

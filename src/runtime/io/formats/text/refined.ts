@@ -2,12 +2,9 @@
 import { DAY } from "../../../expression/date-text.ts";
 import { dayText, isDayNumber } from "../../../schema/days.ts";
 import { DECIMAL_DIGITS, exactUnits } from "../../../schema/decimals.ts";
-import { decimalRemedy, NOT_A_DAY } from "../../refined.ts";
+import { decimalRemedy, HAS_OFFSET, NOT_A_DAY } from "../../refined.ts";
 import type { Conventions } from "./conventions.ts";
 import { Mismatch } from "./mismatch.ts";
-
-/** With one, midnight in UTC is on another day than the text shows, or at another time. */
-const HAS_OFFSET = /:\d\d.*[+-](?:00:?)?0?[1-9]/;
 
 /** A cell is rewritten into three times its room, and a Day takes ten bytes. */
 const SHORTEST_DAY = 4;
