@@ -8,6 +8,7 @@ export class Imports {
   readonly #program: ts.Program;
   readonly #prefix: string;
   readonly #names = new Map<string, string>();
+  readonly #texts = new Map<string, string>();
 
   constructor(program: ts.Program, prefix: string) {
     this.#program = program;
@@ -26,7 +27,17 @@ export class Imports {
     return name;
   }
 
+  /** The code for a long string, such as a bundle of packages, that several functions of the file may need. */
+  share(text: string): string {
+    const name = this.#texts.get(text) ?? `${this.#prefix}_text${this.#texts.size + 1}`;
+    this.#texts.set(text, name);
+    return `${name}()`;
+  }
+
   additions(): Addition[] {
-    return [...this.#names].map(([from, name]) => ({ kind: "import", name, from }));
+    const imports = [...this.#names].map(([from, name]): Addition => ({ kind: "import", name, from }));
+    // A function, which is there even if a cycle of imports calls into the file before it has run.
+    const texts = [...this.#texts].map(([text, name]) => `function ${name}() { return ${JSON.stringify(text)}; }`);
+    return [...imports, ...texts.map((text): Addition => ({ kind: "statements", text }))];
   }
 }

@@ -55,12 +55,15 @@ export type Addition =
 /** The construct that keeps a function on the calling thread. It may be in a helper, in another file. */
 export interface Obstacle extends Position {
   readonly reason: string;
+  readonly remedy: string;
 }
 
 export interface FunctionVerdict extends Position {
   readonly method: string;
   /** Whether it may run on any thread: it is lifted, proved to have no effect outside itself, or wrapped in `pure`. */
   readonly portable: boolean;
+  /** Whether its author has wrapped it in `pure`. */
+  readonly pure?: true;
   /** Given unless it is portable. */
   readonly pinned?: Obstacle;
 }
@@ -70,6 +73,13 @@ export interface LambdaVerdict extends FunctionVerdict {
   readonly expression?: string;
   /** Why it is not lifted. */
   readonly reason?: string;
+}
+
+/** How a function runs. Only one that is "pinned" is kept on the calling thread. */
+export function kindOf(verdict: FunctionVerdict | LambdaVerdict): "lifted" | "portable" | "pure" | "pinned" {
+  if ("status" in verdict && verdict.status === "lifted") return "lifted";
+  if (!verdict.portable) return "pinned";
+  return verdict.pure ? "pure" : "portable";
 }
 
 export interface EncodedType {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { transformSync } from "esbuild";
@@ -12,6 +13,8 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url)).replaceAll(
 
 /** No such folder exists. Programs are compiled as if they were in it. */
 const ROOT = here("program");
+
+const requireInstalled = createRequire(import.meta.url);
 
 const project = new Project({
   compilerOptions: {
@@ -46,7 +49,7 @@ export function moduleLoader(codeOf) {
       modules.set(name, module);
       const { code } = transformSync(codeOf(name), { loader: "ts", format: "cjs", target: "node20" });
       const resolve = (from) => (from.startsWith(".") ? posix.join(posix.dirname(name), from) : from);
-      const require = (from) => load(resolve(from).replace(/\.js$/, ".ts"));
+      const require = (from) => !/^(\.|clearset)/.test(from) ? requireInstalled(from) : load(resolve(from).replace(/\.js$/, ".ts"));
       new Function("module", "require", `"use strict";${code}`)(module, require);
     }
     return modules.get(name).exports;

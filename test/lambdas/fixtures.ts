@@ -4,6 +4,9 @@ import { compile, readSources } from "./compile.ts";
 
 const STATUSES = ["lifted", "partial", "opaque"];
 
+/** The end of a tree, which test/portable looks at. */
+const SHIPPED = /, (itemReads|portable|pinned): .*/;
+
 function casesIn(syntax, status) {
   const declaration = syntax.statements
     .filter(ts.isVariableStatement)
@@ -17,6 +20,7 @@ function generatedFor(node, edits) {
   const start = node.getStart();
   const inside = edits
     .filter((edit) => edit.kind === "wrap" && start <= edit.start && edit.end <= node.end)
+    .map((edit) => ({ ...edit, after: edit.after.replace(SHIPPED, " })") }))
     .map((edit) => ({ ...edit, start: edit.start - start, end: edit.end - start }));
   return applyEdits(node.getText(), inside, "fixture.ts").code;
 }

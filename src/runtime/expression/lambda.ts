@@ -9,6 +9,8 @@ export interface OuterVariable {
   readonly reads?: readonly Path[];
   /** Whether no call of a closure can change it. */
   readonly stable?: true;
+  /** Whether nothing at all can change it. */
+  readonly constant?: true;
 }
 
 /** A portable function as the compiler leaves it. Binding reads its variables. */
@@ -18,6 +20,10 @@ export interface PortableSource extends ShippedCode {
   readonly originals?: () => readonly unknown[];
   /** Whether its result, or an argument that it changes, may come to hold an object that outlives the call. */
   readonly sharesResult?: true;
+  /** Whether it may call `test` or `exec` on a regular expression that it captured. */
+  readonly advancesPatterns?: true;
+  /** Whether it asks for the class of an object. */
+  readonly seesClasses?: true;
 }
 
 /**

@@ -41,14 +41,17 @@ function readVariable({ name, read }: OuterVariable): unknown {
 }
 
 function withCaptures(source: PortableSource): Portable {
-  const { captures: variables = [], originals: _, sharesResult: __, ...code } = source;
+  const { captures: variables = [], code, packages, origins, changesArguments } = source;
   // One map for all, so that two names for one object stay one object.
   const copies = new Map<object, object>();
   const captures = variables.map((variable) =>
     copyNeeded(readVariable(variable), needOfPaths(variable.reads), variable.name, copies),
   );
   const dictionaries = [...copies.values()].filter((copy) => Object.getPrototypeOf(copy) === null);
-  return { ...code, captures, ...(dictionaries.length > 0 && { dictionaries }) };
+  const keepsState = (copy: object): boolean =>
+    copy instanceof RegExp && (copy.sticky || (copy.global && source.advancesPatterns === true));
+  if ([...copies.values()].some(keepsState)) throw new NeedsClosure("its regular expression keeps state between calls");
+  return { code, packages, origins, changesArguments, captures, ...(dictionaries.length > 0 && { dictionaries }) };
 }
 
 function hasOwnCode(prototype: object | null): boolean {
@@ -59,17 +62,17 @@ function hasOwnCode(prototype: object | null): boolean {
 }
 
 /** The name of a class whose methods or getters can be reached through `need`. Other threads have only its fields. */
-function classReached(type: Known, need: Need, seen: Set<DataType>): string | undefined {
+function classReached(type: Known, need: Need, anyClass: boolean, seen: Set<DataType>): string | undefined {
   if (type === undefined || (need === "all" && seen.size === seen.add(type).size)) return undefined;
   const first = (parts: readonly (readonly [DataType, Need | undefined])[]): string | undefined =>
-    parts.map(([part, inner]) => inner && classReached(part, inner, seen)).find((name) => name !== undefined);
-  if (type.kind === "reference") return classReached(type.target(), need, seen);
-  if (type.kind === "array") return classReached(type.element, "all", seen);
+    parts.map(([part, inner]) => inner && classReached(part, inner, anyClass, seen)).find((name) => name !== undefined);
+  if (type.kind === "reference") return classReached(type.target(), need, anyClass, seen);
+  if (type.kind === "array") return classReached(type.element, "all", anyClass, seen);
   if (type.kind === "map") return first([type.key, type.value].map((part) => [part, "all"]));
   if (type.kind === "union") return first(type.variants.map((variant) => [variant, need]));
   if (type.kind !== "struct") return undefined;
   const prototype = type.class?.prototype();
-  if (prototype && hasOwnCode(prototype)) {
+  if (prototype && (anyClass || hasOwnCode(prototype))) {
     const isComputed = (name: string): boolean => name in prototype && !type.fields.some((item) => item.name === name);
     if (need === "all" || [...need.keys()].some(isComputed)) return type.class?.name;
   }
@@ -88,12 +91,13 @@ export function place(written: UserFunction, lambda: CompiledLambda | undefined,
   if (source === undefined) return { fn: written, ...(lambda?.pinned && { pinned: lambda.pinned }) };
   try {
     for (const { type, reads } of args) {
-      const name = classReached(type, needOfPaths(reads), new Set());
+      const name = classReached(type, needOfPaths(reads), source.seesClasses === true, new Set());
       if (name !== undefined) throw new NeedsClosure(`it may run the code of the class ${name}, which a row holds`);
     }
     const portable = withCaptures(source);
     origins.set(portable, { source, written });
-    return { fn: portable.captures.length === 0 ? written : onThisThread(portable, source), portable };
+    const canChange = source.captures?.some(({ constant }) => !constant);
+    return { fn: canChange ? onThisThread(portable, source) : written, portable };
   } catch (error) {
     if (!(error instanceof NeedsClosure)) throw error;
     return { fn: written, pinned: { reason: error.message, at: lambda?.at } };

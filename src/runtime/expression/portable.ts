@@ -1,4 +1,5 @@
 import { runGenerated } from "../generate.ts";
+import { BUILTINS } from "./builtins/index.ts";
 import type { Site, UserFunction } from "./nodes.ts";
 
 /** A user's function and its helpers as JavaScript text. Libraries ship this compiled, so the format only ever grows. */
@@ -28,7 +29,12 @@ export interface Pin {
 }
 
 /** `originals` are the calling thread's own classes and imports, which there take the place of the code's copies. */
-type Factory = (captures: readonly unknown[], packages: () => unknown, originals?: readonly unknown[]) => UserFunction;
+type Factory = (
+  captures: readonly unknown[],
+  packages: () => unknown,
+  builtins: typeof BUILTINS,
+  originals?: readonly unknown[],
+) => UserFunction;
 
 interface Script {
   readonly name: string;
@@ -51,7 +57,7 @@ function scriptOf({ code, origins }: ShippedCode): Script {
   const known = alike.find((script) => JSON.stringify(script.origins) === JSON.stringify(origins));
   if (known) return known;
   const name = `${SCRIPT_PREFIX}${scriptsByName.size}`;
-  const body = `return ($captures, $packages, $originals) => { ${code}\n};\n//# sourceURL=${name}`;
+  const body = `return ($captures, $packages, $builtins, $originals) => { ${code}\n};\n//# sourceURL=${name}`;
   const script = { name, factory: runGenerated<Factory>(body, new Map()), origins };
   scripts.set(code, [...alike, script]);
   scriptsByName.set(name, script);
@@ -76,7 +82,12 @@ function loadPackages(bundle: string): unknown {
 
 export function instantiate(portable: Portable, originals?: readonly unknown[]): UserFunction {
   for (const dictionary of portable.dictionaries ?? []) Object.setPrototypeOf(dictionary, null);
-  return scriptOf(portable).factory(portable.captures, () => loadPackages(portable.packages ?? ""), originals);
+  return scriptOf(portable).factory(
+    portable.captures,
+    () => loadPackages(portable.packages ?? ""),
+    BUILTINS,
+    originals,
+  );
 }
 
 /** The function that `portable` stands for, on any thread. It is made once for each `portable` object. */

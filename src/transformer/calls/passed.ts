@@ -1,4 +1,5 @@
 import { ts } from "ts-morph";
+import type { Role } from "../portable/index.ts";
 import { isConst, isFunctionLiteral, keyOf, unwrap } from "../syntax/nodes.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { type Slot, slotsFor, taggedCall } from "./recognize.ts";
@@ -51,21 +52,31 @@ export function functionsPassed({ args, property }: Slot, resolver: Resolver): P
     .filter(({ node }) => !isForwarded(node, resolver));
 }
 
-/** How many arguments a slot's function is called with. */
-export function argumentsOffered(slot: Slot, resolver: Resolver): number {
+function signaturesOffered(slot: Slot, resolver: Resolver): readonly ts.Signature[] {
   const { checker } = resolver;
   const type = checker.getNonNullableType(slot.type());
   const property = slot.property === undefined ? undefined : checker.getPropertyOfType(type, slot.property);
-  const signatures = resolver.signaturesOf(property ? checker.getTypeOfSymbol(property) : type);
-  return signatures.length === 0 ? 1 : Math.max(...signatures.map(({ parameters }) => parameters.length));
+  return resolver.signaturesOf(property ? checker.getTypeOfSymbol(property) : type);
 }
 
-/** The `fn` in `opaque(fn)`, written here or as the value of a `const`. */
-export function insideOpaque(passed: ts.Node, resolver: Resolver): ts.Expression | undefined {
+/** What each of the arguments is that a slot's function is called with. A function type tags those that it may change. */
+export function rolesOffered(slot: Slot, resolver: Resolver): Role[] {
+  const [signature] = signaturesOffered(slot, resolver).toSorted((a, b) => b.parameters.length - a.parameters.length);
+  const owned = tagsOf(signature?.declaration?.parent).filter(({ action }) => action === "own");
+  const names = signature?.parameters.map(({ name }) => name) ?? [""];
+  return names.map((name, index) => {
+    // A group's key comes before its rows.
+    if (slot.action === "locate") return index > 0 || names.length === 1 ? "rows" : "row";
+    return owned.some(({ parameter }) => parameter === name) ? "handed" : "row";
+  });
+}
+
+/** The `fn` in `opaque(fn)` or `pure(fn)`, written here or as the value of a `const`. */
+export function insideMark(mark: "opaque" | "pure", passed: ts.Node, resolver: Resolver): ts.Expression | undefined {
   const node = unwrap(passed as ts.Expression);
   const isName = ts.isIdentifier(node) || ts.isPropertyAccessExpression(node);
   const declaration = isName ? resolver.symbolAt(node)?.valueDeclaration : undefined;
   const value = isConst(declaration) && declaration.initializer ? unwrap(declaration.initializer) : node;
   const call = ts.isCallExpression(value) ? taggedCall(value, resolver) : undefined;
-  return call && slotsFor(call, "opaque")[0]?.args[0];
+  return call && slotsFor(call, mark)[0]?.args[0];
 }

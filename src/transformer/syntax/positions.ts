@@ -11,9 +11,12 @@ export function positionOf(node: ts.Node): Position {
 }
 
 /** Its path is relative to `root`, so that compiled output is the same on every machine. */
-export function siteOf(node: ts.Node, root: string): Site {
-  const { file, line, column } = positionOf(node);
+export function siteAt({ file, line, column }: Position, root: string): Site {
   return { file: relative(root, file).replaceAll("\\", "/"), line, column };
+}
+
+export function siteOf(node: ts.Node, root: string): Site {
+  return siteAt(positionOf(node), root);
 }
 
 /** The source of `node` in backquotes, cut to fit in a message. */

@@ -135,6 +135,12 @@ export const collectList: AggregateOf<unknown, "list"> = /* @__PURE__ */ builtIn
 const LEFT = /* @__PURE__ */ variable("left");
 const RIGHT = /* @__PURE__ */ variable("right");
 
+/**
+ * It may change either value and return it.
+ *
+ * @clearset own earlier
+ * @clearset own later
+ */
 export type Combine<V> = (earlier: V, later: V) => V;
 
 /** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare brand is given up. */
@@ -154,10 +160,20 @@ export function reducing(fn: UserFunction): Aggregate<unknown, unknown> {
 export interface AggregatorSpec<In, Buf, Out> {
   /** A fresh, empty buffer. */
   zero: () => Buf;
-  /** Adds a row. It may change the buffer and return it. */
+  /**
+   * Adds a row. It may change the buffer and return it.
+   *
+   * @clearset own buffer
+   */
   reduce: (buffer: Buf, row: In) => Buf;
-  /** Combines the buffers of earlier and later rows. It must be associative. */
+  /**
+   * Combines the buffers of earlier and later rows. It must be associative.
+   *
+   * @clearset own earlier
+   * @clearset own later
+   */
   merge: (earlier: Buf, later: Buf) => Buf;
+  /** @clearset own buffer */
   finish: (buffer: Buf) => Out;
 }
 

@@ -1,0 +1,81 @@
+// Which declarations give the same value when their text runs again on another thread.
+import { ts } from "ts-morph";
+import { assignmentsTo, isNeverMutated, onlyReads } from "../lift/mutation.ts";
+import { contains, enclosingFunction, hasModifier } from "../syntax/nodes.ts";
+import { identifiersNamed } from "../syntax/resolver.ts";
+import { isImmutable } from "./data.ts";
+import { isProjectSource } from "./imports.ts";
+import type { Declared, Shippable } from "./links.ts";
+import type { Outside } from "./outside.ts";
+
+/** The declaration that gives `symbol` its value, if its text can be shipped. */
+export function shippable(symbol: ts.Symbol): Shippable | undefined {
+  const found =
+    symbol.declarations?.findLast((node) => ts.isFunctionDeclaration(node) && node.body) ?? symbol.valueDeclaration;
+  const node = found && ts.isBindingElement(found) ? ts.walkUpBindingElementsAndPatterns(found) : found;
+  if (!node || !isProjectSource(node.getSourceFile()) || hasModifier(node, ts.ModifierFlags.Ambient)) return undefined;
+  if (ts.isVariableDeclaration(node)) return ts.isVariableStatement(node.parent.parent) ? node : undefined;
+  const isNamed = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node);
+  return isNamed || ts.isExportAssignment(node) ? node : undefined;
+}
+
+export function nameOf(symbol: ts.Symbol): ts.Identifier | undefined {
+  const name = ts.getNameOfDeclaration(symbol.valueDeclaration);
+  return name && ts.isIdentifier(name) && !ts.isExportAssignment(name.parent) ? name : undefined;
+}
+
+/** The statement around `use` that runs once as the module or block of `declaration` is entered, if it can run again. */
+export function setUpStatement(
+  use: ts.Node,
+  declaration: ts.Node | undefined,
+  site: ts.Node,
+): ts.Statement | undefined {
+  const block = declaration && ts.findAncestor(declaration, ts.isVariableStatement)?.parent;
+  const statement = ts.findAncestor(use, ({ parent }) => parent === block || ts.isSourceFile(parent));
+  if (!statement || contains(statement, site)) return undefined;
+  const isPlain = ts.isExpressionStatement(statement) || ts.isIterationStatement(statement, false);
+  const inner = enclosingFunction(use);
+  // A callback of `forEach` has run by the end of the statement. That of a timer has not.
+  const isLater = inner && contains(statement, inner) && !/\.forEach$/.test(inner.parent.getChildAt(0).getText());
+  return isPlain && !isLater ? statement : undefined;
+}
+
+function isExported(name: ts.Identifier): boolean {
+  const file = name.getSourceFile();
+  if (enclosingFunction(name)) return false;
+  if (!ts.isExternalModule(file) || hasModifier(name.parent as ts.Declaration, ts.ModifierFlags.Export)) return true;
+  return identifiersNamed(file, name.text).some(({ parent }) => ts.isExportSpecifier(parent));
+}
+
+/** The outermost function around `use` that does not also hold `declaration`. */
+function witnessOf(use: ts.Node, declaration: ts.Node): ts.FunctionLikeDeclaration | undefined {
+  const inner = enclosingFunction(use);
+  if (inner === undefined || contains(inner, declaration)) return undefined;
+  return witnessOf(inner, declaration) ?? (inner as ts.FunctionLikeDeclaration);
+}
+
+/** The link to `symbol`'s declaration, unless something may have changed its value since that ran. */
+export function fixedDeclaration(symbol: ts.Symbol, { resolver, site }: Outside): Declared | undefined {
+  const [node, name] = [shippable(symbol), nameOf(symbol)];
+  if (node === undefined) return undefined;
+  const link: Declared = { kind: "declared", symbol, node, setUp: [], witnesses: [] };
+  const type = resolver.checker.getTypeOfSymbol(symbol);
+  const isCode = !ts.isVariableDeclaration(node) && !ts.isExportAssignment(node);
+  const isFixedValue =
+    isCode || resolver.signaturesOf(type).length > 0 || resolver.isPrimitive(type) || isImmutable(type);
+  if (name === undefined) return isFixedValue ? link : undefined;
+  const isAssigned = assignmentsTo(name, resolver).length > 0;
+  if (!isAssigned && (isFixedValue || isNeverMutated(name, resolver))) return link;
+  if (isCode || isExported(name)) return undefined;
+
+  const [setUp, witnesses] = [new Set<ts.Statement>(), new Set<ts.FunctionLikeDeclaration>()];
+  for (const use of resolver.usesOf(name, (each) => !contains(site, each) && !onlyReads(each, resolver))) {
+    // Only another module is sure to have run to its end.
+    const statement = node.getSourceFile() === site.getSourceFile() ? undefined : setUpStatement(use, node, site);
+    const witness = witnessOf(use, node);
+    if (statement) setUp.add(statement);
+    else if (witness) witnesses.add(witness);
+    else return undefined;
+  }
+  return { ...link, setUp: [...setUp], witnesses: [...witnesses] };
+}
