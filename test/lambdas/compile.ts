@@ -49,7 +49,8 @@ export function moduleLoader(codeOf) {
       modules.set(name, module);
       const { code } = transformSync(codeOf(name), { loader: "ts", format: "cjs", target: "node20" });
       const resolve = (from) => (from.startsWith(".") ? posix.join(posix.dirname(name), from) : from);
-      const require = (from) => !/^(\.|clearset)/.test(from) ? requireInstalled(from) : load(resolve(from).replace(/\.js$/, ".ts"));
+      const require = (from) =>
+        !/^(\.|clearset)/.test(from) ? requireInstalled(from) : load(resolve(from).replace(/\.js$/, ".ts"));
       new Function("module", "require", `"use strict";${code}`)(module, require);
     }
     return modules.get(name).exports;

@@ -77,7 +77,7 @@ const PINNED = {
   "a variable that its module changes": ["return modeOf();", "`mode = next` changes"],
   "a constant from the clock": ["return age();", "`Date.now` gives another result"],
   "a getter": ["return ^gauge.level;", "is a getter"],
-  "a conversion": ["return `${{ toString: () => ^calls++ }}`;", "outlives"],
+  "a conversion": ["return '' + { toString: () => ^calls++ };", "outlives"],
   "Object.assign": ["^Object.assign(state, e.home);", "outlives"],
   "Object.freeze": ["^Object.freeze(state);", "outlives"],
   "a type that lies": ["^(seen as unknown as string as any).sort();", "outlives"],
@@ -127,8 +127,7 @@ const OTHERS = {
 
 const FIRST_LINE = HEAD.split("\n").length + 1;
 const PREFIX = "each((e) => { do {} while (false); ";
-const fileOf = (table, wrap) =>
-  `${HEAD}export const cases = [\n${Object.values(table).map(wrap).join(",\n")}];`;
+const fileOf = (table, wrap) => `${HEAD}export const cases = [\n${Object.values(table).map(wrap).join(",\n")}];`;
 const ofRow = ([body]) => `${PREFIX}${body.replace(/\^(?=\S)/, "")} })`;
 
 const program = compile({
@@ -236,14 +235,20 @@ test("an aggregator may change its buffer", () => {
 
 test("pure gives no note, unless it cannot be shipped", () => {
   expect(other("package")).toMatchObject({ verdict: { pure: true }, notes: [] });
-  expect(program.results["add-on.ts"].diagnostics).toMatchObject([{ code: "CS230", message: expect.stringContaining("native add-on") }]);
+  expect(program.results["add-on.ts"].diagnostics).toMatchObject([
+    { code: "CS230", message: expect.stringContaining("native add-on") },
+  ]);
   expect(other("lateSetUp").notes).toMatchObject([{ code: "CS230", message: expect.stringContaining("late.state") }]);
 });
 
 test("an error has the user's file and line, and on the calling thread the user's class", () => {
   const { lambda } = caseAt("portable.ts", Object.keys(PORTABLE).indexOf("an error of the user's class"));
-  const line = program.code("library.ts").split("\n").findIndex((text) => text.includes("throw new BadText")) + 1;
-  let stack;
+  const line =
+    program
+      .code("library.ts")
+      .split("\n")
+      .findIndex((text) => text.includes("throw new BadText")) + 1;
+  let stack = "";
   try {
     shipped(lambda)({ text: "" });
   } catch (error) {

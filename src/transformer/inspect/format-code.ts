@@ -13,6 +13,13 @@ export function formatCode(code: string, file: string): string {
       ? node.properties
       : ts.isArrayLiteralExpression(node) && node.elements;
     const start = node.getStart(tree);
+    // Shipped code is a string of several lines.
+    if (ts.isPropertyAssignment(node) && node.name.getText(tree) === "code" && node.end - start > LONG_LITERAL) {
+      const { initializer } = node;
+      const lines = ts.isStringLiteral(initializer) ? initializer.text.split(/(?<=\n)/) : [];
+      const joined = lines.map((line) => JSON.stringify(line)).join(" +\n");
+      if (lines.length > 1) broken.overwrite(initializer.getStart(tree), initializer.end, joined);
+    }
     if (items && node.end - start > LONG_LITERAL) {
       const lineStart = code.lastIndexOf("\n", start) + 1;
       const line = code.slice(lineStart, `${code}\n`.indexOf("\n", start));

@@ -4,7 +4,7 @@ export const STYLE = `
 body { font: 14px/1.45 system-ui, sans-serif; margin: 20px 24px; }
 h1 { font-size: 20px; margin: 0 0 6px; } h2 { font-size: 15px; margin: 20px 0 6px; } h3 { font-size: 14px; margin: 12px 0 4px; }
 pre, code, .bytes { font: 12px/1.5 ui-monospace, Menlo, Consolas, monospace; }
-.lifted { --tint: var(--lifted); } .partial { --tint: var(--partial); } .opaque { --tint: var(--opaque); }
+.lifted { --tint: var(--lifted); } .partial, .portable, .pure { --tint: var(--partial); } .opaque, .pinned { --tint: var(--opaque); }
 .bitmap { --tint: var(--bitmap); } .value { --tint: var(--value); } .pointer { --tint: var(--pointer); } .data { --tint: var(--data); }
 mark { background: color-mix(in srgb, var(--tint) 25%, transparent); color: inherit; border-radius: 3px; }
 mark:target { outline: 2px solid var(--tint); }

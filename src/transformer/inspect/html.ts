@@ -1,19 +1,23 @@
 import { describeWithPlace } from "../hosts/report.ts";
+import { kindOf } from "../result.ts";
 import { STYLE } from "./html-style.ts";
-import type { InspectedLambda, Inspection } from "./inspection.ts";
+import { type InspectedFunction, type Inspection, withoutBundles } from "./inspection.ts";
 import { contentsOf, type Layout, type Region } from "./layout.ts";
 
 const escaped = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
+/** A group function has no status, since it is never lifted. */
+const labelOf = (lambda: InspectedFunction): string => lambda.status ?? kindOf(lambda);
+
 /** The source with each lambda marked. One lambda may lie inside another. */
-function markedSource({ source, lambdas }: Inspection): string {
-  const tags = lambdas.flatMap(({ start, end, status, reason, expression }, index) => [
-    {
-      at: start,
-      tag: `<mark id="lambda-${index}" class="${status}" title="${escaped(reason ?? expression ?? status)}">`,
-    },
-    { at: end, tag: "</mark>" },
-  ]);
+function markedSource(source: string, lambdas: readonly InspectedFunction[]): string {
+  const tags = lambdas.flatMap((lambda, index) => {
+    const title = escaped(lambda.reason ?? lambda.expression ?? lambda.runs);
+    return [
+      { at: lambda.start, tag: `<mark id="lambda-${index}" class="${labelOf(lambda)}" title="${title}">` },
+      { at: lambda.end, tag: "</mark>" },
+    ];
+  });
   tags.sort((a, b) => a.at - b.at);
   const pieces = tags.map(({ at, tag }, index) => escaped(source.slice(tags[index - 1]?.at ?? 0, at)) + tag);
   return pieces.join("") + escaped(source.slice(tags.at(-1)?.at ?? 0));
@@ -26,16 +30,17 @@ function pane(id: string, title: string, text: string, html: string): string {
   return `<section><h2>${title}</h2><div class="pane">${body}</div></section>`;
 }
 
-function lambdaRow(lambda: InspectedLambda, index: number): string {
+function lambdaRow(lambda: InspectedFunction, index: number): string {
   const outcome = [
     ...(lambda.expression === undefined ? [] : [`<code>${escaped(lambda.expression)}</code>`]),
     ...(lambda.reason === undefined ? [] : [escaped(lambda.reason)]),
+    ...(lambda.status === "lifted" ? [] : [`Runs ${escaped(lambda.runs)}`]),
     ...lambda.remedies.map((remedy) => `<span class="remedy">${escaped(remedy)}</span>`),
   ];
   const cells = [
     `<a href="#lambda-${index}">${lambda.line}:${lambda.column}</a>`,
     escaped(lambda.method),
-    `<mark class="${lambda.status}">${lambda.status}</mark>`,
+    `<mark class="${labelOf(lambda)}">${labelOf(lambda)}</mark>`,
     `<code>${escaped(lambda.source)}</code>`,
     outcome.join("<br>"),
   ];
@@ -54,7 +59,10 @@ const byteDiagram = ({ name, regions }: Layout) =>
 
 /** One page, with no script and nothing to fetch. */
 export function inspectionHtml(inspection: Inspection): string {
-  const { name, source, code, lambdas, layouts, errors } = inspection;
+  const { name, source, layouts, errors } = inspection;
+  const code = withoutBundles(inspection.code);
+  const lambdas = [...inspection.lambdas, ...inspection.functions].sort((a, b) => a.start - b.start);
+  const pinned = lambdas.filter(({ portable }) => !portable).length;
   const counts = ["lifted", "partial", "opaque"].map(
     (status) =>
       `<mark class="${status}">${lambdas.filter((lambda) => lambda.status === status).length} ${status}</mark>`,
@@ -67,10 +75,10 @@ export function inspectionHtml(inspection: Inspection): string {
 <title>${escaped(name)}: clearset inspect</title>
 <style>${STYLE}</style>
 <h1>${escaped(name)}</h1>
-<p>${counts.join(" ")}</p>
+<p>${counts.join(" ")} ${pinned} of ${lambdas.length} on the calling thread</p>
 ${errors.map((error) => `<pre class="error">${escaped(describeWithPlace(error))}</pre>`).join("\n")}
 <div class="panes">
-${pane("source", "Source", source, markedSource(inspection))}
+${pane("source", "Source", source, markedSource(source, lambdas))}
 ${pane("generated", "Generated code", code, escaped(code))}
 </div>
 <h2>Lambdas</h2>

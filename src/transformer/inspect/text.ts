@@ -1,14 +1,16 @@
-import type { InspectedLambda, Inspection } from "./inspection.ts";
+import { kindOf } from "../result.ts";
+import { type InspectedFunction, type Inspection, withoutBundles } from "./inspection.ts";
 import { contentsOf, type Layout } from "./layout.ts";
 
-export function lambdaText(name: string, lambda: InspectedLambda): string {
+export function lambdaText(name: string, lambda: InspectedFunction): string {
   const entry = (label: string, text: string | undefined) =>
     text === undefined ? [] : [`  ${label.padEnd(7)} ${text.replaceAll("\n", "\n          ")}`];
   return [
-    `${name}:${lambda.line}:${lambda.column}  ${lambda.method}  ${lambda.status}`,
+    `${name}:${lambda.line}:${lambda.column}  ${lambda.method}  ${lambda.status ?? kindOf(lambda)}`,
     ...entry("source", lambda.source),
     ...entry("became", lambda.expression),
     ...entry("reason", lambda.reason),
+    ...entry("runs", lambda.status === "lifted" ? undefined : lambda.runs),
     ...lambda.remedies.flatMap((remedy) => entry("remedy", remedy)),
   ].join("\n");
 }
@@ -24,21 +26,42 @@ function layoutText({ name, regions }: Layout): string {
   return [name, ...rows.map((row) => `  ${row.map(pad).join("  ").trimEnd()}`)].join("\n");
 }
 
-export function inspectionText({ name, lambdas, layouts, code }: Inspection): string {
+export function inspectionText({ name, lambdas, functions, layouts, code }: Inspection): string {
   const section = (title: string, parts: readonly string[]) => `== ${title} ==\n${parts.join("\n\n") || "None."}\n`;
   return [
     section(
       "Lambdas",
       lambdas.map((lambda) => lambdaText(name, lambda)),
     ),
+    ...(functions.length > 0
+      ? [
+          section(
+            "Group and partition functions",
+            functions.map((each) => lambdaText(name, each)),
+          ),
+        ]
+      : []),
     section("Row types", layouts.map(layoutText)),
-    section("Generated code", [code.trimEnd()]),
+    section("Generated code", [withoutBundles(code).trimEnd()]),
   ].join("\n");
 }
 
-export function inspectionJson({ lambdas, code }: Inspection): string {
-  const verdicts = lambdas.map(({ file, line, column, method, status, expression, reason }) => {
-    return { file, line, column, method, status, expression, reason };
-  });
-  return `${JSON.stringify({ lambdas: verdicts, code }, undefined, 2)}\n`;
+function entryOf({
+  file,
+  line,
+  column,
+  method,
+  status,
+  expression,
+  reason,
+  portable,
+  pure,
+  pinned,
+}: InspectedFunction): object {
+  const obstacle = pinned && { file: pinned.file, line: pinned.line, column: pinned.column, reason: pinned.reason };
+  return { file, line, column, method, status, expression, reason, portable, pure, pinned: obstacle };
+}
+
+export function inspectionJson({ lambdas, functions, code }: Inspection): string {
+  return `${JSON.stringify({ lambdas: lambdas.map(entryOf), functions: functions.map(entryOf), code }, undefined, 2)}\n`;
 }

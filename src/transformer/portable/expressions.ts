@@ -131,7 +131,10 @@ function valuesOf(node: ts.Expression, frame: Frame): Values {
   if (isAccess(node)) {
     if (proof.outside.isName(node)) return readOutside(node, frame);
     const owners = evaluate(node.expression, frame);
-    if (owners.some(({ kind }) => kind === "given") && isGetter(node, proof)) proof.refuse("getter", node);
+    if (owners.some(({ kind }) => kind === "given") && isGetter(node, proof)) {
+      proof.refuse("getter", node);
+      look(owners);
+    }
     return read(owners, accessedKey(node, frame), at);
   }
   if (ts.isBinaryExpression(node)) return binary(node, frame);
