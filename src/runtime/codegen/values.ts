@@ -159,7 +159,7 @@ function readColumn(code: Code, column: Column, fresh: boolean): string {
   if (type.kind === "string") return `(${column.cache()} ??= ${decodeString(code, range)})`;
   const decoded =
     type.kind === "binary"
-      ? `new Uint8Array(${range.bytes()}.subarray(${range.start}, ${range.end}))`
+      ? `${type.buffer ? "Buffer.from" : "new Uint8Array"}(${range.bytes()}.subarray(${range.start}, ${range.end}))`
       : `${code.value(rowDecoder(storedAs(type)), "decode")}(${range.bytes()}, ${range.start}, ${range.end})`;
   return fresh ? decoded : `(${column.cache()} ??= ${decoded})`;
 }

@@ -10,6 +10,7 @@ import {
   tupleType,
 } from "../schema/build.ts";
 import { DECIMAL_DIGITS, isPlaces } from "../schema/decimals.ts";
+import { mergeTypes } from "../schema/merge.ts";
 import type { DataType, Field, ScalarKind, StructType } from "../schema/types.ts";
 import { isTag, unionType } from "../schema/union.ts";
 import { type Encoder, encoderType, isEncoder } from "./create.ts";
@@ -22,6 +23,9 @@ type EncodersOf<T> = { readonly [Key in keyof T]: Encoder<T[Key]> };
 type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 type OptionalKeys<T> = { [Key in keyof T]-?: undefined extends T[Key] ? Key : never }[keyof T];
 type WithOptionals<T> = Flat<Omit<T, OptionalKeys<T>> & Partial<Pick<T, OptionalKeys<T>>>>;
+
+/** Spelled so that these declarations also compile without Node's types. */
+type NodeBuffer = typeof globalThis extends { Buffer: { alloc(size: number): infer Made } } ? Made : Uint8Array;
 
 type Literal = string | number | bigint | boolean;
 
@@ -68,6 +72,18 @@ function union<Variants extends readonly object[]>(
     );
   }
   return encoderOf(unionType(tag, structs));
+}
+
+function either<Members extends readonly unknown[]>(...members: EncodersOf<Members>): Encoder<Members[number]> {
+  const type =
+    members.length > 0
+      ? mergeTypes(
+          members.map((member) => encoderType(member)),
+          false,
+        )
+      : undefined;
+  if (type) return encoderOf(type);
+  throw new TypeError("Encoders.either takes encoders whose values can be told apart. Give objects a tag");
 }
 
 function descriptorOf(object: object | null, name: string): PropertyDescriptor | undefined {
@@ -130,6 +146,8 @@ function createEncoders() {
     bigint: scalar<bigint>("bigint"),
     string: scalar<string>("string"),
     binary: scalar<Uint8Array>("binary"),
+    /** A Node.js `Buffer`. */
+    buffer: encoderOf<NodeBuffer>({ kind: "binary", buffer: true }),
     timestamp: scalar<Date>("timestamp"),
     day: encoderOf<Day>(CALENDAR_DAY),
     /** @example Encoders.decimal(2) */
@@ -159,6 +177,11 @@ function createEncoders() {
      * @example Encoders.union("kind", circleEncoder, squareEncoder)
      */
     union,
+    /**
+     * Values of different sorts.
+     * @example Encoders.either(Encoders.string, Encoders.array(Encoders.string))
+     */
+    either,
     /**
      * Instances of a class, decoded without its constructor. A class with `#private` members needs its constructor:
      * list the fields to pass to it, if any, as a third argument.

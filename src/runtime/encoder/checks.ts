@@ -99,3 +99,13 @@ export function recordEntries(value: unknown): Entries {
 export function own(object: Record<string, unknown>, name: string): unknown {
   return Object.hasOwn(object, name) ? object[name] : undefined;
 }
+
+/** A key of `value` that is not among `keys`, and whose loss could be seen. */
+export function strayKey(value: Record<string, unknown>, keys: ReadonlySet<string>): string | undefined {
+  for (const key in value) if (!keys.has(key) && value[key] !== undefined && Object.hasOwn(value, key)) return key;
+  return undefined;
+}
+
+export function onlyKeys(value: Record<string, unknown>, keys: ReadonlySet<string>): void {
+  if (strayKey(value, keys) !== undefined) reject();
+}

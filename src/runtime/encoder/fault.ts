@@ -1,8 +1,10 @@
-import { admitsAbsent, isDay, isScalar, placesOf, resolved } from "../schema/build.ts";
+import { printable } from "../printable.ts";
+import { admitsAbsent, isDay, isScalar, placesOf, resolved, STRING } from "../schema/build.ts";
 import { DAY_EXPECTED } from "../schema/days.ts";
 import { decimalExpected } from "../schema/decimals.ts";
+import { memberFor } from "../schema/mixed.ts";
 import { pathTo } from "../schema/path.ts";
-import type { DataType, Primitive, ScalarKind, StructType, UnionType } from "../schema/types.ts";
+import type { DataType, OpenType, Primitive, ScalarKind, StructType, UnionType } from "../schema/types.ts";
 import { tagValues } from "../schema/union.ts";
 import {
   asArray,
@@ -26,6 +28,7 @@ import {
   recordEntries,
   reject,
   setItems,
+  strayKey,
   tagOf,
 } from "./checks.ts";
 import { MAX_DEPTH } from "./row/layout.ts";
@@ -37,7 +40,7 @@ export class StoreError extends TypeError {
 
   constructor(path: string, problem: string) {
     const shown = path.length > 200 ? `${path.slice(0, 100)} ... ${path.slice(-80)}` : path;
-    super(`Cannot store ${shown || "the value"}: ${problem}`);
+    super(printable(`Cannot store ${shown || "the value"}: ${problem}`));
     this.path = path;
   }
 }
@@ -87,6 +90,10 @@ function shapeCheck(type: DataType): Check {
   if (type.kind === "void") return literalCheck([type.absent === "undefined" ? undefined : null]);
   if (type.kind === "array") return type.set ? [setItems, "a Set"] : [asArray, "an array"];
   if (type.kind === "map") return type.record ? [recordEntries, "a plain object"] : [mapEntries, "a Map"];
+  if (type.kind === "mixed") {
+    const expected = type.members.map((member) => shapeCheck(member)[1]).join(" or ");
+    return [(value) => memberFor(type, value) ?? reject(), expected];
+  }
   if (type.kind !== "struct" || !type.tuple) return [asObject, "an object"];
   return [(value) => asTuple(value, type.fields.length), `an array of ${type.fields.length}`];
 }
@@ -123,18 +130,36 @@ function* partsOf(type: DataType, checked: unknown, path: string): Iterable<Part
         type.record ? pathTo(path, key as string) : `${pathTo(path, "get")}(${show(key)})`,
       ];
     }
-  } else if (type.kind === "struct" || type.kind === "union") {
+  } else if (type.kind === "struct" || type.kind === "union" || type.kind === "open") {
     const object = checked as Record<string, unknown>;
-    for (const { name, type: field } of (type.kind === "union" ? variantOf(type, object, path) : type).fields) {
-      yield [field, name in Object.prototype ? own(object, name) : object[name], pathTo(path, name)];
-    }
+    yield* fieldsOf(type.kind === "union" ? variantOf(type, object, path) : type, object, path);
+  }
+}
+
+const NO_COLUMN =
+  "a spread or a computed key made this field, and no column holds it. " +
+  "Name it in the result's type, as with as<T>(), or keep such keys together in a field of their own";
+
+function* fieldsOf(type: StructType | OpenType, object: Record<string, unknown>, path: string): Iterable<Part> {
+  const names = new Set(type.fields.map(({ name }) => name));
+  const stray = type.kind === "struct" && type.exact ? strayKey(object, names) : undefined;
+  if (stray !== undefined) throw new StoreError(pathTo(path, stray), NO_COLUMN);
+  for (const { name, type: field } of type.fields) {
+    yield [field, name in Object.prototype ? own(object, name) : object[name], pathTo(path, name)];
+  }
+  if (type.kind !== "open") return;
+  for (const [key, value] of Object.entries(object)) {
+    if (names.has(key)) continue;
+    yield [STRING, key, pathTo(path, key)];
+    yield [type.rest, value, pathTo(path, key)];
   }
 }
 
 /** Throws for the first bad part. `enclosing` has the objects on the way down, and their paths. */
 function inspect([declared, value, path]: Part, enclosing: [value: unknown, path: string][]): void {
-  const type = resolved(declared);
-  if (admitsAbsent(type, value)) return;
+  const whole = resolved(declared);
+  if (admitsAbsent(whole, value)) return;
+  const type = (whole.kind === "mixed" && memberFor(whole, value)) || whole;
   const checked = expect(shapeCheck(type), value, path);
   if (isScalar(type)) return;
   if (enclosing.length > MAX_DEPTH) throw tooDeep(enclosing, path);

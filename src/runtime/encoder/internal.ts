@@ -4,6 +4,7 @@ import type { DataType } from "../schema/types.ts";
 import type { Codec } from "./codec.ts";
 import { createEncoder, type Encoder } from "./create.ts";
 
+export { sortOf } from "../schema/mixed.ts";
 export {
   asArray,
   asObject,
@@ -17,7 +18,7 @@ export {
   setItems,
 } from "./checks.ts";
 export { source } from "./codec.ts";
-export { classInfo, define, toMap, toRecord, toSet, trimTuple } from "./objects.ts";
+export { classInfo, define, joinOpen, splitOpen, toBuffer, toMap, toRecord, toSet, trimTuple } from "./objects.ts";
 export { firstItem } from "./row/layout.ts";
 
 export function compiledEncoder(name: string, type: DataType, codec: Codec): Encoder<unknown> {

@@ -1,6 +1,6 @@
 // Generated code names no global, since the user's file may declare its own `Map` or `Object`. It builds with these.
 import type { ClassInfo } from "../schema/types.ts";
-import type { Entries } from "./checks.ts";
+import { asObject, type Entries } from "./checks.ts";
 
 /** Assigns a property, even one named `__proto__`. */
 export function define(object: object, name: string, value: unknown): void {
@@ -22,6 +22,24 @@ export function toRecord([keys, values]: Entries): Record<string, unknown> {
     else record[keys[i] as string] = values[i];
   }
   return record;
+}
+
+/** Shares the memory of `bytes`. */
+export const toBuffer = (bytes: Uint8Array): Uint8Array => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** An open object, as `openLayout` has it. */
+type OpenParts = readonly [known: Record<string, unknown>, keys: string[], others: unknown[]];
+
+export function splitOpen(value: unknown, fields: ReadonlySet<string>): OpenParts {
+  const object = asObject(value);
+  const keys = Object.keys(object);
+  return [object, keys, keys.filter((key) => !fields.has(key)).map((key) => object[key])];
+}
+
+export function joinOpen([known, keys, others]: OpenParts, fields: ReadonlySet<string>): Record<string, unknown> {
+  const kept = keys.filter((key) => !fields.has(key) || Object.hasOwn(known, key));
+  let next = 0;
+  return { ...toRecord([kept, kept.map((key) => (fields.has(key) ? known[key] : others[next++]))]), ...known };
 }
 
 /** Drops a tuple's optional items from the end while they are `undefined`. */

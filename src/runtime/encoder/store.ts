@@ -1,5 +1,5 @@
 import { isRefined } from "../schema/build.ts";
-import { isSingleColumn } from "../schema/columns.ts";
+import { isEncodedAsField } from "../schema/columns.ts";
 import { isIdentifier } from "../schema/path.ts";
 import type { DataType } from "../schema/types.ts";
 import { storeValue } from "./emit/store.ts";
@@ -14,7 +14,7 @@ const storesOf = /* @__PURE__ */ perType((type: DataType) =>
   evaluate<(path: string) => Store>(
     (unit) => `(path) => function store(value) {
       let held;
-      try { return ${storeValue(unit, type, "value", isSingleColumn(type) ? "1" : "0")}; }
+      try { return ${storeValue(unit, type, "value", isEncodedAsField(type) ? "1" : "0")}; }
       catch (thrown) { throw explainFailure(thrown, type, value, path); }
     }`,
     { explainFailure, type },

@@ -1,6 +1,7 @@
-import { DOUBLE, INT, isNumber, isRefined, orAbsent, sameRefinement } from "../schema/build.ts";
-import { sameClass } from "../schema/compare.ts";
-import type { DataType, Field, StructType } from "../schema/types.ts";
+import { DOUBLE, INT, isNumber, isRefined, orAbsent, present, sameRefinement } from "../schema/build.ts";
+import { sameClass, sameType } from "../schema/compare.ts";
+import { mixedType, sortOfType } from "../schema/mixed.ts";
+import type { DataType, Field, MixedType, StructType } from "../schema/types.ts";
 
 type Known = DataType | undefined;
 
@@ -19,9 +20,23 @@ function commonStruct(a: StructType, b: StructType): Known {
   return { ...a, fields };
 }
 
+function commonMixed(mixed: MixedType, other: DataType): Known {
+  const members = new Map(mixed.members.map((member) => [sortOfType(member), member]));
+  for (const added of other.kind === "mixed" ? other.members : [present(other)]) {
+    const sort = sortOfType(added);
+    const member = sort && commonShape(members.get(sort) ?? added, added);
+    if (member === undefined) return undefined;
+    members.set(sort, member);
+  }
+  return mixedType([...members.values()]);
+}
+
 function commonShape(a: DataType, b: DataType): Known {
   if (a === b || b.kind === "void") return a;
   if (a.kind === "void") return b;
+  if (a.kind === "mixed") return commonMixed(a, b);
+  if (b.kind === "mixed") return commonMixed(b, a);
+  if (a.kind === "open") return sameType(present(a), present(b)) ? a : undefined;
   if (isNumber(a) && isNumber(b) && a.kind !== b.kind) return isWhole(a) && isWhole(b) ? INT : DOUBLE;
   if (a.kind === "struct") return b.kind === "struct" ? commonStruct(a, b) : undefined;
   if (a.kind === "array") {
@@ -35,7 +50,8 @@ function commonShape(a: DataType, b: DataType): Known {
   }
   if (a.kind === "union") return b.kind === "union" && a.variants === b.variants ? a : undefined;
   if (a.kind === "reference") return b.kind === "reference" && a.target === b.target ? a : undefined;
-  if (a.kind !== b.kind) return undefined;
+  if (a.kind !== b.kind || a.buffer !== b.buffer) return undefined;
+  if (a.buffer) return a;
   if (isRefined(a) && sameRefinement(a, b)) return a;
   return a.values && b.values ? { kind: a.kind, values: [...new Set([...a.values, ...b.values])] } : { kind: a.kind };
 }

@@ -1,5 +1,5 @@
 import type { DataType } from "../schema/types.ts";
-import { isPrimitive, type Known } from "./builtins/builtin.ts";
+import { isNeverObject, type Known } from "./builtins/builtin.ts";
 import { asList } from "./builtins/collections.ts";
 import type { Call, Expr } from "./nodes.ts";
 import { absenceTest, type Scope } from "./scope.ts";
@@ -12,6 +12,7 @@ const NEVER_CONVERT = /^(===|!==|!|typeof|Boolean|Object\.is|Array(?!#join).*|Se
 function holdsInstance(type: Known): boolean {
   if (type?.kind === "array") return holdsInstance(type.element);
   if (type?.kind === "union") return type.variants.some(holdsInstance);
+  if (type?.kind === "mixed") return type.members.some(holdsInstance);
   if (type?.kind !== "struct") return false;
   return type.class !== undefined || (type.tuple === true && type.fields.some((field) => holdsInstance(field.type)));
 }
@@ -26,7 +27,7 @@ function callHazard(call: Call, scope: Scope): string | undefined {
   const [first, second] = types;
   const compared = LOOK_UPS.has(call.name) ? [keyType(first), second] : EQUALITIES.has(call.name) ? types : undefined;
   // Rows are values: the engine may decode one object twice, or never.
-  if (compared && !compared.some(isPrimitive)) return "it may compare two objects by identity";
+  if (compared && !compared.some(isNeverObject)) return "it may compare two objects by identity";
   if (!NEVER_CONVERT.test(call.name) && !absenceTest(call) && types.some(holdsInstance)) {
     return "it converts an instance, which runs the class's own code";
   }
@@ -38,6 +39,7 @@ function callHazard(call: Call, scope: Scope): string | undefined {
 }
 
 function isComputed(type: DataType | undefined, name: string): boolean {
+  if (type?.kind === "mixed") return type.members.some((member) => isComputed(member, name));
   if (type?.kind === "union") {
     const variants = type.variants.filter((variant) => variant.class && name in variant.class.prototype());
     return variants.some((variant) => isComputed(variant, name));

@@ -1,6 +1,6 @@
 import { orAbsent, present, resolved, tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
-import { isPrimitive, type Known } from "./builtins/builtin.ts";
+import { isObject, isPrimitive, type Known } from "./builtins/builtin.ts";
 import { BUILTINS } from "./builtins/index.ts";
 import { commonType } from "./common-type.ts";
 import { type Call, dispatch, type Expr, type ExprTable, type InnerFunction, type Logical } from "./nodes.ts";
@@ -28,7 +28,7 @@ function logicalType(operator: Logical["operator"], left: Known, right: Known): 
   if (left === undefined) return undefined;
   if (operator !== "&&") return left.kind === "void" ? right : commonType([present(left), right]);
   // An object is truthy, so it is the result only when it is absent.
-  return isPrimitive(left) ? commonType([left, right]) : right && orAbsent(right, left.absent);
+  return isObject(left) ? right && orAbsent(right, left.absent) : commonType([left, right]);
 }
 
 /** The scope of the body of `callback`, an argument of `call`. */

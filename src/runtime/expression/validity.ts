@@ -1,4 +1,4 @@
-import { isDay, isNumber, isRefined, sameRefinement } from "../schema/build.ts";
+import { isDay, isNumber, isRefined, isScalar, sameRefinement } from "../schema/build.ts";
 import { sameType } from "../schema/compare.ts";
 import type { DataType, NumberKind } from "../schema/types.ts";
 import type { Call, Expr } from "./nodes.ts";
@@ -26,7 +26,7 @@ function isAssignable(from: DataType, to: DataType): boolean {
   if (isRefined(to)) return sameRefinement(from, to);
   if (from.kind === "array" && to.kind === "array")
     return from.set === to.set && isAssignable(from.element, to.element);
-  if (["struct", "map", "union", "reference"].includes(from.kind)) return sameType({ ...from, absent: to.absent }, to);
+  if (!isScalar(from) || from.kind === "binary") return sameType({ ...from, absent: to.absent }, to);
   if (from.kind !== to.kind && !(isNumber(from) && WIDER[from.kind as NumberKind].includes(to.kind))) return false;
   const [given, allowed] = [from, to].map((type) => ("values" in type ? type.values : undefined));
   return allowed === undefined || (given?.every((value) => allowed.includes(value)) ?? false);
@@ -59,7 +59,8 @@ export function isIntact(expr: Expr, scope: Scope): boolean {
     return typeof value === "bigint" ? BigInt.asIntN(64, value) === value : String(value).isWellFormed();
   }
   if (expr.kind === "field" || expr.kind === "index") {
-    return typeOf(expr.of, scope)?.kind !== "string" && isIntact(expr.of, scope);
+    const kind = typeOf(expr.of, scope)?.kind;
+    return kind !== "string" && kind !== "mixed" && isIntact(expr.of, scope);
   }
   if (expr.kind === "conditional") return isIntact(expr.yes, scope) && isIntact(expr.no, scope);
   if (expr.kind === "logical") return isIntact(expr.left, scope) && isIntact(expr.right, scope);

@@ -57,6 +57,10 @@ export function propertyType(of: Known, name: string): Known {
   if (of === undefined) return undefined;
   const isInherited = name in Object.prototype;
   if (of.kind === "union") return commonType(of.variants.map((variant) => propertyType(variant, name)));
+  if (of.kind === "mixed") return commonType(of.members.map((member) => propertyType(member, name)));
+  if (of.kind === "open" && !isInherited) {
+    return of.fields.find((field) => field.name === name)?.type ?? orAbsent(of.rest, "undefined");
+  }
   if (of.kind === "map" && of.record) return isInherited ? undefined : orAbsent(of.value, "undefined");
   if (of.kind === "struct") {
     const field = of.fields.find((candidate) => candidate.name === name);

@@ -58,7 +58,7 @@ export function orAbsent<T extends DataType>(type: T, absence: Absence | undefin
 /** `type` without `null` and `undefined`. */
 export function present<T extends DataType>(type: T): T {
   if (type.absent === undefined || type.kind === "void") return type;
-  const { absent: _, ...rest } = type;
+  const { absent: _, mayMiss: __, ...rest } = type;
   return rest as T;
 }
 
@@ -72,7 +72,7 @@ export function resolved(type: DataType): Exclude<DataType, ReferenceType> {
   return type.kind === "reference" ? resolved(orAbsent(type.target(), type.absent)) : type;
 }
 
-const KINDS_WITH_PARTS: readonly DataType["kind"][] = ["struct", "array", "map", "union", "reference"];
+const KINDS_WITH_PARTS: readonly DataType["kind"][] = ["struct", "array", "map", "union", "mixed", "open", "reference"];
 
 export function isScalar(type: DataType): type is ScalarType {
   return type.kind !== "void" && !KINDS_WITH_PARTS.includes(type.kind);

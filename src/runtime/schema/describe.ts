@@ -1,5 +1,6 @@
+import { printable } from "../printable.ts";
 import { isDay, placesOf } from "./build.ts";
-import { columnsOf, storedFields } from "./columns.ts";
+import { columnsOf, isStoredAsStruct, storedFields } from "./columns.ts";
 import { DECIMAL_DIGITS } from "./decimals.ts";
 import type { DataType } from "./types.ts";
 
@@ -20,10 +21,11 @@ export interface Schema {
 
 type Names = Partial<Record<DataType["kind"], string>>;
 
-const SQL_NAMES: Names = { byte: "tinyint", short: "smallint", reference: "binary", union: "struct" };
-const TREE_NAMES: Names = { int: "integer", bigint: "long", reference: "binary", union: "struct" };
+const SQL_NAMES: Names = { byte: "tinyint", short: "smallint", reference: "binary" };
+const TREE_NAMES: Names = { int: "integer", bigint: "long", reference: "binary" };
 
 function nameAmong(names: Names, type: DataType): string {
+  if (isStoredAsStruct(type)) return "struct";
   const places = placesOf(type);
   if (places !== undefined) return `decimal(${DECIMAL_DIGITS},${places})`;
   return isDay(type) ? "date" : (names[type.kind] ?? type.kind);
@@ -33,7 +35,7 @@ function nameAmong(names: Names, type: DataType): string {
 export function typeName(type: DataType): string {
   if (type.kind === "array") return `array<${typeName(type.element)}>`;
   if (type.kind === "map") return `map<${typeName(type.key)},${typeName(type.value)}>`;
-  if (type.kind !== "struct" && type.kind !== "union") return nameAmong(SQL_NAMES, type);
+  if (!isStoredAsStruct(type)) return nameAmong(SQL_NAMES, type);
   return `struct<${storedFields(type).map((field) => `${field.name}:${typeName(field.type)}`)}>`;
 }
 
@@ -44,7 +46,7 @@ export function schemaOf(row: DataType): Schema {
 
 function treeLine(name: string, type: DataType, nullability: string | undefined, indent: string): string {
   const note = nullability ? ` (${nullability} = ${!!type.absent})` : "";
-  return `${indent}-- ${name}: ${nameAmong(TREE_NAMES, type)}${note}\n${treeBelow(type, `${indent}    |`)}`;
+  return `${indent}-- ${printable(name)}: ${nameAmong(TREE_NAMES, type)}${note}\n${treeBelow(type, `${indent}    |`)}`;
 }
 
 function treeBelow(type: DataType, indent: string): string {
@@ -52,7 +54,7 @@ function treeBelow(type: DataType, indent: string): string {
   if (type.kind === "map") {
     return treeLine("key", type.key, undefined, indent) + treeLine("value", type.value, "valueContainsNull", indent);
   }
-  if (type.kind !== "struct" && type.kind !== "union") return "";
+  if (!isStoredAsStruct(type)) return "";
   return storedFields(type)
     .map((field) => treeLine(field.name, field.type, "nullable", indent))
     .join("");

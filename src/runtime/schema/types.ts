@@ -5,6 +5,8 @@ export type Absence = "null" | "undefined" | "both";
 
 interface Nullable {
   readonly absent?: Absence;
+  /** It admits `undefined` because it comes from an index, which TypeScript's type for it does not say. */
+  readonly mayMiss?: true;
 }
 
 export type NumberKind = "byte" | "short" | "int" | "float" | "double";
@@ -18,12 +20,15 @@ export interface ScalarType extends Nullable {
   readonly day?: true;
   /** A double that is a `Decimal` of this many places. See `decimals.ts`. */
   readonly places?: number;
+  /** Binary that is a Node.js `Buffer` in JavaScript. */
+  readonly buffer?: true;
 }
 
 /** The type of `null` or `undefined` alone. */
 export interface VoidType {
   readonly kind: "void";
   readonly absent: Absence;
+  readonly mayMiss?: true;
 }
 
 export interface Field {
@@ -50,6 +55,15 @@ export interface StructType extends Nullable {
   readonly fields: readonly Field[];
   readonly tuple?: true;
   readonly class?: ClassInfo;
+  /** Storing refuses a key that is not among `fields`, where it would otherwise drop it. */
+  readonly exact?: true;
+}
+
+/** A plain object with `fields`, and with any other keys, which hold a `rest`. Only a function's result has this type. */
+export interface OpenType extends Nullable {
+  readonly kind: "open";
+  readonly fields: readonly Field[];
+  readonly rest: DataType;
 }
 
 export interface ArrayType extends Nullable {
@@ -74,6 +88,12 @@ export interface UnionType extends Nullable {
   readonly variants: readonly StructType[];
 }
 
+/** A union such as `string | number`. No two members are of one sort, and they are in the order of `SORTS`. */
+export interface MixedType extends Nullable {
+  readonly kind: "mixed";
+  readonly members: readonly DataType[];
+}
+
 /** The place where a recursive type mentions itself. */
 export interface ReferenceType extends Nullable {
   readonly kind: "reference";
@@ -82,4 +102,5 @@ export interface ReferenceType extends Nullable {
 }
 
 /** Both how a value is stored and what it looks like in JavaScript. Plain data, but for classes and references. */
-export type DataType = ScalarType | VoidType | StructType | ArrayType | MapType | UnionType | ReferenceType;
+export type DataType =
+  ScalarType | VoidType | StructType | ArrayType | MapType | UnionType | MixedType | OpenType | ReferenceType;

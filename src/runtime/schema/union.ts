@@ -52,7 +52,7 @@ function sharedColumn(a: DataType, b: DataType): DataType | undefined {
 }
 
 function sharedShape(a: DataType, b: DataType): DataType | undefined {
-  if (isScalar(a) && isScalar(b) && a.kind === b.kind && sameRefinement(a, b)) {
+  if (isScalar(a) && isScalar(b) && a.kind === b.kind && sameRefinement(a, b) && a.buffer === b.buffer) {
     return a.values && b.values ? literalType(a.kind, [...a.values, ...b.values]) : a.values ? b : a;
   }
   if (a.kind === "array" && b.kind === "array" && a.set === b.set) {

@@ -3,6 +3,7 @@ import { bitmapSize } from "../../runtime/encoder/row/layout.ts";
 import { present } from "../../runtime/schema/build.ts";
 import { columnsOf } from "../../runtime/schema/columns.ts";
 import { typeName } from "../../runtime/schema/describe.ts";
+import { mixedLayout } from "../../runtime/schema/mixed.ts";
 import type { DataType } from "../../runtime/schema/types.ts";
 
 /** A run of bytes in an encoded row. */
@@ -43,6 +44,7 @@ function nestedLayouts(path: string, type: DataType): Layout[] {
   if (type.kind === "array") return nestedLayouts(`${path}[]`, type.element);
   if (type.kind === "map")
     return [...nestedLayouts(`${path} keys`, type.key), ...nestedLayouts(`${path} values`, type.value)];
+  if (type.kind === "mixed") return layoutsOf(path, mixedLayout(type));
   return type.kind === "struct" || type.kind === "union" ? layoutsOf(path, present(type)) : [];
 }
 

@@ -20,6 +20,7 @@ const BUILTINS = new Map<string | undefined, Builtin>([
   ["ReadonlyMap", map],
   ["Date", () => TIMESTAMP],
   ["Uint8Array", () => ({ kind: "binary" })],
+  ["Buffer", () => ({ kind: "binary", buffer: true })],
 ]);
 
 export function storableBuiltin({ facts }: Derivation, type: ts.Type): Builtin | undefined {

@@ -1,8 +1,8 @@
 import { ts } from "ts-morph";
+import { NEVER } from "../../runtime/schema/merge.ts";
 import type { ClassInfo, DataType, Field } from "../../runtime/schema/types.ts";
 import type { TypeProblemKind } from "../diagnostics/types.ts";
 import type { ClassAccess } from "./class-access.ts";
-import { NEVER } from "./merge.ts";
 
 /** Where in the row a type was met. */
 export interface Place {

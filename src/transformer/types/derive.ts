@@ -1,5 +1,6 @@
 import { ts } from "ts-morph";
 import { arrayType, orAbsent, STRING } from "../../runtime/schema/build.ts";
+import { mergeTypes, NEVER } from "../../runtime/schema/merge.ts";
 import { pathTo } from "../../runtime/schema/path.ts";
 import type { DataType, Field } from "../../runtime/schema/types.ts";
 import { extendsArray, platformTypeIn, storableBuiltin, underlying } from "./builtins.ts";
@@ -16,7 +17,6 @@ import {
 } from "./checker.ts";
 import type { Derivation, Place } from "./derivation.ts";
 import { orderedMembers } from "./field-order.ts";
-import { mergeTypes, NEVER } from "./merge.ts";
 import { scalarOf } from "./scalars.ts";
 import { structOf } from "./structs.ts";
 

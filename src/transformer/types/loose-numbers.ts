@@ -122,6 +122,7 @@ function widen(derivation: Derivation, type: DataType): DataType {
   if (type.kind === "map")
     return withChanges(type, { key: widen(derivation, type.key), value: widen(derivation, type.value) });
   if (type.kind === "struct") return withChanges(type, { fields: type.fields.map(widenField) });
+  if (type.kind === "mixed") return withChanges(type, { members: type.members.map((each) => widen(derivation, each)) });
   if (type.kind !== "union") return type;
   const variants = type.variants.map((variant) => widen(derivation, variant) as StructType);
   return sameItems(variants, type.variants) ? type : orAbsent(unionType(type.tag, variants), type.absent);

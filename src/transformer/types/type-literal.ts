@@ -35,6 +35,15 @@ export function typeLiteral(unit: Unit, root: DataType, rootHint: string): strin
         ),
       };
     }
+    if (type.kind === "mixed")
+      return {
+        kind,
+        members: listCode(
+          "[",
+          type.members.map((each) => code(each, hint)),
+          "]",
+        ),
+      };
     if (type.kind === "array") return { kind, set: type.set && "true", element: code(type.element, hint) };
     if (type.kind === "map")
       return { kind, record: type.record && "true", key: code(type.key, hint), value: code(type.value, hint) };
@@ -42,6 +51,7 @@ export function typeLiteral(unit: Unit, root: DataType, rootHint: string): strin
       return { kind, name: literalCode(type.name), target: targetFunction(type.target(), type.name) };
     return {
       kind,
+      buffer: "buffer" in type && type.buffer ? "true" : undefined,
       values: "values" in type && type.values ? listCode("[", type.values.map(literalCode), "]") : undefined,
       day: isDay(type) ? "true" : undefined,
       places: placesOf(type)?.toString(),

@@ -1,26 +1,15 @@
 import { fieldReader } from "../../io/field-reader.ts";
+import { printable } from "../../printable.ts";
+import { memberFor } from "../../schema/mixed.ts";
 import type { DataType, Field } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
 
 const LEAST_WIDTH = 3;
-const ESCAPES: Record<string, string> = {
-  "\n": "\\n",
-  "\r": "\\r",
-  "\t": "\\t",
-  "\b": "\\b",
-  "\f": "\\f",
-  "\v": "\\v",
-};
-
-/** Control characters, line separators and the marks that reorder text, any of which would break the table. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const WIDE =
   /^[\u1100-\u115f\u2e80-\u303e\u3041-\ua4cf\ua960-\ua97f\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}\p{Emoji_Presentation}]|\ufe0f/u;
 const INVISIBLE = /^[\p{M}\p{Cf}]+$/u;
 
 const hex = (code: number, digits: number): string => code.toString(16).toUpperCase().padStart(digits, "0");
-const escaped = (text: string): string =>
-  text.replace(UNPRINTABLE, (it) => ESCAPES[it] ?? `\\u${hex(it.charCodeAt(0), 4)}`);
 
 /** What a terminal draws as single characters. */
 function glyphs(text: string): string[] {
@@ -51,6 +40,13 @@ function cellText(value: unknown, type: DataType): string {
       .replace(/\.?0*Z$/, "");
   if (value instanceof Uint8Array) return `[${Array.from(value, (byte) => hex(byte, 2)).join(" ")}]`;
   if (type.kind === "reference") return cellText(value, type.target());
+  if (type.kind === "mixed") return cellText(value, memberFor(type, value) ?? type.members[0]);
+  if (type.kind === "open") {
+    const typeOf = (key: string): DataType => type.fields.find(({ name }) => name === key)?.type ?? type.rest;
+    return `{${Object.entries(value)
+      .map(([key, item]) => `${key} -> ${cellText(item, typeOf(key))}`)
+      .join(", ")}}`;
+  }
   if (type.kind === "struct") return structText(value as Record<string, unknown>, type.fields);
   if (type.kind === "union") {
     const row = value as Record<string, unknown>;
@@ -72,8 +68,8 @@ export function formatTable(
   most: number,
 ): string {
   const cellsOf = (row: Record<string, unknown>): string[] =>
-    columns.map(({ name, type }) => truncated(escaped(cellText(fieldReader(name)(row), type)), most));
-  const table = [columns.map(({ name }) => escaped(name)), ...rows.slice(0, count).map(cellsOf)];
+    columns.map(({ name, type }) => truncated(printable(cellText(fieldReader(name)(row), type)), most));
+  const table = [columns.map(({ name }) => printable(name)), ...rows.slice(0, count).map(cellsOf)];
   const widths = columns.map((_, i) => table.reduce((width, cells) => Math.max(width, widthOf(cells[i])), LEAST_WIDTH));
   const pad = (cell: string, index: number): string => {
     const space = " ".repeat(widths[index] - widthOf(cell));

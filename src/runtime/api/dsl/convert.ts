@@ -77,10 +77,13 @@ function bindFields(columns: readonly NamedTerm[], to: StructType | UnionType, p
 
 const hasFields = (type: DataType): type is StructType | UnionType => type.kind === "struct" || type.kind === "union";
 
+/** Whether only each value can show that it fits. */
+const isSettledByValues = ({ kind }: DataType): boolean => kind === "reference" || kind === "mixed" || kind === "open";
+
 function convertPresent(term: Term, to: DataType, place: Place): Expr {
   const from = term.type;
   if (sameType(from, to)) return term.value;
-  if (from.kind === "reference" || to.kind === "reference") return store(term.value, to, place.path);
+  if (isSettledByValues(from) || isSettledByValues(to)) return store(term.value, to, place.path);
   if (hasFields(from) && hasFields(to)) return bindFields(columnsIn(term), to, place);
   if (from.kind === "array" && to.kind === "array" && !from.set && !to.set) {
     const element: Term = { value: variable("item"), type: from.element };
@@ -143,6 +146,7 @@ export function convertRow(row: Term, to: DataType): Expr {
   return reporting("The rows do not fit the type", advice, (problems) => {
     const place = { path: "", problems };
     const [from, target] = [resolved(row.type), resolved(to)];
+    if (from.kind === "open" || target.kind === "open") return store(row.value, to);
     if (hasFields(from) && hasFields(target) && (from.absent || target.absent)) {
       return convert(unwrapped(row, target), to, inside(place, "value"));
     }

@@ -1,9 +1,10 @@
-import { call, conditional, field, literal, logical } from "../../expression/build.ts";
+import { call, conditional, field, literal, logical, store } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Typed } from "../../plan/nodes.ts";
 import { resolved } from "../../schema/build.ts";
 import { columnsOf, isSingleColumn } from "../../schema/columns.ts";
-import type { Field, StructType, UnionType } from "../../schema/types.ts";
+import { closed } from "../../schema/open.ts";
+import type { Field, OpenType, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues, unionLayout } from "../../schema/union.ts";
 import { unknownName } from "./suggest.ts";
 import { ifPresent, nullForUndefined, type Term } from "./term.ts";
@@ -41,10 +42,16 @@ function unionColumn(row: Expr, union: UnionType, index: number): Expr {
   return isPlain ? value : conditional(tagTest(tag, union, owners), value, literal(null));
 }
 
-/** The flat columns of a row, as `columnsOf` names them. */
-export function columnsIn({ value, type }: Typed): NamedTerm[] {
+/** All the flat columns of a row, as `columnsOf` names them. An open row fails if it has a key that is not among them. */
+export function columnsIn(row: Typed): NamedTerm[] {
+  const { value, type } = row;
+  return namedColumns(type.kind === "open" && !type.absent ? { value: store(value, closed(type)), type } : row);
+}
+
+/** The same columns, to pick from by name, where it is no loss that an open row has more. */
+function namedColumns({ value, type }: Typed): NamedTerm[] {
   if (isSingleColumn(type)) return [{ name: "value", value, type }];
-  const row = resolved(type) as StructType | UnionType;
+  const row = resolved(type) as StructType | UnionType | OpenType;
   return columnsOf(row).fields.map((column, index) => ({
     ...column,
     value: row.kind === "union" ? unionColumn(value, row, index) : ownField(value, row.fields[index]),
@@ -63,7 +70,7 @@ export function findByName(columns: readonly NamedTerm[], name: string, what = "
 
 export function nestedField(parent: Term, name: string): NamedTerm {
   const term = ifPresent(parent, (struct) => {
-    const found = findByName(isSingleColumn(struct.type) ? [] : columnsIn(struct), name, "field");
+    const found = findByName(isSingleColumn(struct.type) ? [] : namedColumns(struct), name, "field");
     return parent.type.absent ? nullForUndefined(found) : found;
   });
   return { ...term, name };
@@ -71,7 +78,7 @@ export function nestedField(parent: Term, name: string): NamedTerm {
 
 /** The column called `name`, or else the nested field that it is a dotted path to. */
 export function resolveName(row: Typed, name: string): NamedTerm {
-  const columns = columnsIn(row);
+  const columns = namedColumns(row);
   const has = (wanted: string): boolean => columns.some((column) => column.name === wanted);
   const [head, ...rest] = name.split(".");
   return has(name) || !has(head) ? findByName(columns, name) : rest.reduce(nestedField, findByName(columns, head));

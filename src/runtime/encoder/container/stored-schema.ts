@@ -1,5 +1,7 @@
-import { columnsOf, storedFields } from "../../schema/columns.ts";
+import { orAbsent } from "../../schema/build.ts";
+import { encodedColumns, isStoredAsStruct, storedFields } from "../../schema/columns.ts";
 import { typeName } from "../../schema/describe.ts";
+import { openLayout } from "../../schema/open.ts";
 import { pathTo } from "../../schema/path.ts";
 import type { DataType } from "../../schema/types.ts";
 
@@ -20,12 +22,13 @@ interface StoredType {
 export type StoredSchema = readonly StoredType[];
 
 export function storedSchema(row: DataType): StoredSchema {
-  const entries: DataType[] = [columnsOf(row)];
+  const entries: DataType[] = [encodedColumns(row)];
   const describe = (type: DataType): StoredType => {
     const head = (name: string): StoredType => (type.absent ? { type: name, nullable: true } : { type: name });
     if (type.kind === "array") return { ...head("array"), element: describe(type.element) };
     if (type.kind === "map") return { ...head("map"), key: describe(type.key), value: describe(type.value) };
-    if (type.kind === "struct" || type.kind === "union") {
+    if (type.kind === "open") return describe(orAbsent(openLayout(type), type.absent));
+    if (isStoredAsStruct(type)) {
       return {
         ...head("struct"),
         fields: storedFields(type).map((field) => ({ name: field.name, ...describe(field.type) })),

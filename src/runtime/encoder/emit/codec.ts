@@ -1,5 +1,5 @@
 import { resolved } from "../../schema/build.ts";
-import { columnsOf, isSingleColumn } from "../../schema/columns.ts";
+import { encodedColumns, isEncodedAsField } from "../../schema/columns.ts";
 import type { DataType, StructType, UnionType } from "../../schema/types.ts";
 import { readFunction, readSingleColumn } from "./read.ts";
 import { fixedSize } from "./slots.ts";
@@ -10,14 +10,14 @@ import { writeFunction, writeSingleColumn } from "./write.ts";
 
 /** Declares the functions for rows of `type` in `unit`, and returns the code of their `Codec`. */
 export function emitCodec(unit: Unit, type: DataType, hint: string): string {
-  const isSingle = isSingleColumn(type);
-  const row = isSingle ? columnsOf(type) : (resolved(type) as StructType | UnionType);
+  const isSingle = isEncodedAsField(type);
+  const row = isSingle ? encodedColumns(type) : (resolved(type) as StructType | UnionType);
   const functions = isSingle
     ? [
-        block("write(out, value) {", writeSingleColumn(unit, columnsOf(type))),
-        block("read(input) {", readSingleColumn(unit, columnsOf(type))),
+        block("write(out, value) {", writeSingleColumn(unit, encodedColumns(type))),
+        block("read(input) {", readSingleColumn(unit, encodedColumns(type))),
       ]
     : [`write: ${writeFunction(unit, row, hint)}`, `read: ${readFunction(unit, row, hint)}`];
-  const view = viewCode(unit, row);
+  const view = type.kind === "open" && !type.absent ? undefined : viewCode(unit, row);
   return listCode("{", [...functions, `fixedSize: ${fixedSize(row)}`, ...(view ? [`view: ${view}`] : [])], "}");
 }

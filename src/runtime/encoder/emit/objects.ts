@@ -10,6 +10,11 @@ export function shapeCheck({ runtime }: Unit, type: StructType | UnionType): str
   return isTuple ? `${runtime}.asTuple(value, ${type.fields.length});` : `${runtime}.asObject(value);`;
 }
 
+/** The name of a `Set` of the names of `fields`. */
+export function keysCode(unit: Unit, fields: readonly Field[]): string {
+  return unit.allowed({ kind: "string", values: fields.map(({ name }) => name) }, "keys");
+}
+
 /** Reads a field of `value`. */
 export function fieldCode({ runtime }: Unit, name: string): string {
   return name in Object.prototype ? `${runtime}.own(value, ${literalCode(name)})` : memberCode("value", name);

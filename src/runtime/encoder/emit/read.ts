@@ -1,6 +1,8 @@
 import { arrayType, isScalar } from "../../schema/build.ts";
-import type { ArrayType, DataType, MapType, StructType, UnionType } from "../../schema/types.ts";
-import { buildObject, variantSwitch } from "./objects.ts";
+import { mixedLayout } from "../../schema/mixed.ts";
+import { openLayout } from "../../schema/open.ts";
+import type { ArrayType, DataType, MapType, MixedType, OpenType, StructType, UnionType } from "../../schema/types.ts";
+import { buildObject, keysCode, variantSwitch } from "./objects.ts";
 import {
   fixedSize,
   fixedWidth,
@@ -22,6 +24,7 @@ function readPresent(unit: Unit, type: DataType, { at, base }: Place, hint: stri
   if (!isScalar(type)) return `${reader}.nested(${at}, ${base}, ${readFunction(unit, type, hint)})`;
   const [name, more] = scalarMethod(type);
   const code = fixedWidth(type) ? `input.${name}(${at}${more})` : `${reader}.${name}(${at}, ${base})`;
+  if (type.buffer) return `${unit.runtime}.toBuffer(${code})`;
   return type.values ? `input.oneOf(${unit.allowed(type, hint)}, ${code})` : code;
 }
 
@@ -87,9 +90,30 @@ function readMap(unit: Unit, type: MapType, hint: string): string[] {
   return [`return ${unit.runtime}.${type.record ? "toRecord" : "toMap"}(input.map(${keys}, ${values}));`];
 }
 
-const BODIES = { struct: readStruct, union: readUnion, array: readArray, map: readMap };
+function readMixed(unit: Unit, type: MixedType, hint: string): string[] {
+  const layout = mixedLayout(type);
+  const members = structSlots(layout).map((slot) => {
+    const member = readValue(unit, type.members[slot.index], placeInRow(slot), hint);
+    return `if (!input.isNull(row, ${slot.index})) return ${member};`;
+  });
+  return [takeRow(layout), ...members, 'input.fail("a value of a union has none of its members");'];
+}
 
-/** The name of a function `(input)` that reads a struct, a union, an array or a map. */
+function readOpen(unit: Unit, type: OpenType, hint: string): string[] {
+  const parts = `${readFunction(unit, openLayout(type), hint)}(input)`;
+  return [`return ${unit.runtime}.joinOpen(${parts}, ${keysCode(unit, type.fields)});`];
+}
+
+const BODIES = {
+  struct: readStruct,
+  union: readUnion,
+  array: readArray,
+  map: readMap,
+  mixed: readMixed,
+  open: readOpen,
+};
+
+/** The name of a function `(input)` that reads a value that has parts. */
 export function readFunction(unit: Unit, type: DataType, hint: string): string {
   return unit.declareFunction("read", "input", type, hint, (shape) =>
     BODIES[shape.kind as keyof typeof BODIES](unit, shape as never, hint),

@@ -1,9 +1,21 @@
 import { arrayType, isScalar } from "../../schema/build.ts";
-import type { ArrayType, DataType, Field, MapType, ScalarKind, StructType, UnionType } from "../../schema/types.ts";
+import { sortOfType } from "../../schema/mixed.ts";
+import { openLayout } from "../../schema/open.ts";
+import type {
+  ArrayType,
+  DataType,
+  Field,
+  MapType,
+  MixedType,
+  OpenType,
+  ScalarKind,
+  StructType,
+  UnionType,
+} from "../../schema/types.ts";
 import { MAX_DEPTH } from "../row/layout.ts";
-import { buildObject, fieldCode, shapeCheck, variantSwitch } from "./objects.ts";
+import { buildObject, fieldCode, keysCode, shapeCheck, variantSwitch } from "./objects.ts";
 import { scalarMethod } from "./slots.ts";
-import { absentCode, absentTest, wordOf } from "./syntax.ts";
+import { absentCode, absentTest, block, wordOf } from "./syntax.ts";
 import type { Unit } from "./unit.ts";
 
 const COPIES: Partial<Record<ScalarKind, string>> = { binary: "Uint8Array", timestamp: "Date" };
@@ -15,7 +27,8 @@ function storePresent(unit: Unit, type: DataType, code: string, depth: string): 
   const [name, more] = scalarMethod(type);
   const value = type.values ? `${runtime}.oneOf(${unit.allowed(type, "values")}, ${code})` : code;
   const checked = `${runtime}.as${wordOf(name)}(${value}${more})`;
-  return COPIES[type.kind] ? `new ${COPIES[type.kind]}(${checked})` : checked;
+  const copy = COPIES[type.kind] ? `new ${COPIES[type.kind]}(${checked})` : checked;
+  return type.buffer ? `${runtime}.toBuffer(${copy})` : copy;
 }
 
 /** An expression that checks and copies `code`. It may use a variable named `held`. */
@@ -26,9 +39,12 @@ export function storeValue(unit: Unit, type: DataType, code: string, depth = "de
 }
 
 function storeFields(unit: Unit, type: StructType): string[] {
-  return buildObject(unit, type, type.fields, (field: Field) =>
-    storeValue(unit, field.type, fieldCode(unit, field.name)),
-  );
+  return [
+    ...(type.exact ? [`${unit.runtime}.onlyKeys(value, ${keysCode(unit, type.fields)});`] : []),
+    ...buildObject(unit, type, type.fields, (field: Field) =>
+      storeValue(unit, field.type, fieldCode(unit, field.name)),
+    ),
+  ];
 }
 
 function storeStruct(unit: Unit, type: StructType): string[] {
@@ -58,10 +74,28 @@ function storeMap(unit: Unit, type: MapType): string[] {
   ];
 }
 
-const BODIES = { struct: storeStruct, union: storeUnion, array: storeArray, map: storeMap };
+function storeMixed(unit: Unit, { members }: MixedType): string[] {
+  const cases = members.map((member) => `case "${sortOfType(member)}": return ${storeValue(unit, member, "value")};`);
+  return [block(`switch (${unit.runtime}.sortOf(value)) {`, cases), `${unit.runtime}.reject();`];
+}
+
+function storeOpen(unit: Unit, type: OpenType): string[] {
+  const keys = keysCode(unit, type.fields);
+  const parts = `${copyFunction(unit, openLayout(type))}(${unit.runtime}.splitOpen(value, ${keys}), depth)`;
+  return [`return ${unit.runtime}.joinOpen(${parts}, ${keys});`];
+}
+
+const BODIES = {
+  struct: storeStruct,
+  union: storeUnion,
+  array: storeArray,
+  map: storeMap,
+  mixed: storeMixed,
+  open: storeOpen,
+};
 
 function copyFunction(unit: Unit, type: DataType): string {
-  return unit.declareFunction("store", "value, depth", type, "row", (shape) => [
+  return unit.declareFunction("exact" in type ? "store exactly" : "store", "value, depth", type, "row", (shape) => [
     `if (depth > ${MAX_DEPTH}) ${unit.runtime}.reject();`,
     "let held;",
     ...BODIES[shape.kind as keyof typeof BODIES](unit, shape as never),

@@ -1,4 +1,5 @@
 import { present, resolved } from "../../schema/build.ts";
+import { isStoredAsStruct } from "../../schema/columns.ts";
 import { sameType } from "../../schema/compare.ts";
 import type { ClassInfo, DataType, ScalarType } from "../../schema/types.ts";
 import { block, listCode, literalCode, Names, wordOf } from "./syntax.ts";
@@ -67,6 +68,6 @@ export class Unit {
     if (name !== undefined) return wordOf(name);
     if (type.kind === "array") return this.wordFor(type.element, hint) + (type.set ? "Set" : "Array");
     if (type.kind === "map") return this.wordFor(type.value, hint) + (type.record ? "Record" : "Map");
-    return wordOf(type.kind === "struct" || type.kind === "union" || "values" in type ? hint : type.kind);
+    return wordOf(isStoredAsStruct(type) || "values" in type ? hint : type.kind);
   }
 }

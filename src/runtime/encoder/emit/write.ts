@@ -1,7 +1,9 @@
 import { arrayType, isScalar } from "../../schema/build.ts";
-import type { ArrayType, DataType, MapType, StructType, UnionType } from "../../schema/types.ts";
+import { mixedLayout } from "../../schema/mixed.ts";
+import { openLayout } from "../../schema/open.ts";
+import type { ArrayType, DataType, MapType, MixedType, OpenType, StructType, UnionType } from "../../schema/types.ts";
 import { unionLayout } from "../../schema/union.ts";
-import { fieldCode, shapeCheck, variableFor, variantSwitch } from "./objects.ts";
+import { fieldCode, keysCode, shapeCheck, variableFor, variantSwitch } from "./objects.ts";
 import {
   fixedSize,
   fixedWidth,
@@ -14,7 +16,7 @@ import {
   structSlots,
   variantSlots,
 } from "./slots.ts";
-import { absentTest, block } from "./syntax.ts";
+import { absentTest, block, literalCode } from "./syntax.ts";
 import type { Unit } from "./unit.ts";
 
 function writePresent(unit: Unit, type: DataType, code: string, { at, base }: Place, hint: string): string {
@@ -91,9 +93,37 @@ function writeMap(unit: Unit, type: MapType, hint: string): string[] {
   return [`out.map(${keys}, ${values}, ${unit.runtime}.${type.record ? "recordEntries" : "mapEntries"}(value));`];
 }
 
-const BODIES = { struct: writeStruct, union: writeUnion, array: writeArray, map: writeMap };
+function writeMixed(unit: Unit, type: MixedType, hint: string): string[] {
+  const layout = mixedLayout(type);
+  const slots = structSlots(layout);
+  const cases = slots.map((slot) =>
+    block(
+      `case ${literalCode(slot.field.name)}:`,
+      [
+        writePresent(unit, type.members[slot.index], "value", placeInRow(slot), hint),
+        ...slots.filter((other) => other !== slot).map(({ index }) => `out.setNull(row, ${index});`),
+      ],
+      "  return;",
+    ),
+  );
+  return [reserveRow(layout), block(`switch (${unit.runtime}.sortOf(value)) {`, cases), `${unit.runtime}.reject();`];
+}
 
-/** The name of a function `(out, value)` that appends a struct, a union, an array or a map. */
+function writeOpen(unit: Unit, type: OpenType, hint: string): string[] {
+  const parts = `${unit.runtime}.splitOpen(value, ${keysCode(unit, type.fields)})`;
+  return [`${writeFunction(unit, openLayout(type), hint)}(out, ${parts});`];
+}
+
+const BODIES = {
+  struct: writeStruct,
+  union: writeUnion,
+  array: writeArray,
+  map: writeMap,
+  mixed: writeMixed,
+  open: writeOpen,
+};
+
+/** The name of a function `(out, value)` that appends a value that has parts. */
 export function writeFunction(unit: Unit, type: DataType, hint: string): string {
   return unit.declareFunction("write", "out, value", type, hint, (shape) =>
     BODIES[shape.kind as keyof typeof BODIES](unit, shape as never, hint),

@@ -1,3 +1,4 @@
+import { mixesPrimitives } from "../../schema/mixed.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { Expr, UserFunction } from "../nodes.ts";
 
@@ -32,8 +33,14 @@ export const never = (): boolean => false;
 export function isPrimitive(type: Known): boolean {
   if (type === undefined) return false;
   const { kind } = type;
-  return !["struct", "array", "map", "union", "reference", "binary", "timestamp"].includes(kind);
+  return !["struct", "array", "map", "union", "mixed", "open", "reference", "binary", "timestamp"].includes(kind);
 }
+
+/** Whether it is an object whenever it is present. */
+export const isObject = (type: Known): boolean => type !== undefined && type.kind !== "mixed" && !isPrimitive(type);
+
+/** Whether `===` compares it by value. */
+export const isNeverObject = (type: Known): boolean => isPrimitive(type) || mixesPrimitives(type);
 
 /** Whether it converts to a string without running the user's code. */
 export const isPrintable = (type: Known): boolean => isPrimitive(type) || type?.kind === "timestamp";

@@ -15,6 +15,8 @@ export const dropProvedStore: ExprRule = (expr, scope) =>
 
 /** The value of each field of `type`, if they can be told apart in `value`. */
 function fieldValues(value: Expr, type: StructType, scope: Scope): Expr[] | undefined {
+  const hasStray = (names: Iterable<string | undefined>): boolean =>
+    type.exact === true && [...names].some((name) => !type.fields.some((other) => other.name === name));
   if (value.kind === "array") {
     return type.tuple && value.items.length === type.fields.length ? [...value.items] : undefined;
   }
@@ -22,7 +24,7 @@ function fieldValues(value: Expr, type: StructType, scope: Scope): Expr[] | unde
     if (type.tuple || value.entries.some((entry) => entry.name === undefined)) return undefined;
     const written = new Map(value.entries.map((entry) => [entry.name, entry.value]));
     const isInherited = (name: string): boolean => !written.has(name) && (!!value.class || name in Object.prototype);
-    if (type.fields.some(({ name }) => isInherited(name))) return undefined;
+    if (type.fields.some(({ name }) => isInherited(name)) || hasStray(written.keys())) return undefined;
     return type.fields.map(({ name }) => written.get(name) ?? literal(undefined));
   }
   const known = isPlace(value) ? typeOf(value, scope) : undefined;
@@ -30,7 +32,7 @@ function fieldValues(value: Expr, type: StructType, scope: Scope): Expr[] | unde
   const names = new Set(known.fields.map(({ name }) => name));
   const isComplete =
     type.fields.every(({ name }) => names.has(name)) && (!type.tuple || names.size === type.fields.length);
-  return isComplete ? type.fields.map(({ name }) => field(value, name)) : undefined;
+  return isComplete && !hasStray(names) ? type.fields.map(({ name }) => field(value, name)) : undefined;
 }
 
 function storeFields(store: Store, type: StructType, values: readonly Expr[]): Expr {

@@ -1,5 +1,5 @@
 import { allOf, conditional, conjuncts, literal } from "../../expression/build.ts";
-import { isPrimitive } from "../../expression/builtins/builtin.ts";
+import { isNeverObject, isPrimitive } from "../../expression/builtins/builtin.ts";
 import { commonType } from "../../expression/common-type.ts";
 import { sameExpr } from "../../expression/equal.ts";
 import type { Call, Expr } from "../../expression/nodes.ts";
@@ -48,7 +48,7 @@ function keyOf(join: Join, test: Call, earlier: readonly Expr[]): { key: JoinKey
   if (left === undefined || right === undefined) return undefined;
   const [a, b] = [typeOf(left.value, left.scope), typeOf(right.value, right.scope)];
   const type = commonType([a, b]);
-  if (!a || !b || !type || !isPrimitive(type)) return undefined;
+  if (!a || !b || !type || !(test.name === "===" ? isNeverObject : isPrimitive)(type)) return undefined;
   const nullsMatch = !test.propagatesNull && a.absent !== undefined && b.absent !== undefined;
   // Keys have one null, where `===` has two.
   const mergesNulls = nullsMatch && test.name === "===" && type.absent === "both";

@@ -1,5 +1,6 @@
 import { tupleType } from "../../schema/build.ts";
-import type { DataType, StructType } from "../../schema/types.ts";
+import type { DataType, MixedType, OpenType, StructType } from "../../schema/types.ts";
+import { refuse } from "../values/failure.ts";
 import { type Shape, unite, type Variant } from "../values/shape.ts";
 
 /** A whole number of each kind is at least minus this, and less than it. */
@@ -10,7 +11,14 @@ function structVariant(type: StructType): Variant {
   return { kind: type.tuple ? "tuple" : "object", properties, class: type.class };
 }
 
+/** For the types that no column of Spark's is made for. */
+export function refuseType({ kind }: MixedType | OpenType): never {
+  if (kind === "open") refuse("a spread of unknown keys", "the columns would differ from row to row");
+  return refuse("a union such as string | number", "its column has one type");
+}
+
 function presentVariants(type: DataType): Shape {
+  if (type.kind === "mixed" || type.kind === "open") refuseType(type);
   if (type.kind === "void") return [];
   if (type.kind === "struct") return [structVariant(type)];
   if (type.kind === "union") return type.variants.map(structVariant);

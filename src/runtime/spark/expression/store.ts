@@ -29,7 +29,7 @@ import {
 import { property } from "./access.ts";
 import { isAmong } from "./equality.ts";
 import { ownEntries } from "./objects.ts";
-import { WHOLE_LIMITS } from "./shape-of.ts";
+import { refuseType, WHOLE_LIMITS } from "./shape-of.ts";
 
 /** Where a value goes. Without `path` it is known to be valid, and is only brought into its stored form. */
 type Place = { readonly path: string } | undefined;
@@ -117,6 +117,9 @@ function storeScalar(value: Value, type: ScalarType, place: Place): Value {
 
 function storeFields(value: Value, type: StructType, place: Place): Value {
   const [variant] = value.shape;
+  const names = new Set(type.fields.map(({ name }) => name));
+  const stray = type.exact && place && isObject(variant) && variant.properties.find(({ name }) => !names.has(name));
+  if (stray) refuse(`a spread that makes ${pathTo(place.path, stray.name)}`, "no column holds that field");
   const fields = (of: Value): Value => {
     const entries = type.fields.map(({ name, type: field, optional }) => {
       const isOwn =
@@ -209,6 +212,7 @@ function storePresent(value: Value, type: DataType, place: Place): Value {
     if (variant.kind === "opaque" && variant.name === type.name) return value;
     return refuse(`a new ${type.name}`, "Spark holds the inside of a recursive type only as bytes");
   }
+  if (type.kind === "mixed" || type.kind === "open") refuseType(type);
   if (type.kind === "struct") return storeStruct(value, type, place);
   if (type.kind === "union") return storeUnion(value, type, place);
   if (type.kind === "map") return storeMap(value, type, place);

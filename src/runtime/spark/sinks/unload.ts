@@ -1,4 +1,5 @@
 // From a value to the column that files and Arrow hold for its type: the mirror of `sources/load.ts`.
+
 import { lowered } from "../../io/formats/columnar/lower.ts";
 import { isRefined, isScalar, resolved } from "../../schema/build.ts";
 import { columnName } from "../../schema/columns.ts";
@@ -7,6 +8,7 @@ import type { DataType, MapType, ScalarType, StructType, UnionType } from "../..
 import { tagValues, unionLayout } from "../../schema/union.ts";
 import { property } from "../expression/access.ts";
 import { isAmong } from "../expression/equality.ts";
+import { refuseType } from "../expression/shape-of.ts";
 import { conform } from "../expression/store.ts";
 import { isAbsent, present } from "../values/choice.ts";
 import { refuse } from "../values/failure.ts";
@@ -76,6 +78,7 @@ function map(value: Value, type: MapType, medium: Medium): Sql {
 
 function presentColumn(value: Value, type: DataType, medium: Medium): Sql {
   if (isScalar(type)) return scalar(value.sql, type, medium);
+  if (type.kind === "mixed" || type.kind === "open") refuseType(type);
   if (type.kind === "struct") return struct(value, type, medium);
   if (type.kind === "union") return union(value, type, medium);
   if (type.kind === "map") return map(value, type, medium);

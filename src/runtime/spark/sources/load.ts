@@ -8,7 +8,7 @@ import { typeName } from "../../schema/describe.ts";
 import type { DataType, Field, MapType, ScalarType, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues, unionLayout } from "../../schema/union.ts";
 import { isAmong } from "../expression/equality.ts";
-import { shapeOf } from "../expression/shape-of.ts";
+import { refuseType, shapeOf } from "../expression/shape-of.ts";
 import { expected } from "../expression/store.ts";
 import { choose } from "../values/choice.ts";
 import { fail, refuse } from "../values/failure.ts";
@@ -186,6 +186,7 @@ function map(cell: Cell, type: MapType, loading: Loading): Value {
 
 function presentValue(cell: Cell, type: DataType, loading: Loading): Value {
   if (isScalar(type)) return scalar(cell, type, loading);
+  if (type.kind === "mixed" || type.kind === "open") refuseType(type);
   if (type.kind === "struct") return struct(cell, type, loading);
   if (type.kind === "union") return union(cell, type, loading);
   if (type.kind === "map") return map(cell, type, loading);

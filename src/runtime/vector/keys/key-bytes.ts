@@ -1,4 +1,5 @@
-import type { DataType, StructType } from "../../schema/types.ts";
+import { memberFor, SORTS, type Sort, sortOf } from "../../schema/mixed.ts";
+import type { DataType, MixedType, StructType } from "../../schema/types.ts";
 import { resized, viewOf } from "../arrays.ts";
 import { compareRange, writeText } from "../text.ts";
 
@@ -47,10 +48,18 @@ export class KeyBytes {
 
   append(value: unknown, type?: DataType): void {
     if (value === null || value === undefined) this.byte(ABSENT);
+    else if (type?.kind === "reference") this.append(value, type.target());
+    else if (type?.kind === "mixed") this.member(value, type);
     else if (typeof value === "string") this.text(value);
     else if (typeof value === "bigint") this.bigint(value);
     else if (typeof value !== "object" || value instanceof Date) this.number(NUMBER, Number(value));
-    else this.object(value, type?.kind === "reference" ? type.target() : type);
+    else this.object(value, type);
+  }
+
+  /** The sort comes first, or `true` would be 1, and `[]` would be `{}`. */
+  private member(value: unknown, type: MixedType): void {
+    this.byte(NUMBER + SORTS.indexOf(sortOf(value) as Sort));
+    this.append(value, memberFor(type, value));
   }
 
   private object(value: object, type: DataType | undefined): void {
@@ -59,7 +68,7 @@ export class KeyBytes {
     if (type?.kind === "struct") this.fields(value as Fields, type);
     else if (type?.kind === "union") this.variant(value as Fields, type.tag, type.variants);
     else if (value instanceof Set) this.unordered([...value], [element], (item) => [item]);
-    else if (value instanceof Map || type?.kind === "map") {
+    else if (value instanceof Map || type?.kind === "map" || type?.kind === "open") {
       const entries: unknown[][] = value instanceof Map ? [...value] : Object.entries(value);
       this.unordered(entries, type?.kind === "map" ? [type.key, type.value] : [], (entry) => entry);
     } else for (const item of Object.values(value)) this.append(item, element);

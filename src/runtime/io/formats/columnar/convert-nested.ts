@@ -1,12 +1,15 @@
 import { rowDecoder } from "../../../encoder/buffer.ts";
 import { toMap, toRecord, toSet } from "../../../encoder/objects.ts";
-import { present, resolved, structType } from "../../../schema/build.ts";
+import { orAbsent, present, resolved, structType } from "../../../schema/build.ts";
 import { storedFields } from "../../../schema/columns.ts";
+import { memberOfSort, mixedLayout, type Sort, sortOfType } from "../../../schema/mixed.ts";
+import { unreadableOpenType } from "../../../schema/open.ts";
 import type {
   ArrayType,
   DataType,
   Field,
   MapType,
+  MixedType,
   ReferenceType,
   StructType,
   UnionType,
@@ -16,6 +19,7 @@ import type { BytesVector, StructVector, Vector } from "../../../vector/batch.ts
 import { matchColumns } from "../../match-columns.ts";
 import { type ListColumn, nullColumn } from "./column.ts";
 import { type Binding, type Converter, type Fault, faultCollector, mismatch, type Report } from "./converter.ts";
+import { inferType } from "./infer-type.ts";
 import type { StoredField } from "./stored-type.ts";
 import { valueReader, valuesBetween } from "./values.ts";
 import { absentValue, constantVector } from "./vectors.ts";
@@ -159,7 +163,37 @@ const bindReference: Binder<ReferenceType> = (field, type, binding, bind) => {
   };
 };
 
+/** We write a mixed type as a struct with a field for each sort. Any other column is read as the member that it fits. */
+const bindMixed: Binder<MixedType> = (field, type, binding, bind) => {
+  const isOurs =
+    field.type.kind === "struct" && field.children.every(({ name }) => memberOfSort(type, name) !== undefined);
+  const stored = isOurs ? mixedLayout(type) : memberForColumn(type, field);
+  if (stored === undefined) throw mismatch(field, type, binding);
+  const convert = bind(field, orAbsent(stored, "null"), binding);
+  const fault = { column: binding.path, expected: "one member of a union", found: "none or several" };
+  return (column, report, arena) => {
+    const values = valuesBetween(valueReader(convert(column, report, arena), stored), 0, column.length);
+    const member = (value: unknown, row: number): unknown => {
+      const found = Object.values(value ?? {}).filter((part) => part !== null);
+      if (found.length !== 1) report(row, fault);
+      return found[0];
+    };
+    return { kind: "values", values: isOurs ? values.map(member) : values };
+  };
+};
+
+const NEXT_BEST: Partial<Record<Sort, Sort>> = { number: "bigint", bigint: "number", array: "set", map: "object" };
+
+function memberForColumn(type: MixedType, field: StoredField): DataType | undefined {
+  const sort = sortOfType(inferType(field));
+  return memberOfSort(type, sort) ?? memberOfSort(type, sort && NEXT_BEST[sort]);
+}
+
 export const NESTED_BINDERS = {
+  mixed: bindMixed,
+  open: (): never => {
+    throw unreadableOpenType();
+  },
   struct: bindStruct,
   union: bindUnion,
   array: bindArray,

@@ -1,6 +1,9 @@
 import { RowBuffer } from "../../../encoder/buffer.ts";
+import { storeFunction } from "../../../encoder/store.ts";
 import { arrayType, orAbsent, present, resolved, structType } from "../../../schema/build.ts";
 import { storedFields } from "../../../schema/columns.ts";
+import { mixedLayout, sortOf } from "../../../schema/mixed.ts";
+import { closed } from "../../../schema/open.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import { tagValues, unionLayout } from "../../../schema/union.ts";
 import { fieldReader } from "../../field-reader.ts";
@@ -46,6 +49,14 @@ const LOWERING: Lowering = {
         flatteners.set(tag, (value) => record(names, (at) => readers[at](value)));
     });
     return { type: flat.type, lower: (value) => flat.lower(flatteners.get(readTag(value))?.(value)) };
+  },
+  mixed(type) {
+    const flat = lowered(mixedLayout(type));
+    return { type: flat.type, lower: (value) => flat.lower({ [sortOf(value)]: value }) };
+  },
+  open(type) {
+    const [flat, check] = [lowered(closed(type)), storeFunction(closed(type), "")];
+    return { type: flat.type, lower: (value) => flat.lower(check(value)) };
   },
   array(type) {
     const element = lowered(type.element);

@@ -1,4 +1,5 @@
 import { constructFunction } from "../../../encoder/construct.ts";
+import { toBuffer } from "../../../encoder/objects.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
 import { absentValue } from "./vectors.ts";
@@ -21,9 +22,9 @@ function presentReader(vector: Vector, type: DataType): Reader {
   }
   if (vector.kind === "bytes") {
     const { bytes, starts, ends } = vector;
-    return type.kind === "string"
-      ? textReader(vector)
-      : (row) => new Uint8Array(bytes.subarray(starts[row], ends[row]));
+    if (type.kind === "string") return textReader(vector);
+    const copy = (row: number): Uint8Array => new Uint8Array(bytes.subarray(starts[row], ends[row]));
+    return "buffer" in type && type.buffer ? (row) => toBuffer(copy(row)) : copy;
   }
   if (vector.kind === "dictionary") {
     const { codes, entries } = vector;

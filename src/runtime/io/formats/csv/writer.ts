@@ -3,6 +3,7 @@ import { isScalar } from "../../../schema/build.ts";
 import type { DataType, Field } from "../../../schema/types.ts";
 import type { Assembler, Encode, FormatWriter } from "../../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
+import { mixedCell } from "../json/mixed.ts";
 import { SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
 import { ANYWHERE, AT_AN_END } from "../text/output.ts";
@@ -35,6 +36,13 @@ function textFormatter(delimiter: string, escapesFormulas: boolean): (text: stri
 
 function cellFormatter(type: DataType, delimiter: string, formatText: Formatter): Formatter {
   if (type.kind === "string") return formatText;
+  if (type.kind === "mixed") {
+    const formatJson = jsonFormatter(type);
+    const quote = textFormatter(delimiter, false);
+    const isPlainText = (value: unknown): boolean =>
+      typeof value === "string" && value !== "" && mixedCell(type, value) === value;
+    return (value) => (isPlainText(value) ? formatText(value) : quote(formatJson(value)));
+  }
   const text = isScalar(type) ? cellText(type) : jsonFormatter(type);
   if (!isScalar(type) || type.kind === "binary" || !DELIMITERS.includes(delimiter)) {
     const quote = type.kind === "binary" ? formatText : textFormatter(delimiter, false);

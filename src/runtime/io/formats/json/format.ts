@@ -1,8 +1,9 @@
 import { isScalar, resolved } from "../../../schema/build.ts";
-import type { DataType, MapType, ScalarKind, StructType, UnionType } from "../../../schema/types.ts";
+import type { DataType, MapType, OpenType, ScalarKind, StructType, UnionType } from "../../../schema/types.ts";
 import { tagValues } from "../../../schema/union.ts";
 import { fieldReader } from "../../field-reader.ts";
 import { SCALAR_TEXT } from "../text/scalar-text.ts";
+import { mixedFormatter } from "./mixed.ts";
 import { DEPTH_LIMIT } from "./skipper.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each formatter is given only valid values of its own type
@@ -54,8 +55,18 @@ function union({ tag, variants }: UnionType, depth: number): Formatter {
   return (value) => (formats.get(value[tag]) as Formatter)(value);
 }
 
+function open({ fields, rest }: OpenType): Formatter {
+  const formats = new Map(fields.map(({ name, type }) => [name, jsonFormatter(type)]));
+  const formatRest = jsonFormatter(rest);
+  const member = ([key, value]: [string, unknown]): string[] =>
+    value === undefined ? [] : [`${JSON.stringify(key)}:${(formats.get(key) ?? formatRest)(value)}`];
+  return (object) => `{${Object.entries(object).flatMap(member)}}`;
+}
+
 function presentFormatter(declared: DataType, depth: number): Formatter {
   const type = resolved(declared);
+  if (type.kind === "mixed") return mixedFormatter(type, jsonFormatter);
+  if (type.kind === "open") return open(type);
   if (type.kind === "void") return () => "null";
   if (depth + (isScalar(type) ? 0 : 1) > DEPTH_LIMIT) {
     throw new RangeError(

@@ -2,12 +2,14 @@ import { constructFunction } from "../../../encoder/construct.ts";
 import { toMap, toRecord } from "../../../encoder/objects.ts";
 import { isNumber, resolved } from "../../../schema/build.ts";
 import { columnName } from "../../../schema/columns.ts";
+import { unreadableOpenType } from "../../../schema/open.ts";
 import { pathTo } from "../../../schema/path.ts";
 import type { ArrayType, DataType, MapType, ScalarType, StructType, UnionType } from "../../../schema/types.ts";
 import { tagValues } from "../../../schema/union.ts";
 import type { Conventions } from "../text/conventions.ts";
 import { expectation, Mismatch } from "../text/mismatch.ts";
 import { absentValue, checker, explained, mayBeEmpty, numberAs, scalarReader } from "../text/scalars.ts";
+import { mixedReader } from "./mixed.ts";
 import { fieldFinder, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
 import { type Json, JsonNumber, jsonText } from "./tree.ts";
 
@@ -127,6 +129,8 @@ function presentReader(wanted: DataType, whole: DataType, conventions: Conventio
   if (type.kind === "array") return array(type, declared as ArrayType, conventions);
   if (type.kind === "map") return map(type, declared as MapType, conventions);
   if (type.kind === "union") return union(type, conventions);
+  if (type.kind === "mixed") return mixedReader(type, (member) => presentReader(member, member, conventions));
+  if (type.kind === "open") throw unreadableOpenType();
   return type.kind === "void" ? wrongShape : scalar(type, declared, conventions);
 }
 

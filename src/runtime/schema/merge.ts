@@ -1,14 +1,7 @@
-import {
-  isNumber,
-  isRefined,
-  isScalar,
-  literalType,
-  orAbsent,
-  present,
-  sameRefinement,
-} from "../../runtime/schema/build.ts";
-import { dayNumber } from "../../runtime/schema/days.ts";
-import { exactUnits } from "../../runtime/schema/decimals.ts";
+import { isNumber, isRefined, isScalar, literalType, orAbsent, present, sameRefinement, structType } from "./build.ts";
+import { dayNumber } from "./days.ts";
+import { exactUnits } from "./decimals.ts";
+import { mixedType, sortOfType } from "./mixed.ts";
 import type {
   ArrayType,
   DataType,
@@ -19,11 +12,18 @@ import type {
   ScalarType,
   StructType,
   VoidType,
-} from "../../runtime/schema/types.ts";
-import { isTag, tagValues, unionType, widerNumber } from "../../runtime/schema/union.ts";
+} from "./types.ts";
+import { isTag, tagValues, unionType, widerNumber } from "./union.ts";
 
 /** The type of no value at all, as in `never[]`. It adds nothing to a union, which knows it by identity. */
 export const NEVER: VoidType = { kind: "void", absent: "undefined" };
+
+interface Rules {
+  /** The objects come from object literals. */
+  readonly inferred: boolean;
+  /** Values of different sorts may share a place. */
+  readonly mixes: boolean;
+}
 
 /** TypeScript gives each object literal in a union the others' keys, as `key?: undefined`. */
 const isPadding = (field: Field): boolean =>
@@ -41,7 +41,7 @@ function haveSameKeys(structs: readonly StructType[]): boolean {
 }
 
 /** One struct with the fields of all. A field that some lack is optional. */
-function mergeFields(structs: readonly StructType[], inferred: boolean): StructType | undefined {
+function mergeFields(structs: readonly StructType[], rules: Rules): StructType | undefined {
   const [first] = structs;
   if (structs.length === 1) return first;
   if (structs.some((struct) => struct.class !== first.class || struct.tuple !== first.tuple)) return undefined;
@@ -50,15 +50,15 @@ function mergeFields(structs: readonly StructType[], inferred: boolean): StructT
   const fields: Field[] = [];
   for (const name of names) {
     const namesakes = all.filter((field) => field.name === name);
-    const type = mergeTypes(
+    const type = merge(
       namesakes.map((field) => field.type),
-      inferred,
+      rules,
     );
     if (type === undefined) return undefined;
     const optional = namesakes.length < structs.length || namesakes.some((field) => field.optional);
     fields.push(optional ? { name, type: orAbsent(type, "undefined"), optional } : { name, type });
   }
-  return { ...first, fields };
+  return { ...first, fields, ...(structs.some((struct) => struct.exact) && { exact: true }) };
 }
 
 /** The structs in groups that `tag` tells apart, if it does. */
@@ -83,16 +83,16 @@ function bestTag(structs: readonly StructType[]): { tag: string; groups: StructT
   return candidates.filter(({ groups }) => groups.length > 1).sort((a, b) => b.groups.length - a.groups.length)[0];
 }
 
-function mergeStructs(structs: readonly StructType[], inferred: boolean): DataType | undefined {
+function mergeStructs(structs: readonly StructType[], rules: Rules): DataType | undefined {
   const unpadded = structs.map(withoutPadding);
   // `{ size: "big", n } | { size: "small", n }` from a ternary is a plain row, which a union would only make slower.
-  const isOneShape = structs.every((struct) => struct.tuple) || (inferred && haveSameKeys(unpadded));
-  const single = isOneShape ? mergeFields(structs, inferred) : undefined;
+  const isOneShape = structs.every((struct) => struct.tuple) || (rules.inferred && haveSameKeys(unpadded));
+  const single = isOneShape ? mergeFields(structs, rules) : undefined;
   if (single) return single;
 
   const tagged = bestTag(unpadded);
   const mergeGroup = (group: readonly StructType[]): StructType | undefined =>
-    inferred || haveSameKeys(group) || bestTag(group) ? mergeFields(group, inferred) : undefined;
+    rules.inferred || haveSameKeys(group) || bestTag(group) ? mergeFields(group, rules) : undefined;
   if (tagged === undefined) return mergeGroup(structs);
   const variants = tagged.groups.map(mergeGroup);
   return variants.every((variant) => variant !== undefined) ? unionType(tagged.tag, variants) : undefined;
@@ -114,6 +114,7 @@ function mergeScalars(types: readonly ScalarType[]): DataType | undefined {
     ? (kinds as NumberKind[]).reduce(widerNumber)
     : kinds.every((each) => each === kinds[0]) && kinds[0];
   if (!kind) return undefined;
+  if (types.every((type) => type.buffer)) return types[0];
   return types.every((type) => type.values)
     ? literalType(
         kind,
@@ -122,14 +123,14 @@ function mergeScalars(types: readonly ScalarType[]): DataType | undefined {
     : { kind };
 }
 
-function mergeMaps(maps: readonly MapType[], inferred: boolean): DataType | undefined {
-  const key = mergeTypes(
+function mergeMaps(maps: readonly MapType[], rules: Rules): DataType | undefined {
+  const key = merge(
     maps.map((map) => map.key),
-    inferred,
+    rules,
   );
-  const value = mergeTypes(
+  const value = merge(
     maps.map((map) => map.value),
-    inferred,
+    rules,
   );
   return key && value && maps.every((map) => map.record === maps[0].record) ? { ...maps[0], key, value } : undefined;
 }
@@ -140,33 +141,73 @@ function itemTypes(type: DataType, set: ArrayType["set"]): DataType[] | undefine
   return type.kind === "struct" && type.tuple && !set ? type.fields.map((field) => field.type) : undefined;
 }
 
-function mergeLists(types: readonly DataType[], first: ArrayType, inferred: boolean): DataType | undefined {
+function mergeLists(types: readonly DataType[], first: ArrayType, rules: Rules): DataType | undefined {
   const items = types.map((type) => itemTypes(type, first.set));
-  const element = items.every((each) => each !== undefined) ? mergeTypes(items.flat(), inferred) : undefined;
+  const element = items.every((each) => each !== undefined) ? merge(items.flat(), rules) : undefined;
   return element && { ...first, element };
 }
 
 const isEmptyObject = (type: DataType): boolean =>
   type.kind === "struct" && !type.tuple && !type.class && type.fields.length === 0;
 
-function mergeShapes(types: readonly DataType[], inferred: boolean): DataType | undefined {
+/** An object that is not open is an open one that has no other keys. */
+function mergeOpen(types: readonly DataType[], rules: Rules): DataType | undefined {
+  const structs = types.map((type) => (type.kind === "open" ? structType(type.fields) : type));
+  const known = structs.every((type) => type.kind === "struct") ? mergeFields(structs, rules) : undefined;
+  const rest = merge(
+    types.flatMap((type) => (type.kind === "open" ? [type.rest] : [])),
+    rules,
+  );
+  return known && rest && !known.tuple && !known.class ? { kind: "open", fields: known.fields, rest } : undefined;
+}
+
+function mergeShapes(types: readonly DataType[], rules: Rules): DataType | undefined {
   const [first] = types;
   if (types.length === 1) return first;
   if (types.every(isScalar)) return mergeScalars(types);
   if (first.kind === "reference") {
     return types.every((type) => type.kind === "reference" && type.target === first.target) ? first : undefined;
   }
+  if (types.some((type) => type.kind === "open")) return mergeOpen(types, rules);
   const array = types.find((type) => type.kind === "array");
-  if (array) return mergeLists(types, array, inferred);
+  if (array) return mergeLists(types, array, rules);
   const maps = types.filter((type) => type.kind === "map");
   if (maps.length > 0) {
     return types.every((type) => type.kind === "map" || (maps[0].record && isEmptyObject(type)))
-      ? mergeMaps(maps, inferred)
+      ? mergeMaps(maps, rules)
       : undefined;
   }
   const structs = types.flatMap((type): readonly DataType[] => (type.kind === "union" ? type.variants : [type]));
   if (!structs.every((type) => type.kind === "struct")) return undefined;
-  return structs.every((struct) => struct.tuple === structs[0].tuple) ? mergeStructs(structs, inferred) : undefined;
+  return structs.every((struct) => struct.tuple === structs[0].tuple) ? mergeStructs(structs, rules) : undefined;
+}
+
+/** One member for each sort of value among `types`. */
+function mergeSorts(types: readonly DataType[], rules: Rules): DataType | undefined {
+  const all = types.flatMap((type) => (type.kind === "mixed" ? type.members : [type]));
+  const sorts = [...new Set(all.map(sortOfType))];
+  if (sorts.length === 1) return mergeShapes(all, rules);
+  const members = sorts.map(
+    (sort) =>
+      sort &&
+      merge(
+        all.filter((type) => sortOfType(type) === sort),
+        rules,
+      ),
+  );
+  return members.every((member) => member !== undefined) ? mixedType(members) : undefined;
+}
+
+function merge(types: readonly DataType[], rules: Rules): DataType | undefined {
+  const possible = types.filter((type) => type !== NEVER);
+  const shapes = [...new Set(possible.filter((type) => type.kind !== "void").map(present))];
+  // Stored bytes depend on this order: what has a type without a mixed part keeps that type.
+  const shape =
+    shapes.length === 0
+      ? (possible[0] ?? NEVER)
+      : (mergeShapes(shapes, { ...rules, mixes: false }) ?? (rules.mixes ? mergeSorts(shapes, rules) : undefined));
+  const merged = shape && possible.reduce((wider, type) => orAbsent(wider, type.absent), shape);
+  return merged && possible.some((type) => type.mayMiss) ? { ...merged, mayMiss: true } : merged;
 }
 
 /**
@@ -174,8 +215,5 @@ function mergeShapes(types: readonly DataType[], inferred: boolean): DataType | 
  * only if `inferred`, that is, if they come from object literals.
  */
 export function mergeTypes(types: readonly DataType[], inferred: boolean): DataType | undefined {
-  const possible = types.filter((type) => type !== NEVER);
-  const shapes = [...new Set(possible.filter((type) => type.kind !== "void").map(present))];
-  const shape = shapes.length === 0 ? (possible[0] ?? NEVER) : mergeShapes(shapes, inferred);
-  return shape && possible.reduce((merged, type) => orAbsent(merged, type.absent), shape);
+  return merge(types, { inferred, mixes: true });
 }

@@ -1,0 +1,20 @@
+const ESCAPES: Record<string, string> = {
+  "\n": "\\n",
+  "\r": "\\r",
+  "\t": "\\t",
+  "\b": "\\b",
+  "\f": "\\f",
+  "\v": "\\v",
+};
+
+/** Control characters, line separators and the marks that reorder text. */
+const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+
+const escaped = (mark: string): string =>
+  ESCAPES[mark] ?? `\\u${mark.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+
+/** `text` on one line, with nothing that a terminal would act on. */
+export const printable = (text: string): string => text.replace(UNPRINTABLE, escaped);
+
+/** As `printable`, but its lines stay lines. */
+export const printableLines = (text: string): string => text.split("\n").map(printable).join("\n");
