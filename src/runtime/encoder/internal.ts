@@ -19,6 +19,7 @@ export {
 } from "./checks.ts";
 export { source } from "./codec.ts";
 export { classInfo, define, joinOpen, splitOpen, toBuffer, toMap, toRecord, toSet, trimTuple } from "./objects.ts";
+export { result } from "./result.ts";
 export { firstItem } from "./row/layout.ts";
 
 export function compiledEncoder(name: string, type: DataType, codec: Codec): Encoder<unknown> {

@@ -2,7 +2,7 @@ import { ts } from "ts-morph";
 import { call, literal, variable } from "../../runtime/expression/build.ts";
 import { BUILTINS, type BuiltinName, isBuiltin } from "../../runtime/expression/builtins/index.ts";
 import type { Expr } from "../../runtime/expression/nodes.ts";
-import { accessedName, isAccess, isConst, isFunctionLiteral, unwrap } from "../syntax/nodes.ts";
+import { accessedName, isAccess, isConst, isFunctionLiteral, MUTATOR, unwrap } from "../syntax/nodes.ts";
 import { quote } from "../syntax/positions.ts";
 import { END_OF_CHAIN, rootOfPath, withReceiver } from "./access.ts";
 import { resolveCallable } from "./callables.ts";
@@ -18,8 +18,6 @@ const SYNONYMS = new Map([
   ["BigInt#toString", "Number#toString"],
   ["String#toString", "Number#toString"],
 ]);
-
-const MUTATOR = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|set([A-Z].*)?)$/;
 
 /** The built-in that `access` names, by the standard interface that declares it. A user's own method has none. */
 function standardMethod(access: ts.AccessExpression, { resolver }: Scope): BuiltinName | undefined {

@@ -98,6 +98,14 @@ export function parametersOf(fn: ts.SignatureDeclaration): readonly ts.Parameter
   return fn.parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== "this");
 }
 
+/** The names of the standard methods that change their receiver. */
+export const MUTATOR = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|set([A-Z].*)?)$/;
+
+/** The nodes of a function's `body`, without those of the functions inside it. */
+export function ownNodes(body: ts.Node): ts.Node[] {
+  return [...descendants(body)].filter((node) => enclosingFunction(node) === body.parent);
+}
+
 /** Every node under `root`, parents first. It keeps its own stack, as generated source can nest very deeply. */
 export function* descendants(root: ts.Node): Generator<ts.Node> {
   const pending = [root];

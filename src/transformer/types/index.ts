@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { type Node, type SourceFile, type Type, ts } from "ts-morph";
 import { memberCode, Names } from "../../runtime/encoder/emit/syntax.ts";
+import type { Origin } from "../../runtime/schema/origin.ts";
 import type { ClassInfo, DataType } from "../../runtime/schema/types.ts";
 import { TYPE_DIAGNOSTICS } from "../diagnostics/types.ts";
 import type { Addition, Diagnostic, EncodedType } from "../result.ts";
@@ -65,6 +66,21 @@ export class EncoderTable {
     return derivation.problems.every(({ kind }) => kind === "unreachableClass") ? stored : undefined;
   }
 
+  /** Derives the types of the parts of a function's result, and gives an expression for an `Origin` that holds them. */
+  resultTypes(call: ts.Node): { derive(type: ts.Type): DataType | undefined; refer(origin: Origin): string } {
+    const classes = new Map<ClassInfo, ClassAccess>();
+    return {
+      derive: (type) => {
+        const derivation = new Derivation(this.facts, call);
+        const stored = this.deriveRow(derivation, type, "row");
+        if (derivation.problems.length > 0) return undefined;
+        for (const [info, access] of derivation.classes) classes.set(info, access);
+        return stored;
+      },
+      refer: (origin) => this.refer({ classes }, (scope) => scope.origin(origin)),
+    };
+  }
+
   /** An expression for a class's `ClassInfo`, if assigning its fields to a blank instance is all that it takes. */
   classInfo(instance: Type, at: Node): string | undefined {
     if (!(Number(instance.getSymbol()?.getFlags()) & ts.SymbolFlags.Class)) return undefined;
@@ -100,7 +116,7 @@ export class EncoderTable {
   }
 
   /** Declares something in the scope that can see the derivation's classes, and returns an expression for it. */
-  private refer({ classes }: Derivation, declare: (scope: Scope) => string): string {
+  private refer({ classes }: Pick<Derivation, "classes">, declare: (scope: Scope) => string): string {
     for (const [info, access] of classes) this.accesses.set(info, access);
     const locals = [...classes.keys()].filter((info) => classes.get(info)?.kind === "local");
     const scope = this.scopeFor(locals);

@@ -1,7 +1,8 @@
 import { emitCodec } from "../../runtime/encoder/emit/codec.ts";
 import { block, listCode, literalCode, wordOf } from "../../runtime/encoder/emit/syntax.ts";
 import { Unit, type UnitOptions } from "../../runtime/encoder/emit/unit.ts";
-import type { ClassInfo, DataType } from "../../runtime/schema/types.ts";
+import type { Origin } from "../../runtime/schema/origin.ts";
+import type { ClassInfo, DataType, Primitive } from "../../runtime/schema/types.ts";
 import { objectCode, typeLiteral } from "./type-literal.ts";
 
 export interface ScopeOptions extends Pick<UnitOptions, "runtime" | "nameOf"> {
@@ -21,6 +22,7 @@ export class Scope {
   private readonly unit: Unit;
   private readonly parameters: string[];
   private readonly classes = new Map<ClassInfo, string>();
+  private readonly origins = new Map<string, string>();
   private readonly results = new Set<string>();
 
   constructor(options: ScopeOptions) {
@@ -40,6 +42,24 @@ export class Scope {
     });
     this.results.add(result);
     return result;
+  }
+
+  /** The name under which the function returns `origin`. */
+  origin(origin: Origin): string {
+    const { unit } = this;
+    const print = (value: unknown, key = ""): string => {
+      if (key === "type") return typeLiteral(unit, value as DataType, "part");
+      if (typeof value !== "object" || value === null) return literalCode(value as Primitive);
+      if (Array.isArray(value)) return `[${value.map((item) => print(item)).join(", ")}]`;
+      const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+      return `{ ${entries.map(([name, item]) => `${name}: ${print(item, name)}`).join(", ")} }`;
+    };
+    const code = print(origin);
+    const name = this.origins.get(code) ?? unit.names.claim("origin");
+    if (!this.origins.has(code)) unit.declarations.push(`const ${name} = ${code};`);
+    this.origins.set(code, name);
+    this.results.add(name);
+    return name;
   }
 
   /** The name under which the function returns a `ClassInfo`. */

@@ -1,0 +1,96 @@
+import { ts } from "ts-morph";
+import type { Origin } from "../../runtime/schema/origin.ts";
+import { type FileContext, RUNTIME } from "../context.ts";
+import { assignmentsTo } from "../lift/mutation.ts";
+import { functionAt } from "../origins/calls.ts";
+import { Describer } from "../origins/describe.ts";
+import { asDeclared, either, itemsOf, optionsOf, type Trace } from "../origins/trace.ts";
+import { rootFrame, Tracer } from "../origins/tracer.ts";
+import { contains, descendants, hasModifier, isConst } from "../syntax/nodes.ts";
+import type { Resolver } from "../syntax/resolver.ts";
+import { objectCode } from "../types/type-literal.ts";
+import { functionsPassed } from "./passed.ts";
+import { type Slot, slotsFor, type TaggedCall } from "./recognize.ts";
+
+const isText = (type: ts.Type): boolean =>
+  (type.isIntersection() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.StringLike);
+
+/** Whether the function of a `flatMap` gives a string for some rows and a list for others. */
+export function givesStringsOrLists(slot: Slot, resolver: Resolver): boolean {
+  const results = slot.args.flatMap((arg) =>
+    resolver.signaturesOf(resolver.typeOf(arg)).map((each) => each.getReturnType()),
+  );
+  const members = results.flatMap((type) => (type.isUnion() ? type.types : [type]));
+  return slot.action === "items" && members.some(isText) && !members.every(isText);
+}
+
+/** Whether `key` can be evaluated where `call` stands, and is then what it will be for every row. */
+function isFixedKey(key: ts.Expression, call: ts.CallExpression, resolver: Resolver): boolean {
+  const isFixed = (node: ts.Node): boolean => {
+    if (!ts.isIdentifier(node))
+      return ts.isTemplateExpression(node) || ts.isTemplateSpan(node) || ts.isTemplateLiteralToken(node);
+    const declaration = resolver.checker.getSymbolAtLocation(node)?.valueDeclaration;
+    if (declaration === undefined || declaration.getSourceFile() !== call.getSourceFile() || declaration.end > call.pos)
+      return false;
+    if (!resolver.isPrimitive(resolver.typeOf(node)) || hasModifier(declaration, ts.ModifierFlags.Export)) return false;
+    const name = ts.getNameOfDeclaration(declaration) as ts.Identifier;
+    return isConst(declaration) || (ts.isParameter(declaration) && assignmentsTo(name, resolver).length === 0);
+  };
+  return contains(call, key) && [...descendants(key)].every(isFixed);
+}
+
+function traceOfResults(call: TaggedCall, slot: Slot, resolver: Resolver): Trace | undefined {
+  const tracer = new Tracer(resolver);
+  const traces = functionsPassed(slot, resolver).map(({ node }) => {
+    const fn = functionAt(node, resolver);
+    if (fn === undefined) return undefined;
+    const returned = tracer.returned(rootFrame(fn));
+    const trace = slot.action === "items" ? itemsOfResult(returned) : returned;
+    return call.node.typeArguments || (fn.type && contains(node, fn)) ? asDeclared(trace) : trace;
+  });
+  return traces.length > 0 && traces.every((trace) => trace !== undefined) ? either(traces) : undefined;
+}
+
+const itemsOfResult = (returned: Trace): Trace =>
+  either(
+    optionsOf(returned).map((option) =>
+      option.type && isText(option.type) ? { kind: "value", type: option.type } : itemsOf(option),
+    ),
+  );
+
+/** The slot of the function whose results the call's last encoder is for. */
+export const resultSlot = (call: TaggedCall): Slot | undefined => slotsFor(call, "result", "items")[0];
+
+/**
+ * The code that takes the place of `encoder`, the encoder for `type`, with what else is known of the function's results.
+ * With no `encoder`, it is undefined unless the plan will know the types that TypeScript does not.
+ */
+export function resultCode(
+  call: TaggedCall,
+  type: ts.Type,
+  encoder: string | undefined,
+  file: FileContext,
+): string | undefined {
+  const { resolver, encoders } = file;
+  const slot = resultSlot(call);
+  if (slot === undefined) return encoder;
+  const trace = traceOfResults(call, slot, resolver);
+  const keys: string[] = [];
+  const types = encoders.resultTypes(call.node);
+  const describer = new Describer({
+    resolver,
+    derive: types.derive,
+    keyNumber: (key) => (isFixedKey(key, call.node, resolver) ? keys.push(key.getText()) - 1 : undefined),
+  });
+  const origin: Origin | undefined = trace && (encoder ? describer.beyond(trace, type) : describer.alone(trace, type));
+  const wholeStrings = givesStringsOrLists(slot, resolver);
+  if (origin === undefined && (encoder === undefined || !wholeStrings)) return encoder;
+  const notes = {
+    encoder,
+    origin: origin && types.refer(origin),
+    keys: keys.length > 0 ? `[${keys.join(", ")}]` : undefined,
+    wholeStrings: wholeStrings ? "true" : undefined,
+  };
+  // On one line, so that the lines after it keep their numbers.
+  return `${RUNTIME}.result(${objectCode(notes).replace(/\n */g, " ")})`;
+}
