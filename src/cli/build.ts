@@ -1,9 +1,11 @@
 import { relative } from "node:path";
 import { ts } from "ts-morph";
-import { describeWithPlace, summarize } from "../transformer/hosts/report.ts";
-import { buildProject } from "../transformer/hosts/tsc/build.ts";
-import { configPath, readConfig, withReferences } from "../transformer/project/config.ts";
+import { describeWithPlace, errorsOf, summarize } from "../transformer/hosts/report.ts";
+import { ProjectBuilder } from "../transformer/hosts/tsc/build.ts";
+import { type Config, configPath, readConfig, withReferences } from "../transformer/project/config.ts";
 import { canonicalPath, filesAbove } from "../transformer/project/paths.ts";
+import { Watcher } from "../transformer/project/watcher.ts";
+import { printFailure } from "./failure.ts";
 
 interface BuildOptions {
   readonly project?: string;
@@ -17,23 +19,59 @@ const formatHost: ts.FormatDiagnosticsHost = {
   getNewLine: () => "\n",
 };
 
-/** Builds or checks a project and those that it refers to. Returns the exit status. */
-export function build({ project, strict, emit }: BuildOptions): number {
+function tsconfigPath(project: string | undefined): string {
   const path = project ? configPath(project) : filesAbove(`${canonicalPath(".")}/`, "tsconfig.json")[0];
-  if (path === undefined) {
-    throw new Error(`clearset: there is no tsconfig.json in ${process.cwd()} or above. Add one, or name one with -p.`);
-  }
+  if (path !== undefined) return path;
+  throw new Error(`clearset: there is no tsconfig.json in ${process.cwd()} or above. Add one, or name one with -p.`);
+}
+
+/** Builds each project in turn, and prints what there is to say. Returns the number of errors. */
+function buildAll(configs: readonly Config[], builderOf: (config: Config) => ProjectBuilder, emit: boolean): number {
   const lambdas = [];
-  let status = 0;
-  for (const config of withReferences(readConfig(path))) {
-    const outcome = buildProject(config, { strict, emit });
+  let errors = 0;
+  for (const config of configs) {
+    const outcome = builderOf(config).build(config);
     process.stdout.write(ts.formatDiagnostics(outcome.typeErrors, formatHost));
-    const shown = outcome.diagnostics.filter(({ severity }) => severity === "error" || !emit);
+    const shown = emit ? errorsOf(outcome) : outcome.diagnostics;
     for (const diagnostic of shown) console.log(describeWithPlace(diagnostic, relative(".", diagnostic.file)));
-    if (outcome.typeErrors.length > 0 || shown.some(({ severity }) => severity === "error")) status = 1;
+    errors += outcome.typeErrors.length + errorsOf(outcome).length;
     lambdas.push(...outcome.lambdas);
   }
   const summary = summarize(lambdas, { explained: !emit });
   if (summary) console.log(summary);
-  return status;
+  return errors;
+}
+
+/** Builds or checks a project and those that it refers to. Returns the exit status. */
+export function build({ project, strict, emit }: BuildOptions): number {
+  const configs = withReferences(readConfig(tsconfigPath(project)));
+  return buildAll(configs, ({ path }) => new ProjectBuilder({ tsconfig: path, strict, emit }), emit) > 0 ? 1 : 0;
+}
+
+/** As `build`, and again after each change. */
+export function watchAndBuild({ project, strict, emit }: BuildOptions): void {
+  const path = tsconfigPath(project);
+  const builders = new Map<string | undefined, ProjectBuilder>();
+  const builderOf = ({ path: tsconfig }: Config) => {
+    const builder = builders.get(tsconfig) ?? new ProjectBuilder({ tsconfig, strict, emit, watch: true });
+    builders.set(tsconfig, builder);
+    return builder;
+  };
+  const watcher = new Watcher(rebuild);
+  function rebuild(): void {
+    try {
+      const started = Date.now();
+      const configs = withReferences(readConfig(path));
+      const errors = buildAll(configs, builderOf, emit);
+      watcher.watch(
+        configs.flatMap((config) => [...config.sources, ...builderOf(config).inputs()]),
+        started,
+        configs,
+      );
+      console.log(`clearset: found ${errors} ${errors === 1 ? "error" : "errors"}. Watching for changes.`);
+    } catch (error) {
+      printFailure(error);
+    }
+  }
+  rebuild();
 }

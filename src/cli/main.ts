@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
+import { printFailure } from "./failure.ts";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
 const program = new Command("clearset").description(description).version(version).enablePositionalOptions();
@@ -19,20 +20,26 @@ let start: (() => Promise<unknown>) | undefined;
 compilingCommand("run", "compile and run a program, without checking its types")
   .argument("<file>")
   .argument("[args...]", "passed to the program")
+  .option("-w, --watch", "start it again whenever its source changes")
   .passThroughOptions()
-  .action(async (file, args, { project, strict }) => {
-    start = (await import("./run.ts")).prepareRun(file, args, { tsconfig: project, strict });
+  .action(async (file, args, { project, strict, watch }) => {
+    const options = { tsconfig: project, strict };
+    if (watch) await (await import("./run-watch.ts")).watchAndRun(file, args, options);
+    else start = (await import("./run.ts")).prepareRun(file, args, options);
   });
 
-compilingCommand("build", "compile a project, as tsc does").action(async (options) => {
-  process.exitCode = (await import("./build.ts")).build({ ...options, emit: true });
-});
+function buildingCommand(name: string, summary: string, emit: boolean): void {
+  compilingCommand(name, summary)
+    .option("-w, --watch", "do so again whenever a file changes")
+    .action(async ({ watch, ...options }) => {
+      const { build, watchAndBuild } = await import("./build.ts");
+      if (watch) watchAndBuild({ ...options, emit });
+      else process.exitCode = build({ ...options, emit });
+    });
+}
 
-compilingCommand("check", "check a project, as tsc --noEmit does, and say why any lambda stays a closure").action(
-  async (options) => {
-    process.exitCode = (await import("./build.ts")).build({ ...options, emit: false });
-  },
-);
+buildingCommand("build", "compile a project, as tsc does", true);
+buildingCommand("check", "check a project, as tsc --noEmit does, and say why any lambda stays a closure", false);
 
 compilingCommand("inspect", "show what became of each lambda and type in a file")
   .argument("<file>")
@@ -62,7 +69,7 @@ program
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(process.env.CLEARSET_DEBUG || !(error instanceof Error) ? error : error.message);
+  printFailure(error);
   process.exitCode = 1;
 }
 // Outside the `try`, so that Node reports the program's errors as it would any other's.

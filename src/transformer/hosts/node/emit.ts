@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { TransformFailure } from "esbuild";
 import { ts } from "ts-morph";
+import type { Compiled } from "../../project/compiler.ts";
 import { filesAbove } from "../../project/paths.ts";
 import { stripTypes } from "../strip-types.ts";
 import type { SourceModule } from "./compile-graph.ts";
@@ -21,7 +22,7 @@ function declaredFormat(file: string): Format | undefined {
  */
 export async function emitModules(sources: readonly SourceModule[], loadedBy: CompileRequest["loadedBy"]) {
   const emitAll = (formatOf: (file: string) => Format) =>
-    Promise.all(sources.map(async (source) => [source.compiled.file, await emit(source, formatOf)] as const));
+    Promise.all(sources.map(async (source) => [source.compiled.file, await emitOnce(source, formatOf)] as const));
   if (loadedBy === "require") return emitAll(() => "commonjs");
   const modules = await emitAll((file) => declaredFormat(file) ?? "commonjs");
   const needsModule = ({ errors }: CompiledModule) =>
@@ -37,6 +38,18 @@ const COMMONJS_NAMES = {
     'import { createRequire as __createRequire } from "node:module"; const __require = __createRequire(import.meta.url);',
   define: { require: "__require", __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
 };
+
+/** In watch mode, a result that the compiler has kept is not stripped again. */
+const emitted = new WeakMap<Compiled, Map<string, Promise<CompiledModule>>>();
+
+function emitOnce(source: SourceModule, formatOf: (file: string) => Format): Promise<CompiledModule> {
+  const { compiled } = source;
+  const key = `${formatOf(compiled.file)} ${declaredFormat(compiled.file)}`;
+  const known = emitted.get(compiled) ?? new Map<string, Promise<CompiledModule>>();
+  const module = known.get(key) ?? emit(source, formatOf);
+  emitted.set(compiled, known.set(key, module));
+  return module;
+}
 
 async function emit(source: SourceModule, formatOf: (file: string) => Format): Promise<CompiledModule> {
   const { compiled, project, imports, errors } = source;

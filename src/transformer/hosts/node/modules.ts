@@ -1,11 +1,19 @@
 // The user's program runs in a process that holds no compiler: a child compiles, and the result is kept on disk.
 import { execFileSync } from "node:child_process";
+import { appendFileSync, existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { canonicalPath, uniformSpelling } from "../../project/paths.ts";
 import { readCache, writeCache } from "../cache.ts";
 import { BuildError } from "../report.ts";
 import { givenConditions } from "./conditions.ts";
-import type { CompiledModule, CompileRequest, CompileResponse, RunOptions } from "./protocol.ts";
+import {
+  type CompiledModule,
+  type CompileRequest,
+  type CompileResponse,
+  LATE_FILES,
+  type RunOptions,
+  sourcesOf,
+} from "./protocol.ts";
 
 /** In one spelling, since they are part of the cache's key. */
 export function runOptions({ strict = false, tsconfig, conditions }: Partial<RunOptions>): RunOptions {
@@ -50,6 +58,8 @@ export class Modules {
       response = compileInChild(request);
       writeCache(request, response);
     }
+    const list = process.env[LATE_FILES];
+    if (list && existsSync(list)) appendFileSync(list, `${sourcesOf(response.modules).join("\n")}\n`);
     for (const [file, module] of response.modules) {
       if (loadedBy === "require" || !this.compiled.has(file)) this.compiled.set(file, module);
     }

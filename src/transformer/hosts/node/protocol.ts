@@ -24,3 +24,10 @@ export interface CompiledModule {
 export interface CompileResponse extends Cacheable {
   readonly modules: readonly (readonly [file: string, module: CompiledModule])[];
 }
+
+/** The variable that names the file in which a watched program lists the sources that it compiles for itself. */
+export const LATE_FILES = "CLEARSET_WATCH_LIST";
+
+/** The modules' files, and those that they import, JavaScript and JSON too. */
+export const sourcesOf = (modules: CompileResponse["modules"]): string[] =>
+  modules.flatMap(([file, { imports }]) => [file, ...imports.map(([, target]) => target)]);
