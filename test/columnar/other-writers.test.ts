@@ -2,6 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { tableFromIPC } from "@uwdata/flechette";
 import { dataset, Encoders as E, read } from "clearset";
 import { describe, expect, test } from "vitest";
+import { inferColumns } from "#platform/files";
+import { encoderOf } from "../../src/runtime/encoder/encoder.ts";
+import { finish } from "../../src/runtime/steps.ts";
 import { tuned } from "../support/tuned.ts";
 import { dataFile, duck, duckParquet, newPath, plain, typesOf } from "./support.ts";
 
@@ -12,7 +15,10 @@ describe("pyarrow and Polars", () => {
     .map((line) => JSON.parse(line));
 
   test.each(readdirSync(dataFile("")).filter((name) => /\.(parquet|arrow)$/.test(name)))("%s", async (name) => {
-    const rows = async () => plain(await read[name.split(".")[1]](dataFile(name)).collect());
+    const format = name.split(".")[1];
+    // Declared, since only then are the long decimals rounded.
+    const encoder = encoderOf(finish(inferColumns(format, [dataFile(name)], {})));
+    const rows = async () => plain(await read[format](dataFile(name), { encoder }).collect());
     expect(await rows()).toEqual(expected);
     expect(await tuned({ batchRows: 3, splitBytes: 512, threads: 1 }, rows)).toEqual(expected);
   });

@@ -44,6 +44,9 @@ const DAY = 86_400_000;
 
 test.each([
   ["a range", int, [1, 2, 3, 4, 5, 6], logical("&&", is(">", 2), is("<=", 4)), [2]],
+  ["a range of bigints", E.bigint, [1n, 2n, 3n, 4n, 5n, 6n], logical("&&", is(">=", 3n), is("<=", 4)), [2]],
+  ["a Date as a number", E.timestamp, [1, 2, 3, 4].map((time) => new Date(time)), is(">=", 3, call("unary+", x)), [2]],
+  ["text as a number, which has another order", E.string, ["10", "9"], is(">", "9", call("Number", x)), [0]],
   ["Days", E.day, ["1969-12-30", "1969-12-31", "2024-02-28", "2024-03-01"], is(">=", "2024-03"), [2]],
   ["Decimals", E.decimal(2), [-1, 0.29, 0.3, 19.99], is(">", 0.29), [2]],
   ["either end", int, [1, 2, 3, 4, 5, 6], logical("||", is("===", 1), call("<", literal(5), x)), [0, 4]],

@@ -7,12 +7,17 @@ import type { Location } from "./location.ts";
 
 export type FormatName = "csv" | "json" | "parquet" | "arrow";
 
+export interface ScanOptions extends ReadOptions {
+  /** Nobody declared the columns' types, so nobody has agreed to any rounding that they need. */
+  readonly isInferred?: boolean;
+}
+
 export interface FileSource {
   readonly kind: "files";
   readonly format: FormatName;
   /** Files, folders and globs, on a disk or elsewhere, and bytes that the program gives. */
   readonly paths: readonly Location[];
-  readonly options: ReadOptions;
+  readonly options: ScanOptions;
   /** Every declared column, as a plain struct. A file must have them all, even those that a query does not read. */
   readonly columns: StructType;
 }
@@ -33,7 +38,7 @@ export interface FileSpec {
 /** What one query wants of some files. Plain data, so that it can go to a worker. */
 export interface ScanRequest {
   readonly format: FormatName;
-  readonly options: Omit<ReadOptions, "onBadRow">;
+  readonly options: Omit<ScanOptions, "onBadRow">;
   /** Report and skip bad rows, rather than throw. */
   readonly skipsBadRows: boolean;
   readonly columns: StructType;

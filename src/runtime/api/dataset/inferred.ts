@@ -10,7 +10,7 @@ import { bindRow } from "./rows.ts";
 const inferredSources = /* @__PURE__ */ new WeakMap<Plan, FileSource>();
 
 export function inferredScan(source: FileSource): Plan {
-  const plan = fileScan(source);
+  const plan = fileScan({ ...source, options: { ...source.options, isInferred: true } });
   inferredSources.set(plan, source);
   return plan;
 }

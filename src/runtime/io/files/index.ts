@@ -1,5 +1,6 @@
 // What reading and writing are in Node.js and in a browser alike. Each part loads on first use.
 import type * as columns from "./fetch-columns.ts";
+import type * as statistics from "./file-statistics.ts";
 import type * as scans from "./open-scan.ts";
 
 export { openReader } from "./open-reader.ts";
@@ -8,3 +9,6 @@ export const openScan: typeof scans.openScan = async (...args) => (await import(
 
 export const fetchColumns: typeof columns.fetchColumns = async (...args) =>
   (await import("./fetch-columns.ts")).fetchColumns(...args);
+
+export const fileStatistics: typeof statistics.fileStatistics = async (...args) =>
+  (await import("./file-statistics.ts")).fileStatistics(...args);

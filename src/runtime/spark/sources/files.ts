@@ -39,7 +39,9 @@ export function checkFormat(format: FormatName, action: "read" | "write"): void 
 export function checkRead(format: FormatName, options: ReadOptions): void {
   checkFormat(format, "read");
   const [unknown] =
-    Object.entries(options).find(([name, value]) => value !== undefined && !OPTIONS.includes(name)) ?? [];
+    Object.entries(options).find(
+      ([name, value]) => value !== undefined && name !== "isInferred" && !OPTIONS.includes(name),
+    ) ?? [];
   if (unknown)
     throw new Error(`Spark cannot read with the option ${unknown}. Leave it out, or use read from "clearset".`);
 }

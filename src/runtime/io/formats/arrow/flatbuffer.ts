@@ -1,32 +1,37 @@
+import { viewOf } from "../../../vector/arrays.ts";
 import { ensure } from "../columnar/byte-source.ts";
+import { textOf } from "../columnar/bytes.ts";
 
 /** A table in a FlatBuffer, whose fields go by their order in Arrow's `.fbs` files. Reading out of bounds throws. */
 export class FlatTable {
-  readonly bytes: Buffer;
+  readonly bytes: Uint8Array;
+  readonly #view: DataView;
   readonly #at: number;
 
   /** Follows the offset that is at `pointer`. A buffer starts with the one to its root. */
-  constructor(bytes: Buffer, pointer = 0) {
+  constructor(bytes: Uint8Array, pointer = 0) {
     this.bytes = bytes;
-    this.#at = pointer + bytes.readUint32LE(pointer);
+    this.#view = viewOf(bytes);
+    this.#at = pointer + this.#view.getUint32(pointer, true);
   }
 
   /** Where a field is, or 0 if it is left out. */
   position(field: number): number {
-    const layout = this.#at - this.bytes.readInt32LE(this.#at);
+    const layout = this.#at - this.#view.getInt32(this.#at, true);
     const offset =
-      4 + 2 * field < this.bytes.readUint16LE(layout) ? this.bytes.readUint16LE(layout + 4 + 2 * field) : 0;
+      4 + 2 * field < this.#view.getUint16(layout, true) ? this.#view.getUint16(layout + 4 + 2 * field, true) : 0;
     return offset && this.#at + offset;
   }
 
   integer(field: number, width: 1 | 2 | 4 | 8, fallback = 0): number {
     const at = this.position(field);
     if (at === 0) return fallback;
-    return width === 8 ? this.longAt(at) : this.bytes.readIntLE(at, width);
+    if (width === 8) return this.longAt(at);
+    return width === 1 ? this.#view.getInt8(at) : this.#view[width === 2 ? "getInt16" : "getInt32"](at, true);
   }
 
   longAt(position: number): number {
-    return this.bytes.readInt32LE(position + 4) * 2 ** 32 + this.bytes.readUint32LE(position);
+    return this.#view.getInt32(position + 4, true) * 2 ** 32 + this.#view.getUint32(position, true);
   }
 
   table(field: number): FlatTable | undefined {
@@ -46,14 +51,14 @@ export class FlatTable {
 
   text(field: number): string {
     const { start, length } = this.#vector(field, 1);
-    return this.bytes.toString("utf8", start, start + length);
+    return textOf(this.bytes.subarray(start, start + length));
   }
 
   #vector(field: number, width: number): { start: number; length: number } {
     const pointer = this.position(field);
     if (pointer === 0) return { start: 0, length: 0 };
-    const start = pointer + this.bytes.readUint32LE(pointer) + 4;
-    const length = this.bytes.readUint32LE(start - 4);
+    const start = pointer + this.#view.getUint32(pointer, true) + 4;
+    const length = this.#view.getUint32(start - 4, true);
     ensure(start + length * width <= this.bytes.length, "it is damaged (its metadata is cut short)");
     return { start, length };
   }

@@ -1,3 +1,4 @@
+import { viewOf } from "../../../vector/arrays.ts";
 import { type ByteSource, Damage, ensure, otherFormatHint } from "../columnar/byte-source.ts";
 import { FlatTable } from "./flatbuffer.ts";
 import { type ArrowField, readSchema } from "./schema.ts";
@@ -5,6 +6,7 @@ import { type ArrowField, readSchema } from "./schema.ts";
 export interface Message {
   readonly kind: "schema" | "dictionary" | "batch" | "other";
   readonly header: FlatTable;
+  readonly isVersion4: boolean;
   readonly start: number;
   readonly bodyStart: number;
   readonly end: number;
@@ -28,24 +30,27 @@ const CONTINUATION = -1;
 const VERSION_4 = 3;
 const LARGEST_METADATA = 256 << 20;
 
+const intAt = (source: ByteSource, position: number): number => viewOf(source.read(position, 4)).getInt32(0, true);
+
 /** Gives `undefined` at the mark that ends a stream. */
 export function readMessage(source: ByteSource, start: number): Message | undefined {
   // Before Arrow 0.15, a message started with its length.
-  const prefix = source.read(start, 4).readInt32LE() === CONTINUATION ? 8 : 4;
-  const length = source.read(start + prefix - 4, 4).readInt32LE();
+  const prefix = intAt(source, start) === CONTINUATION ? 8 : 4;
+  const length = intAt(source, start + prefix - 4);
   if (length === 0) return undefined;
   ensure(length <= LARGEST_METADATA, "it is damaged (a message is too long)");
   const message = new FlatTable(source.read(start + prefix, length));
   const [header, bodyStart, bodyLength] = [message.table(2), start + prefix + length, message.integer(3, 8)];
   ensure(header && message.integer(0, 2) >= VERSION_4, "it is damaged, or from before Arrow 0.8");
   source.check(bodyStart, bodyLength);
-  return { kind: KINDS[message.integer(1, 1)] ?? "other", header, start, bodyStart, end: bodyStart + bodyLength };
+  const [kind, isVersion4] = [KINDS[message.integer(1, 1)] ?? "other", message.integer(0, 2) === VERSION_4];
+  return { kind, header, isVersion4, start, bodyStart, end: bodyStart + bodyLength };
 }
 
 function fileContents(source: ByteSource): Contents {
-  const trailer = source.read(Math.max(source.size - TRAILER, 0), Math.min(source.size, TRAILER));
-  ensure(trailer.toString("latin1", 4) === MAGIC, "it has no footer, so it is cut short or is still being written");
-  const length = trailer.readInt32LE();
+  const hasFooter = source.size >= TRAILER && source.latin1(source.size - MAGIC.length, MAGIC.length) === MAGIC;
+  ensure(hasFooter, "it has no footer, so it is cut short or is still being written");
+  const length = intAt(source, source.size - TRAILER);
   const footer = new FlatTable(source.read(source.size - TRAILER - length, length));
   const blocks = [...footer.items(FOOTER_BATCHES - 1, BLOCK), ...footer.items(FOOTER_BATCHES, BLOCK)];
   return {
@@ -70,7 +75,7 @@ function firstMessage(source: ByteSource, start: string): Message | undefined {
 }
 
 export function readContents(source: ByteSource): Contents {
-  const start = source.read(0, Math.min(source.size, MAGIC.length)).toString("latin1");
+  const start = source.latin1(0, Math.min(source.size, MAGIC.length));
   if (start === MAGIC) return fileContents(source);
   ensure(!start.startsWith("FEA1"), "it is Feather version 1; save it again as version 2");
   const first = firstMessage(source, start);

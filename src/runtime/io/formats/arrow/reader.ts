@@ -5,9 +5,10 @@ import { EVERYTHING } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
-import { type Column, joinColumns } from "../columnar/column.ts";
+import { type Column, joinColumns, lazyBatch, type StoredBatch } from "../columnar/column.ts";
 import type { Heap } from "../columnar/kernels.ts";
-import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
+import { neededFields } from "../columnar/needed-fields.ts";
+import { type ColumnarSplit, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
 import { readColumn, readValues } from "./arrays.ts";
 import { type Message, readContents, readMessage } from "./messages.ts";
 import { isCompressed, RecordBatch, rowCount } from "./record-batch.ts";
@@ -72,7 +73,7 @@ export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
     this.#sliceArena = new Arena(heap);
   }
 
-  *batches(split: ArrowSplit): Iterable<Column> {
+  *batches(split: ArrowSplit): Iterable<StoredBatch> {
     if (this.#fileId !== split.file.id) this.#dictionaries.clear();
     this.#fileId = split.file.id;
     const source = new ByteSource(split.file);
@@ -84,8 +85,7 @@ export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
         this.#sliceArena.reset();
         const to = Math.min(from + tuning.batchRows, piece.to);
         const slice = { batch, from, to, arena: this.#sliceArena, dictionary };
-        const children = split.root.children.map((child) => readColumn(child, slice));
-        yield { kind: "struct", length: to - from, children };
+        yield lazyBatch(to - from, (position) => readColumn(split.root.children[position], slice));
       }
     }
   }

@@ -1,3 +1,4 @@
+import { viewOf } from "../../../vector/arrays.ts";
 import type { Arena } from "../columnar/arena.ts";
 import { type ByteSource, ensure } from "../columnar/byte-source.ts";
 import { type Codec, checkSizes, decompress } from "../columnar/codecs.ts";
@@ -74,8 +75,8 @@ export class RecordBatch {
     return bytes;
   }
 
-  #indexOf({ buffer, views }: Layout, which: number): number {
-    return buffer + this.#addedBuffers[views] + which;
+  #indexOf({ buffer, views, unions }: Layout, which: number): number {
+    return buffer + this.#addedBuffers[views] + (this.#message.isVersion4 ? unions : 0) + which;
   }
 
   #locate(layout: Layout, which: number): { start: number; length: number } {
@@ -93,7 +94,7 @@ export class RecordBatch {
   #load({ start, length }: { start: number; length: number }): Uint8Array {
     const plain = (from: number, size: number) => this.#source.fill(from, this.#arena.take(Uint8Array, size));
     if (!this.#codec || length === 0) return plain(start, length);
-    const size = Number(this.#source.read(start, SIZE_PREFIX).readBigInt64LE());
+    const size = Number(viewOf(this.#source.read(start, SIZE_PREFIX)).getBigInt64(0, true));
     const stored = length - SIZE_PREFIX;
     if (size === NOT_COMPRESSED) return plain(start + SIZE_PREFIX, stored);
     checkSizes(this.#codec, stored, size);

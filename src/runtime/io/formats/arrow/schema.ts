@@ -31,6 +31,8 @@ interface Position {
   buffer: number;
   /** Each array of views adds a number of buffers that only the batch knows. */
   views: number;
+  /** Before version 5, each union had one more buffer. */
+  unions: number;
 }
 
 /** One array of a batch. */
@@ -83,7 +85,7 @@ const SHAPES: Record<number, ((details: FlatTable) => Shape) | undefined> = {
       ? shape("numbers", { kind: "date", perSecond: 1e3 }, 8)
       : shape("numbers", { kind: "date" }, 4),
   9: (time) => shape("numbers", { kind: "time", perSecond: perSecond(time, 1) }, time.integer(1, 4, 32) === 32 ? 4 : 8),
-  10: (time) => shape("numbers", { kind: "timestamp", perSecond: perSecond(time, 0) }, 8),
+  10: (time) => shape("numbers", { kind: "timestamp", perSecond: perSecond(time, 0), isLocal: time.text(1) === "" }, 8),
   11: () => shape("numbers", { kind: "unsupported", name: "an interval" }),
   12: () => shape("list", { kind: "list" }, 4),
   13: () => shape("struct", { kind: "struct" }),
@@ -107,6 +109,7 @@ function place(array: Shape, next: Position): Layout {
   next.node++;
   next.buffer += BUFFER_COUNTS[array.kind];
   if (array.kind === "views") next.views++;
+  if (array.kind === "sparseUnion" || array.kind === "denseUnion") next.unions++;
   return layout;
 }
 
@@ -131,7 +134,7 @@ function readField(field: FlatTable, outer: Position, depth: number, budget: { f
   );
   const encoding = field.table(4);
   const indexes = encoding && { ...place(integer(encoding.table(1)), outer), dictionary: encoding.integer(0, 8) };
-  const next = indexes ? { node: 0, buffer: 0, views: 0 } : outer;
+  const next = indexes ? { node: 0, buffer: 0, views: 0, unions: 0 } : outer;
   const layout = place(array, next);
   const children = field.tables(5).map((child) => readField(child, next, depth + 1, budget));
   if (typeNumber === RUNS) return { ...children[1], name, runEnds: children[0].layout };
@@ -143,7 +146,7 @@ function readField(field: FlatTable, outer: Position, depth: number, budget: { f
 
 export function readSchema(schema: FlatTable): ArrowField {
   ensure(schema.integer(0, 2) === 0, "it is big-endian, which is not supported");
-  const next = { node: 0, buffer: 0, views: 0 };
+  const next = { node: 0, buffer: 0, views: 0, unions: 0 };
   const layout = { ...shape("struct", { kind: "struct" }), ...next };
   const budget = { fields: schema.bytes.length };
   const children = schema.tables(1).map((field) => readField(field, next, 1, budget));

@@ -42,9 +42,14 @@ export class ByteSource {
     return target;
   }
 
-  read(position: number, length: number): Buffer {
+  read(position: number, length: number): Uint8Array {
     this.check(position, length);
-    return this.fill(position, Buffer.allocUnsafe(length));
+    return this.fill(position, new Uint8Array(length));
+  }
+
+  /** For the few bytes that mark a format. */
+  latin1(position: number, length: number): string {
+    return String.fromCharCode(...this.read(position, length));
   }
 }
 
@@ -68,7 +73,7 @@ export function* fromFile<Item>(file: InputFile, format: string, use: (source: B
 
 /** A hint for a file that is not in the format that was asked for. */
 export function otherFormatHint(source: ByteSource): string | undefined {
-  const start = source.read(0, Math.min(source.size, 32)).toString("latin1");
+  const start = source.latin1(0, Math.min(source.size, 32));
   if (start === "") return "it is empty";
   if (start.startsWith("PAR1")) return "it is Parquet; use read.parquet";
   if (/^(ARROW1|\xff{4})/.test(start)) return "it is Arrow; use read.arrow";

@@ -1,13 +1,14 @@
-import { isUtf8 } from "node:buffer";
 import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
-import type { ReadOptions } from "../../../plan/file-options.ts";
+import type { ScanRequest } from "../../../plan/source.ts";
 import { isDay, isNumber, placesOf } from "../../../schema/build.ts";
 import { DECIMAL_DIGITS } from "../../../schema/decimals.ts";
 import type { DataType, NumberKind } from "../../../schema/types.ts";
 import type { BytesVector, DictionaryVector, FixedVector } from "../../../vector/batch.ts";
 import { decimalRemedy } from "../../refined.ts";
 import type { Arena } from "./arena.ts";
+import { hexOf, isUtf8, textOf } from "./bytes.ts";
 import type { BytesColumn, LeafColumn, NumberArray, NumberColumn } from "./column.ts";
+import { fromJulian, GREGORIAN_START } from "./julian.ts";
 import { kernel } from "./kernels.ts";
 import {
   decimalsAsNumbers,
@@ -26,6 +27,7 @@ import { textVector } from "./vectors.ts";
 /** Converts stored values to a declared scalar type. Nulls are not its concern. */
 export type Cast = Step<LeafColumn, FixedVector | BytesVector | DictionaryVector>;
 
+type Options = ScanRequest["options"];
 type Step<From, To> = (column: From, refuse: Refuse, arena: Arena) => To;
 
 /** The ways in which one stored type can be read. */
@@ -43,9 +45,7 @@ const DAYS_PER_SECOND = 1 / 86_400;
 
 const asBytes = ({ bytes, starts, ends }: BytesColumn): BytesVector => ({ kind: "bytes", bytes, starts, ends });
 
-function decode({ bytes, starts, ends }: BytesColumn, row: number, encoding: "utf8" | "hex"): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset + starts[row], ends[row] - starts[row]).toString(encoding);
-}
+const cell = ({ bytes, starts, ends }: BytesColumn, row: number): Uint8Array => bytes.subarray(starts[row], ends[row]);
 
 const verdicts = new WeakMap<Uint8Array, "ascii" | "utf8" | "invalid">();
 
@@ -58,7 +58,7 @@ function checkedText(column: BytesColumn, refuse: Refuse): BytesVector {
     const splitsCharacter = (at: number) => at < bytes.length && (bytes[at] & 0xc0) === 0x80;
     if (verdict === "utf8" && !splitsCharacter(starts[row]) && !splitsCharacter(ends[row])) continue;
     if (isUtf8(bytes.subarray(starts[row], ends[row]))) continue;
-    refuse(row, decode(column, row, "utf8"), "It is not valid UTF-8; declare the field as Uint8Array.");
+    refuse(row, textOf(cell(column, row)), "It is not valid UTF-8; declare the field as Uint8Array.");
   }
   return asBytes(column);
 }
@@ -78,16 +78,27 @@ function formatted<Value>(values: ArrayLike<Value>, format: (value: Value) => st
 
 function asBigints({ values }: NumberColumn, refuse: Refuse, arena: Arena): BigInt64Array {
   if (values instanceof BigInt64Array) return values;
+  if (values instanceof Int32Array) {
+    const longs = arena.take(BigInt64Array, values.length);
+    kernel("intsToLongs", [longs, values], values.length);
+    return longs;
+  }
   const read = (value: number | bigint) =>
     typeof value === "bigint" || Number.isInteger(value) ? BigInt(value) : String(value);
-  return fitBigints(values.length, (row) => read(values[row]), refuse, arena);
+  return fitBigints(values.length, (row) => read(values[row]), refuse, arena, values instanceof BigUint64Array);
 }
 
-function instants(perSecond: number, format: (iso: string) => string): Readings<NumberColumn> {
+function instants(
+  type: StoredType & { kind: "timestamp" | "date" },
+  format: (iso: string) => string,
+): Readings<NumberColumn> {
+  const { perSecond = DAYS_PER_SECOND, isJulian } = type;
   const timestamp: Step<NumberColumn, Float64Array> = (column, refuse, arena) => {
     const times = wholeMilliseconds(column, perSecond, arena);
-    if (kernel("doublesWithin", [times], times.length, -LATEST_DATE, LATEST_DATE)) return times;
+    if (kernel("doublesWithin", [times], times.length, isJulian ? GREGORIAN_START : -LATEST_DATE, LATEST_DATE))
+      return times;
     for (let row = 0; row < times.length; row++) {
+      if (isJulian) times[row] = fromJulian(times[row]);
       if (Math.abs(times[row]) <= LATEST_DATE) continue;
       refuse(row, String(column.values[row]), "No Date is so far from 1970; declare the field as bigint.");
       times[row] = 0;
@@ -120,14 +131,14 @@ function timeText(units: number | bigint, perSecond: number): string {
   return clock.join(":") + `.${fraction}`.replace(/\.?0*$/, "");
 }
 
-function texts({ dateFormat }: ReadOptions): Readings<BytesColumn> {
+function texts({ dateFormat }: Options): Readings<BytesColumn> {
+  const parse = dateFormat === undefined ? parseIsoDate : datePattern(dateFormat);
   return {
     string: checkedText,
     binary: asBytes,
     timestamp(column, refuse) {
-      const parse = dateFormat === undefined ? parseIsoDate : datePattern(dateFormat);
       return Float64Array.from({ length: column.length }, (_, row) => {
-        const text = decode(column, row, "utf8");
+        const text = textOf(cell(column, row));
         const time = parse(text);
         if (Number.isNaN(time)) refuse(row, text, "Give the dates' pattern in the option dateFormat.");
         return time || 0;
@@ -136,27 +147,33 @@ function texts({ dateFormat }: ReadOptions): Readings<BytesColumn> {
   };
 }
 
-function decimals(type: StoredType & { kind: "decimal" }): Readings<LeafColumn> {
+function decimals(type: StoredType & { kind: "decimal" }, { isInferred = false }: Options): Readings<LeafColumn> {
   const text = (column: LeafColumn, row: number) => decimalText(unscaled(column, row, type), type.scale);
   const whole = (digits: string) => (/\.\d*[1-9]/.test(digits) ? digits : BigInt(digits.split(".")[0]));
   return {
-    number: (column, refuse, arena) => decimalsAsNumbers(column, type, refuse, arena),
-    bigint: (column, refuse, arena) => fitBigints(column.length, (row) => whole(text(column, row)), refuse, arena),
+    number: (column, refuse, arena) => decimalsAsNumbers(column, type, isInferred, refuse, arena),
+    bigint: (column, refuse, arena) =>
+      fitBigints(column.length, (row) => whole(text(column, row)), refuse, arena, true),
     string: (column) => textsOf(column.length, (row) => text(column, row)),
   };
 }
 
 type ReadingsTable = {
-  readonly [Kind in StoredType["kind"]]?: (type: StoredType & { kind: Kind }, options: ReadOptions) => Readings<never>;
+  readonly [Kind in StoredType["kind"]]?: (type: StoredType & { kind: Kind }, options: Options) => Readings<never>;
 };
 
 const READINGS: ReadingsTable = {
   boolean: () => ({ boolean: ({ values }: NumberColumn) => values as Uint8Array }),
-  integer: () => ({ number: integersAsNumbers, bigint: asBigints }),
+  integer: ({ bits, signed }): Readings<NumberColumn> => ({
+    number: integersAsNumbers,
+    bigint: asBigints,
+    // No other field holds the upper half of these.
+    string: bits === 64 && !signed ? ({ values }) => textsOf(values.length, (row) => String(values[row])) : undefined,
+  }),
   float: () => ({ number: ({ values }: NumberColumn) => values as NumberArray, bigint: asBigints }),
   decimal: decimals,
-  timestamp: ({ perSecond }) => instants(perSecond, (iso) => iso),
-  date: ({ perSecond = DAYS_PER_SECOND }) => instants(perSecond, (iso) => iso.slice(0, iso.indexOf("T"))),
+  timestamp: (type) => instants(type, (iso) => iso),
+  date: (type) => instants(type, (iso) => iso.slice(0, iso.indexOf("T"))),
   duration: ({ perSecond }) => spans(perSecond),
   time: ({ perSecond }): Readings<NumberColumn> => ({
     ...spans(perSecond),
@@ -167,7 +184,7 @@ const READINGS: ReadingsTable = {
   uuid: (): Readings<BytesColumn> => ({
     binary: asBytes,
     string: (column) =>
-      textsOf(column.length, (row) => decode(column, row, "hex").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")),
+      textsOf(column.length, (row) => hexOf(cell(column, row)).replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-")),
   }),
 };
 
@@ -191,9 +208,9 @@ function decimalCast(numbers: Step<LeafColumn, NumberArray>, stored: StoredType,
 }
 
 /** How to read `stored` as `type`, if it can be. */
-export function findCast(stored: StoredType, type: DataType, options: ReadOptions): Cast | undefined {
+export function findCast(stored: StoredType, type: DataType, options: Options): Cast | undefined {
   const readingsOf = READINGS[stored.kind] as
-    | ((type: StoredType, options: ReadOptions) => Readings<LeafColumn>)
+    | ((type: StoredType, options: Options) => Readings<LeafColumn>)
     | undefined;
   const readings = readingsOf?.(stored, options);
   const [{ kind }, places] = [type, placesOf(type)];

@@ -62,6 +62,23 @@ export type Column = LeafColumn | DictionaryColumn | StructColumn | ListColumn |
 
 export type PageColumn = LeafColumn | DictionaryColumn | NullColumn;
 
+/** Some rows of a file. A column is decoded when it is first asked for. */
+export interface StoredBatch {
+  readonly length: number;
+  column(position: number): Column;
+}
+
+export function lazyBatch(length: number, decode: (position: number) => Column): StoredBatch {
+  const columns: Column[] = [];
+  return {
+    length,
+    column(position) {
+      columns[position] ??= decode(position);
+      return columns[position];
+    },
+  };
+}
+
 export function nullColumn(length: number): NullColumn {
   return { kind: "null", length, nulls: new Uint8Array(length).fill(1) };
 }

@@ -43,6 +43,14 @@
       (local.set $in (i32.add (local.get $in) (i32.const 2)))
       (br_if $next (i32.lt_u (local.tee $out (i32.add (local.get $out) (i32.const 16))) (local.get $end)))))
 
+  (func (export "intsToLongs") (param $out i32) (param $in i32) (param $count i32)
+    (local $end i32)
+    (local.set $end (i32.add (local.get $in) (i32.shl (local.get $count) (i32.const 2))))
+    (loop $next
+      (v128.store (local.get $out) (v128.load32x2_s (local.get $in)))
+      (local.set $out (i32.add (local.get $out) (i32.const 16)))
+      (br_if $next (i32.lt_u (local.tee $in (i32.add (local.get $in) (i32.const 8))) (local.get $end)))))
+
   ;; Gives 1 if every one of $count signed 64-bit integers fits in 32 bits. It stops at the first that does not.
   (func (export "longsToInts") (param $out i32) (param $in i32) (param $count i32) (result i32)
     (local $first v128) (local $second v128) (local $low v128)

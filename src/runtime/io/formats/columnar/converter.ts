@@ -1,4 +1,4 @@
-import type { ReadOptions } from "../../../plan/file-options.ts";
+import type { ScanRequest } from "../../../plan/source.ts";
 import { typeName } from "../../../schema/describe.ts";
 import type { DataType } from "../../../schema/types.ts";
 import type { Vector } from "../../../vector/batch.ts";
@@ -19,7 +19,7 @@ export interface Binding {
   readonly file: string;
   /** The column, in the file's own names. */
   readonly path: string;
-  readonly options: ReadOptions;
+  readonly options: ScanRequest["options"];
   /** Collects the fields that must be read. */
   readonly used: Set<StoredField>;
 }

@@ -27,6 +27,7 @@ const WRITTEN = {
   // convert.wat
   gather: 1,
   bitsToBytes: 1,
+  intsToLongs: 1,
   longsToInts: 1,
   longsToDoubles: 1,
   intsToDoubles: 1,

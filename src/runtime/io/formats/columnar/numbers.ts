@@ -1,6 +1,7 @@
 import type { NumberKind } from "../../../schema/types.ts";
 import { fixedArrayOf } from "../../../vector/arrays.ts";
 import type { Arena, ArrayType } from "./arena.ts";
+import { hexOf } from "./bytes.ts";
 import type { LeafColumn, NumberArray, NumberColumn } from "./column.ts";
 import { kernel } from "./kernels.ts";
 import type { StoredType } from "./stored-type.ts";
@@ -14,6 +15,11 @@ type Wide = BigInt64Array | BigUint64Array;
 /** The kernels convert smaller integers than this. */
 const KERNEL_LIMIT = 2 ** 51;
 const LARGEST_EXACT_POWER_OF_TEN = 22;
+/** Every decimal of fewer digits survives being a double. */
+const FIFTEEN_DIGITS = 1e15;
+const LOSES_DIGITS =
+  "A number would lose some of its digits. Declare the field as string to keep them, or as number to round.";
+const USE_STRING = "A number cannot hold it exactly; declare the field as string.";
 const USE_BIGINT = "A number cannot hold it exactly; declare the field as bigint.";
 
 export const isWide = (values: NumberColumn["values"]): values is Wide =>
@@ -33,7 +39,8 @@ function quotients(values: Wide, divisor: number, limit: number, arena: Arena, l
 }
 
 function exactDouble(value: bigint, row: number, refuse: Refuse): number {
-  if (BigInt(Number(value)) !== value) refuse(row, String(value), USE_BIGINT);
+  if (BigInt(Number(value)) !== value)
+    refuse(row, String(value), BigInt.asIntN(64, value) === value ? USE_BIGINT : USE_STRING);
   return Number(value);
 }
 
@@ -56,8 +63,8 @@ export function wholeMilliseconds({ values }: NumberColumn, perSecond: number, a
 /** A decimal's digits, as one integer. */
 export function unscaled(column: LeafColumn, row: number, { littleEndian }: Decimal): bigint {
   if (column.kind === "numbers") return BigInt(column.values[row]);
-  const bytes = Buffer.from(column.bytes.subarray(column.starts[row], column.ends[row]));
-  return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${(littleEndian ? bytes.reverse() : bytes).toString("hex")}`));
+  const bytes = column.bytes.slice(column.starts[row], column.ends[row]);
+  return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${hexOf(littleEndian ? bytes.reverse() : bytes)}`));
 }
 
 /** Digits that need more than 64 bits become the largest that do not. */
@@ -68,19 +75,37 @@ function digitsOf(column: LeafColumn, { littleEndian }: Decimal, arena: Arena): 
   return longs;
 }
 
-/** The nearest doubles, as if parsed from text. Decimals with no places are integers, and so must be exact. */
-export function decimalsAsNumbers(column: LeafColumn, type: Decimal, refuse: Refuse, arena: Arena): Float64Array {
+/** Whether `value` prints as the decimal that it was made from. */
+function keepsDigits(value: number, digits: bigint): boolean {
+  const significant = (text: string) => text.replace(/e.*|\D/g, "").replace(/0+$/, "");
+  return significant(value.toExponential()) === significant(String(digits));
+}
+
+/**
+ * The nearest doubles, as if parsed from text. Decimals with no places are integers, and so must be exact. With
+ * `keepsAll`, no other may lose a digit either.
+ */
+export function decimalsAsNumbers(
+  column: LeafColumn,
+  type: Decimal,
+  keepsAll: boolean,
+  refuse: Refuse,
+  arena: Arena,
+): Float64Array {
   const { scale } = type;
   const parsed = (row: number): number => {
     const digits = unscaled(column, row, type);
-    return scale === 0 ? exactDouble(digits, row, refuse) : Number(`${digits}e${-scale}`);
+    if (scale === 0) return exactDouble(digits, row, refuse);
+    const value = Number(`${digits}e${-scale}`);
+    if (keepsAll && !keepsDigits(value, digits)) refuse(row, decimalText(digits, scale), LOSES_DIGITS);
+    return value;
   };
   // A division rounds correctly only if both sides are exact.
   if (scale < 0 || scale > LARGEST_EXACT_POWER_OF_TEN) {
     return Float64Array.from({ length: column.length }, (_, row) => parsed(row));
   }
   const [digits, divisor] = [digitsOf(column, type, arena), Number(`1e${scale}`)];
-  if (isWide(digits)) return quotients(digits, divisor, KERNEL_LIMIT, arena, parsed);
+  if (isWide(digits)) return quotients(digits, divisor, keepsAll ? FIFTEEN_DIGITS : KERNEL_LIMIT, arena, parsed);
   const out = arena.take(Float64Array, column.length);
   kernel("intsToDoubles", [out, digits], out.length, 1, divisor);
   return out;
@@ -108,13 +133,20 @@ export function fitNumbers(values: NumberArray, kind: NumberKind, refuse: Refuse
   return out;
 }
 
-/** `read` gives a row's value, or its text if it is no integer. */
-export function fitBigints(length: number, read: (row: number) => bigint | string, refuse: Refuse, arena: Arena) {
+/** `read` gives a row's value, or its text if it is no integer. `hasText` says that the column can be read as strings. */
+export function fitBigints(
+  length: number,
+  read: (row: number) => bigint | string,
+  refuse: Refuse,
+  arena: Arena,
+  hasText = false,
+) {
+  const remedy = `A bigint field holds integers of 64 bits, with a sign.${hasText ? " Declare the field as string." : ""}`;
   const out = arena.take(BigInt64Array, length);
   for (let row = 0; row < length; row++) {
     const value = read(row);
     out[row] = typeof value === "bigint" ? value : 0n;
-    if (out[row] !== value) refuse(row, String(value), "A bigint field holds integers of 64 bits, with a sign.");
+    if (out[row] !== value) refuse(row, String(value), remedy);
   }
   return out;
 }

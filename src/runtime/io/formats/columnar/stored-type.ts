@@ -4,8 +4,10 @@ export type StoredType =
   | { readonly kind: "integer"; readonly bits: number; readonly signed: boolean }
   | { readonly kind: "float"; readonly bits: number }
   | { readonly kind: "decimal"; readonly precision: number; readonly scale: number; readonly littleEndian?: true }
-  | { readonly kind: "timestamp" | "time" | "duration"; readonly perSecond: number }
-  | { readonly kind: "date"; readonly perSecond?: number }
+  | { readonly kind: "time" | "duration"; readonly perSecond: number }
+  /** A local one is what a clock showed, in a zone that the file does not name. For `isJulian`, see `fromJulian`. */
+  | { readonly kind: "timestamp"; readonly perSecond: number; readonly isLocal?: boolean; readonly isJulian?: true }
+  | { readonly kind: "date"; readonly perSecond?: number; readonly isJulian?: true }
   /** A list has one child, its element. So has a map: a struct of its key and its value. */
   | { readonly kind: "list" | "map" | "struct" }
   | { readonly kind: "unsupported"; readonly name: string };

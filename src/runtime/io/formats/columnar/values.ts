@@ -2,6 +2,7 @@ import { constructFunction } from "../../../encoder/construct.ts";
 import { toBuffer } from "../../../encoder/objects.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
+import { textsIn } from "./bytes.ts";
 import { absentValue } from "./vectors.ts";
 
 type Reader = (row: number) => unknown;
@@ -9,8 +10,8 @@ type Reader = (row: number) => unknown;
 const decodedEntries = new WeakMap<BytesVector, (string | undefined)[]>();
 
 function textReader({ bytes, starts, ends }: BytesVector): (row: number) => string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  return (row) => buffer.toString("utf8", starts[row], ends[row]);
+  const decode = textsIn(bytes);
+  return (row) => decode(starts[row], ends[row]);
 }
 
 function presentReader(vector: Vector, type: DataType): Reader {

@@ -2,6 +2,7 @@ import type { DataType } from "../../../schema/types.ts";
 import { type FixedArray, fixedArrayOf } from "../../../vector/arrays.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
 import type { Arena, ArrayType } from "./arena.ts";
+import { utf8Length, utf8Of } from "./bytes.ts";
 import { kernel } from "./kernels.ts";
 
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
@@ -9,12 +10,12 @@ export const absentValue = (type: DataType): null | undefined => (type.absent ==
 /** Encodes all the texts in one call, since a call costs as much as a few hundred characters. Nulls are empty. */
 export function textVector(texts: readonly (string | null)[]): BytesVector {
   const joined = texts.join("");
-  const bytes = new TextEncoder().encode(joined);
+  const bytes = utf8Of(joined);
   const isAscii = bytes.length === joined.length;
   const offsets = new Int32Array(texts.length + 1);
   for (let index = 0; index < texts.length; index++) {
     const text = texts[index] ?? "";
-    offsets[index + 1] = offsets[index] + (isAscii ? text.length : Buffer.byteLength(text));
+    offsets[index + 1] = offsets[index] + (isAscii ? text.length : utf8Length(text));
   }
   return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
 }

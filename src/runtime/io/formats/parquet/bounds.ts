@@ -1,12 +1,15 @@
 import { DAY } from "../../../expression/date-text.ts";
 import type { Path } from "../../../expression/nodes.ts";
+import type { ScanRequest } from "../../../plan/source.ts";
 import { isDay, TIMESTAMP } from "../../../schema/build.ts";
 import { storedFields } from "../../../schema/columns.ts";
 import { dayText, isDayNumber } from "../../../schema/days.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import { findColumns } from "../../match-columns.ts";
 import { Arena, viewAs } from "../columnar/arena.ts";
+import { compareBytes, concatBytes, utf8Of } from "../columnar/bytes.ts";
 import { findCast } from "../columnar/casts.ts";
+import { GREGORIAN_START } from "../columnar/julian.ts";
 import { absentValue } from "../columnar/vectors.ts";
 import { arrayFor } from "./encodings.ts";
 import type { RowGroup, Statistics } from "./footer.ts";
@@ -29,9 +32,7 @@ const PAST_ALL_TEXT = Uint8Array.of(0xff);
 
 function textRange({ min, max, maxIsCut }: Required<Statistics>, { type }: ParquetField): ColumnBounds["range"] {
   const isText = type.kind === "string" || type.kind === "binary";
-  return isText && Buffer.compare(min, max) <= 0
-    ? [min, maxIsCut ? Buffer.concat([max, PAST_ALL_TEXT]) : max]
-    : undefined;
+  return isText && compareBytes(min, max) <= 0 ? [min, maxIsCut ? concatBytes([max, PAST_ALL_TEXT]) : max] : undefined;
 }
 
 /** The bounds go through the same conversion as the values, and each such conversion keeps order. */
@@ -49,6 +50,8 @@ function numberRange({ min, max }: Required<Statistics>, field: ParquetField, ty
   const vector = findCast(field.type, type, {})?.({ kind: "numbers", length: 2, values }, refuse, new Arena());
   if (isRefused || vector?.kind !== "fixed") return undefined;
   const [least, most] = vector.values;
+  // Two Julian days can become one, which puts their hours out of order.
+  if (field.type.kind === "timestamp" && field.type.isJulian && least < GREGORIAN_START) return undefined;
   return least <= most ? [least, most] : undefined;
 }
 
@@ -56,10 +59,27 @@ function numberRange({ min, max }: Required<Statistics>, field: ParquetField, ty
 function dayRange(statistics: Required<Statistics>, field: ParquetField): ColumnBounds["range"] {
   const days = numberRange(statistics, field, TIMESTAMP)?.map((time) => Number(time) / DAY);
   if (field.type.kind !== "date" || !days?.every(isDayNumber)) return undefined;
-  return [Buffer.from(dayText(days[0])), Buffer.from(dayText(days[1]))];
+  return [utf8Of(dayText(days[0])), utf8Of(dayText(days[1]))];
 }
 
-function leafAt(path: Path, root: ParquetField, row: StructType): { field: ParquetField; type: DataType } | undefined {
+export function rangeOf(
+  statistics: Statistics,
+  field: ParquetField,
+  type: DataType,
+  { timeZone }: ScanRequest["options"],
+): ColumnBounds["range"] {
+  // Times in a gap of the zone's clocks come out after some that follow them.
+  const isRezoned = timeZone !== undefined && field.type.kind === "timestamp" && field.type.isLocal;
+  if (!statistics.min || !statistics.max || isRezoned) return undefined;
+  const rangeAs = isDay(type) ? dayRange : type.kind === "string" ? textRange : numberRange;
+  return rangeAs(statistics as Required<Statistics>, field, type);
+}
+
+export function leafAt(
+  path: Path,
+  root: ParquetField,
+  row: StructType,
+): { field: ParquetField; type: DataType } | undefined {
   let field = root;
   let type: DataType = row;
   for (const name of path) {
@@ -77,20 +97,18 @@ function leafAt(path: Path, root: ParquetField, row: StructType): { field: Parqu
 export function columnBounds(
   path: Path,
   root: ParquetField,
-  row: StructType,
+  { type: row, options }: Pick<ScanRequest, "type" | "options">,
   group: RowGroup,
 ): ColumnBounds | undefined {
   const { field, type } = leafAt(path, root, row) ?? {};
   const statistics = field && group.statistics(field);
   if (!field || !type || !statistics) return undefined;
-  const { nullCount, nanCount, min, max } = statistics;
+  const { nullCount, nanCount, min } = statistics;
   // Such nulls are bad rows, which the user should hear of.
   if (nullCount && !type.absent) return undefined;
   const specials: unknown[] = [];
   if (type.absent && field.levels.definition > 0 && nullCount !== 0) specials.push(absentValue(type));
   if (field.type.kind === "float" && nanCount !== 0) specials.push(Number.NaN);
-  const known = statistics as Required<Statistics>;
-  const rangeOf = isDay(type) ? dayRange : type.kind === "string" ? textRange : numberRange;
-  const range = min && max && rangeOf(known, field, type);
+  const range = rangeOf(statistics, field, type, options);
   return { type, specials, hasOrdinaryValues: nullCount !== group.rows || min !== undefined, range };
 }

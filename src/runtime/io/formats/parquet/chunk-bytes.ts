@@ -23,7 +23,9 @@ export class ChunkBytes {
   peek(position: number, length: number): Uint8Array {
     const held = this.#heldAt(position);
     if (held.length >= length) return held;
-    const size = Math.max(length, Math.min(READ_AHEAD, this.#end - position));
+    const left = this.#end - position;
+    // A large chunk tends to start with a large dictionary, which is read later, if at all.
+    const size = Math.max(length, this.#window.length === 0 && left > READ_AHEAD ? 0 : Math.min(READ_AHEAD, left));
     this.source.check(position, size);
     this.#arena.reset();
     this.#window = this.#fill(position, held, this.#arena.take(Uint8Array, size));

@@ -4,7 +4,6 @@ import { type Arena, type ArrayType, viewAs } from "../columnar/arena.ts";
 import { ensure } from "../columnar/byte-source.ts";
 import {
   type BytesColumn,
-  type DictionaryColumn,
   fixedBytesColumn,
   halfFloats,
   type LeafColumn,
@@ -14,7 +13,16 @@ import {
 } from "../columnar/column.ts";
 import { checkSize, kernel } from "../columnar/kernels.ts";
 import type { StoredType } from "../columnar/stored-type.ts";
+import { gatherArray } from "../columnar/vectors.ts";
 import type { Leaf, Physical } from "./schema.ts";
+
+export interface Dictionary {
+  readonly entries: LeafColumn;
+  /** Holds the entries. */
+  readonly arena: Arena;
+  /** Whether text stays as codes. */
+  readonly isKept: boolean;
+}
 
 /** The values of one page that are not null. */
 export interface Encoded {
@@ -23,7 +31,7 @@ export interface Encoded {
   readonly count: number;
   readonly leaf: Leaf;
   readonly type: StoredType;
-  readonly dictionary?: Pick<DictionaryColumn, "entries" | "arena">;
+  readonly dictionary?: Dictionary;
   readonly scratch: Arena;
   /** Holds the result. */
   readonly arena: Arena;
@@ -83,12 +91,17 @@ export function plain(page: Encoded): LeafColumn {
   return fixedValues(bytes.subarray(0, count * 8), page);
 }
 
-function dictionaryCodes({ bytes, count, dictionary, arena }: Encoded): PageColumn {
+function dictionaryCodes({ bytes, count, leaf, dictionary, arena }: Encoded): PageColumn {
   ensure(dictionary?.entries.length, "it is damaged (a dictionary is missing)");
   const codes = unpackRuns(bytes.subarray(1), bytes[0], count, arena);
   const isKnown = kernel("within", [codes], count, 0, dictionary.entries.length - 1);
   ensure(isKnown, "it is damaged (a value is not in its dictionary)");
-  return { kind: "dictionary", length: count, codes, ...dictionary };
+  const { entries } = dictionary;
+  if (entries.kind === "numbers" || leaf.physical === "fixed" || dictionary.isKept) {
+    return { kind: "dictionary", length: count, codes, entries, arena: dictionary.arena };
+  }
+  const [starts, ends] = [entries.starts, entries.ends].map((places) => gatherArray(places, codes, arena));
+  return { ...entries, length: count, starts, ends };
 }
 
 function booleanRuns({ bytes, count, leaf, scratch, arena }: Encoded): LeafColumn {

@@ -1,6 +1,9 @@
+import { viewOf } from "../../../vector/arrays.ts";
+import { sameBytes } from "../../../vector/text.ts";
 import { type ByteSource, Damage, ensure, otherFormatHint } from "../columnar/byte-source.ts";
 import { type ParquetField, readSchema } from "./schema.ts";
 import { readThrift, type Thrift } from "./thrift.ts";
+import { withWriterHints } from "./writer-hints.ts";
 
 export interface Statistics {
   /** Bounds in the order of the column's type, encoded as plain values. */
@@ -10,6 +13,7 @@ export interface Statistics {
   readonly maxIsCut: boolean;
   readonly nullCount?: number;
   readonly nanCount?: number;
+  readonly distinctCount?: number;
 }
 
 /** One leaf column's pages in one row group. */
@@ -38,21 +42,26 @@ const TRAILER = 8;
 const CHUNK_DEPTH = 3;
 
 function footerBytes(source: ByteSource): Uint8Array {
-  const magicAt = (position: number) => (source.size < 12 ? "" : String.fromCharCode(...source.read(position, 4)));
+  const magicAt = (position: number) => (source.size < 12 ? "" : source.latin1(position, 4));
   const magic = magicAt(source.size - 4);
   ensure(magic !== "PARE", "it is encrypted, which is not supported");
   if (magic !== "PAR1") {
     ensure(magicAt(0) !== "PAR1", "it has no footer, so it is cut short or is still being written");
     throw new Damage(otherFormatHint(source) ?? "it does not end with PAR1");
   }
-  const length = source.read(source.size - TRAILER, 4).readUint32LE();
+  const length = viewOf(source.read(source.size - TRAILER, 4)).getUint32(0, true);
   return source.read(source.size - TRAILER - length, length);
 }
 
 const count = (value: number | undefined) => (value === undefined || value < 0 ? undefined : value);
 
 function readStatistics(raw: Thrift, order: Thrift | undefined, { type, leaf }: ParquetField): Statistics {
-  const counts = { nullCount: count(raw.field_3), nanCount: count(raw.field_9), maxIsCut: raw.field_7 === false };
+  const counts = {
+    nullCount: count(raw.field_3),
+    distinctCount: count(raw.field_4),
+    nanCount: count(raw.field_9),
+    maxIsCut: raw.field_7 === false,
+  };
   const isBytes = leaf?.physical === "bytes" || leaf?.physical === "fixed";
   // Writers have compared INT96, and numbers held in bytes, in several wrong ways.
   if (leaf?.physical === "int96" || (isBytes && type.kind !== "string" && type.kind !== "binary")) return counts;
@@ -100,11 +109,35 @@ function readRowGroup(raw: Thrift, orders: Thrift[] | undefined, fileSize: numbe
   };
 }
 
-export function readFooter(source: ByteSource): Footer {
-  const { value } = readThrift(footerBytes(source), CHUNK_DEPTH);
-  const rowGroups = (value.field_4 as Thrift[]).map((raw) => readRowGroup(raw, value.field_7, source.size));
+function parseFooter(bytes: Uint8Array, fileSize: number): Footer {
+  const { value } = readThrift(bytes, CHUNK_DEPTH);
+  const rowGroups = (value.field_4 as Thrift[]).map((raw) => readRowGroup(raw, value.field_7, fileSize));
   const rows = rowGroups.reduce((sum, group) => sum + group.rows, 0);
   // Some writers leave the file's own count at 0.
   ensure(!value.field_3 || Number(value.field_3) === rows, "it is damaged (its row counts disagree)");
-  return { root: readSchema(value.field_2), rowGroups };
+  return { root: withWriterHints(readSchema(value.field_2), value.field_5), rowGroups };
+}
+
+/** Footers that were parsed for planning. Each serves the one scan that follows, if the file still has it. */
+const previewed: { readonly bytes: Uint8Array; readonly fileSize: number; readonly footer: Footer }[] = [];
+const MOST_PREVIEWED_BYTES = 4 << 20;
+
+function findPreviewed(bytes: Uint8Array, fileSize: number): number {
+  const isSame = (other: Uint8Array) => sameBytes(viewOf(other), 0, other.length, viewOf(bytes), 0, bytes.length);
+  return previewed.findIndex((each) => each.fileSize === fileSize && isSame(each.bytes));
+}
+
+export function readFooter(source: ByteSource): Footer {
+  const bytes = footerBytes(source);
+  const index = findPreviewed(bytes, source.size);
+  return index < 0 ? parseFooter(bytes, source.size) : previewed.splice(index, 1)[0].footer;
+}
+
+/** As `readFooter`, for a file that is about to be scanned. */
+export function previewFooter(source: ByteSource): Footer {
+  const [bytes, fileSize] = [footerBytes(source), source.size];
+  const footer = previewed[findPreviewed(bytes, fileSize)]?.footer ?? parseFooter(bytes, fileSize);
+  previewed.push({ bytes, fileSize, footer });
+  while (previewed.reduce((sum, each) => sum + each.bytes.length, 0) > MOST_PREVIEWED_BYTES) previewed.shift();
+  return footer;
 }

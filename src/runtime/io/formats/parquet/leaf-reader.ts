@@ -1,13 +1,14 @@
 import { Arena } from "../columnar/arena.ts";
 import { type ByteSource, ensure } from "../columnar/byte-source.ts";
+import { concatBytes } from "../columnar/bytes.ts";
 import type { Codec } from "../columnar/codecs.ts";
 import { type Column, joinColumns, sliceColumn } from "../columnar/column.ts";
 import type { Heap } from "../columnar/kernels.ts";
 import { ChunkBytes } from "./chunk-bytes.ts";
-import type { Encoded } from "./encodings.ts";
+import type { Dictionary } from "./encodings.ts";
 import type { Chunk } from "./footer.ts";
 import { type Entries, type Page, type PageContext, readDictionary, readPage } from "./page.ts";
-import { type PageHeader, readPageHeader } from "./page-header.ts";
+import { codesEveryValue, type PageHeader, readPageHeader } from "./page-header.ts";
 import type { ParquetField } from "./schema.ts";
 
 /** All of one leaf's entries for some rows. */
@@ -25,9 +26,11 @@ const CODECS: Record<number, Codec | undefined> = {
   7: "lz4",
 };
 
+const FEW_ENTRIES = 1024;
+
 function joinLevels(parts: readonly Page[], pick: (part: Page) => Uint8Array | undefined, usual: number) {
   if (parts.length === 1 || !parts.some(pick)) return pick(parts[0]);
-  return Buffer.concat(parts.map((part) => pick(part) ?? new Uint8Array(part.count).fill(usual)));
+  return concatBytes(parts.map((part) => pick(part) ?? new Uint8Array(part.count).fill(usual)));
 }
 
 /** What one leaf reuses from one row group to the next. */
@@ -51,7 +54,9 @@ export class LeafReader {
   #position: number;
   #unreadEntries: number;
   #dictionaryHeader: PageHeader | undefined;
-  #dictionary: Encoded["dictionary"];
+  #dictionary: Dictionary | undefined;
+  #header: PageHeader | undefined;
+  /** Left out until a row of the page is taken. */
   #page: Page | undefined;
   /** The next of the page's entries, and the next row of its column. */
   #entry = 0;
@@ -73,13 +78,13 @@ export class LeafReader {
   }
 
   get #leftInPage(): number {
-    return (this.#page?.count ?? 0) - this.#entry;
+    return (this.#header?.count ?? 0) - this.#entry;
   }
 
   /** The most rows that the next `take` may ask for. A flat column's rows come from one page, so nothing is copied. */
   available(): number {
     if (this.#isRepeated) return Infinity;
-    while (this.#leftInPage === 0) this.#decode(this.#nextHeader());
+    while (this.#leftInPage === 0) this.#turnPage();
     return this.#leftInPage;
   }
 
@@ -94,19 +99,20 @@ export class LeafReader {
     };
   }
 
-  /** Passes over whole pages without reading them, where their headers tell how many rows they have. */
+  /** A flat column's pages are passed over unread, since their headers tell how many rows they have. */
   skip(rows: number): void {
     for (let left = rows; left > 0; ) {
-      if (!this.#isRepeated && this.#leftInPage === 0) {
-        const header = this.#nextHeader();
-        if (header.count <= left) left -= header.count;
-        else this.#decode(header);
-        continue;
-      }
-      const step = Math.min(left, this.#isRepeated ? 1024 : this.#leftInPage);
-      this.take(step);
+      const step = Math.min(left, this.#isRepeated ? 1024 : this.available());
+      if (this.#isRepeated) this.#takeRepeated(step);
+      else this.#place = this.#entry += step;
       left -= step;
     }
+  }
+
+  #turnPage(): void {
+    this.#header = this.#nextHeader();
+    this.#page = undefined;
+    this.#entry = this.#place = 0;
   }
 
   #nextHeader(): PageHeader {
@@ -127,21 +133,30 @@ export class LeafReader {
     }
   }
 
-  #decode(header: PageHeader): void {
-    const { dictionary: arena, page } = this.#memory;
-    if (this.#dictionaryHeader && !this.#dictionary) {
-      arena.reset();
-      this.#dictionary = { entries: readDictionary(this.#dictionaryHeader, this.#context, arena), arena };
-    }
-    page.reset();
+  #readDictionary(header: PageHeader): Dictionary {
+    const arena = this.#memory.dictionary;
+    arena.reset();
+    // The engine does some work for each entry of a dictionary, which pays only if the entries repeat.
+    const repeats = header.count * 2 <= this.#chunk.values && codesEveryValue(header, this.#chunk);
+    return {
+      entries: readDictionary(header, this.#context, arena),
+      arena,
+      isKept: repeats || header.count <= FEW_ENTRIES,
+    };
+  }
+
+  #decoded(): Page {
+    if (this.#page) return this.#page;
+    if (this.#dictionaryHeader) this.#dictionary ??= this.#readDictionary(this.#dictionaryHeader);
     // The rows of a list can span pages, so its earlier pages must stay.
-    this.#page = readPage(header, this.#context, this.#dictionary, this.#isRepeated ? new Arena() : page);
-    this.#entry = 0;
-    this.#place = 0;
+    const arena = this.#isRepeated ? new Arena() : this.#memory.page;
+    arena.reset();
+    this.#page = readPage(this.#header as PageHeader, this.#context, this.#dictionary, arena);
+    return this.#page;
   }
 
   #slice(count: number, places: number): Page {
-    const { definitions, repetitions, column } = this.#page as Page;
+    const { definitions, repetitions, column } = this.#decoded();
     const [entry, place] = [this.#entry, this.#place];
     this.#entry += count;
     this.#place += places;
@@ -159,8 +174,8 @@ export class LeafReader {
     const parts: Page[] = [];
     let started = 0;
     while (this.#leftInPage > 0 || this.#unreadEntries > 0) {
-      while (this.#leftInPage === 0) this.#decode(this.#nextHeader());
-      const { count, definitions, repetitions } = this.#page as Required<Page>;
+      while (this.#leftInPage === 0) this.#turnPage();
+      const { count, definitions, repetitions } = this.#decoded() as Required<Page>;
       let [end, places] = [this.#entry, 0];
       for (; end < count; end++) {
         if (repetitions[end] === 0 && started++ === rows) break;

@@ -1,5 +1,6 @@
 import { Damage, ensure } from "../columnar/byte-source.ts";
 import type { ChunkBytes } from "./chunk-bytes.ts";
+import type { Chunk } from "./footer.ts";
 import { readThrift, type Thrift } from "./thrift.ts";
 
 export interface PageHeader {
@@ -55,4 +56,10 @@ export function readPageHeader(bytes: ChunkBytes, position: number): PageHeader 
   );
   bytes.source.check(header.start, header.size);
   return header;
+}
+
+/** Whether the rest of the chunk is no larger than codes would be. A writer gives up on a dictionary that grows too large. */
+export function codesEveryValue(dictionary: PageHeader, { uncompressedSize, values }: Chunk): boolean {
+  const bitsPerValue = Math.log2(dictionary.count + 1) + 4;
+  return uncompressedSize - dictionary.uncompressedSize <= (values * bitsPerValue) / 8 + 1024;
 }

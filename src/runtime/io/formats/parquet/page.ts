@@ -2,11 +2,11 @@ import { viewOf } from "../../../vector/arrays.ts";
 import type { Arena, ArrayType } from "../columnar/arena.ts";
 import { ensure } from "../columnar/byte-source.ts";
 import { type Codec, checkSizes, decompress } from "../columnar/codecs.ts";
-import { type Column, type NumberColumn, nullColumn, type PageColumn } from "../columnar/column.ts";
+import { type LeafColumn, type NumberColumn, nullColumn, type PageColumn } from "../columnar/column.ts";
 import { checkSize, kernel } from "../columnar/kernels.ts";
 import { crc32 } from "./checksum.ts";
 import type { ChunkBytes } from "./chunk-bytes.ts";
-import { decodeValues, type Encoded, plain, unpackRuns } from "./encodings.ts";
+import { type Dictionary, decodeValues, plain, unpackRuns } from "./encodings.ts";
 import type { PageHeader } from "./page-header.ts";
 import type { Leaf, ParquetField } from "./schema.ts";
 
@@ -50,13 +50,10 @@ function load(header: PageHeader, { bytes, codec, scratch }: PageContext, arena:
   return { apart: stored.subarray(0, apart), body };
 }
 
-/** Text reaches the engine as it is, and must outlast the reader, so it has memory of its own. Numbers are in `arena`. */
-export function readDictionary(header: PageHeader, context: PageContext, arena: Arena): Column {
+export function readDictionary(header: PageHeader, context: PageContext, arena: Arena): LeafColumn {
   const { field, scratch } = context;
   const bytes = load(header, context, arena).body;
-  const entries = plain({ bytes, count: header.count, leaf: field.leaf as Leaf, type: field.type, scratch, arena });
-  if (entries.kind !== "bytes") return entries;
-  return { ...entries, bytes: entries.bytes.slice(), starts: entries.starts.slice(), ends: entries.ends.slice() };
+  return plain({ bytes, count: header.count, leaf: field.leaf as Leaf, type: field.type, scratch, arena });
 }
 
 /** The oldest form of levels: bits from the highest down, with no runs. */
@@ -142,7 +139,7 @@ function spread(dense: PageColumn, nulls: Uint8Array, arena: Arena): PageColumn 
 export function readPage(
   header: PageHeader,
   context: PageContext,
-  dictionary: Encoded["dictionary"],
+  dictionary: Dictionary | undefined,
   arena: Arena,
 ): Page {
   const { field, scratch } = context;

@@ -5,9 +5,10 @@ import { EVERYTHING, loadingAsNeeded } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
 import { loadCodecs } from "../columnar/codecs.ts";
-import type { Column } from "../columnar/column.ts";
+import { lazyBatch, type StoredBatch } from "../columnar/column.ts";
 import type { Heap } from "../columnar/kernels.ts";
-import { type ColumnarSplit, neededFields, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
+import { neededFields } from "../columnar/needed-fields.ts";
+import { type ColumnarSplit, type SplitDecoder, splitReader } from "../columnar/split-reader.ts";
 import { allFields } from "../columnar/stored-type.ts";
 import { assemble } from "./assemble.ts";
 import { withChunks } from "./fetch-chunks.ts";
@@ -80,11 +81,12 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
     this.#scratch = new Arena(heap);
   }
 
-  *batches(split: ParquetSplit): Iterable<Column> {
+  *batches(split: ParquetSplit): Iterable<StoredBatch> {
     const { root, from, to, chunks, groupRows } = split;
     const fields = leavesOf(root);
     const group = this.#open(split, fields);
     const { leaves } = group;
+    const readers = new Map(fields.map((field, index) => [field, leaves[index]]));
     const itemsPerRow = chunks.reduce((most, chunk) => Math.max(most, chunk.values / groupRows), 1);
     const mostRows = Math.min(tuning.batchRows, Math.ceil(ITEMS_PER_BATCH / itemsPerRow));
     const skipped = from - group.row;
@@ -93,13 +95,17 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
     for (const leaf of leaves) leaf.skip(skipped);
     for (let row = from; row < to; ) {
       const length = leaves.reduce((least, leaf) => Math.min(least, leaf.available()), Math.min(mostRows, to - row));
-      const taken = new Map(fields.map((field, index) => [field, leaves[index].take(length)]));
-      const children = root.children.map((child) => assemble(child, (leaf) => taken.get(leaf) as LeafRows));
-      ensure(
-        children.every((child) => child.length === length),
-        "it is damaged (its columns differ in length)",
-      );
-      yield { kind: "struct", length, children };
+      const taken = new Map<ParquetField, LeafRows>();
+      const rowsOf = (field: ParquetField): LeafRows => {
+        if (!taken.has(field)) taken.set(field, (readers.get(field) as LeafReader).take(length));
+        return taken.get(field) as LeafRows;
+      };
+      yield lazyBatch(length, (position) => {
+        const column = assemble(root.children[position], rowsOf);
+        ensure(column.length === length, "it is damaged (its columns differ in length)");
+        return column;
+      });
+      for (const [field, leaf] of readers) if (!taken.has(field)) leaf.skip(length);
       row += length;
     }
     group.row = to;

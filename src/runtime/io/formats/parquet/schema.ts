@@ -1,4 +1,5 @@
 import { ensure } from "../columnar/byte-source.ts";
+import { textOf } from "../columnar/bytes.ts";
 import { DEEPEST_NESTING, type StoredField, type StoredType } from "../columnar/stored-type.ts";
 import type { Thrift } from "./thrift.ts";
 
@@ -61,7 +62,7 @@ const LOGICAL_TYPES: Record<string, ((details: Thrift) => StoredType) | undefine
   field_5: (decimal) => ({ kind: "decimal", scale: decimal.field_1, precision: decimal.field_2 }),
   field_6: () => ({ kind: "date" }),
   field_7: (time) => ({ kind: "time", perSecond: perSecond(time.field_2) }),
-  field_8: (time) => ({ kind: "timestamp", perSecond: perSecond(time.field_2) }),
+  field_8: (time) => ({ kind: "timestamp", perSecond: perSecond(time.field_2), isLocal: !time.field_1 }),
   field_10: (details) => integer(details.field_1, details.field_2),
   field_11: () => ({ kind: "null" }),
   field_12: () => STRING,
@@ -118,7 +119,7 @@ function readTree(elements: readonly Thrift[]): Element {
     ensure(depth <= DEEPEST_NESTING, `its columns nest more than ${DEEPEST_NESTING} deep`);
     ensure(next < elements.length, "it is damaged (its schema is incomplete)");
     const raw = elements[next++];
-    const name = Buffer.from(raw.field_4).toString();
+    const name = textOf(raw.field_4);
     const children: Element[] = [];
     while (children.length < raw.field_5) children.push(read(depth + 1));
     if (depth === 0 || children.length > 0 || raw.field_1 === undefined) return { name, raw, children };

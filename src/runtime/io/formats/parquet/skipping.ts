@@ -3,6 +3,7 @@ import type { Call, Expr, Path } from "../../../expression/nodes.ts";
 import { rowPath } from "../../../expression/paths.ts";
 import type { ScanRequest } from "../../../plan/source.ts";
 import { isNumber } from "../../../schema/build.ts";
+import { compareBytes, utf8Of } from "../columnar/bytes.ts";
 import { type Bound, type ColumnBounds, columnBounds } from "./bounds.ts";
 import type { RowGroup } from "./footer.ts";
 import type { ParquetField } from "./schema.ts";
@@ -38,28 +39,32 @@ const ORDERED_DIFFERENTLY = /[\ud800-\uffff]/;
 
 const isFixed = (expr: Expr | undefined) => expr?.kind === "literal" || expr?.kind === "constant";
 
-/** The column that `expr` is, or whose time it is. */
-function subjectOf(expr: Expr | undefined): { path: Path; isTime: boolean } | undefined {
-  const isTime = expr?.kind === "call" && expr.name === "Date#getTime";
-  const path = expr && rowPath(isTime ? expr.args[0] : expr);
-  return path && { path, isTime };
+const AS_NUMBER: readonly string[] = ["Date#getTime", "Date#valueOf", "unary+", "Number"];
+
+/** The column that `expr` is, or whose time or number it is. */
+function subjectOf(expr: Expr | undefined): { path: Path; isNumeric: boolean } | undefined {
+  const isNumeric = expr?.kind === "call" && AS_NUMBER.includes(expr.name);
+  const path = expr && rowPath(isNumeric ? expr.args[0] : expr);
+  return path && { path, isNumeric };
 }
 
 /** `value` as something to compare with the bounds, if JavaScript would compare it with the column in that way. */
-function asBound(value: unknown, { type }: ColumnBounds, isTime: boolean, isOrdering: boolean): Bound | undefined {
+function asBound(value: unknown, { type }: ColumnBounds, isNumeric: boolean, isOrdering: boolean): Bound | undefined {
+  // As numbers, texts and bigints may not keep their order, or stay apart.
+  if (isNumeric && type.kind !== "timestamp" && !isNumber(type)) return undefined;
   if (type.kind === "string") {
     const isSafe = typeof value === "string" && (isOrdering ? !ORDERED_DIFFERENTLY.test(value) : value.isWellFormed());
-    return isSafe ? Buffer.from(value) : undefined;
+    return isSafe ? utf8Of(value) : undefined;
   }
   if (type.kind === "boolean") return typeof value === "boolean" ? Number(value) : undefined;
   const plain = value instanceof Date && isOrdering ? value.getTime() : value;
   if ((typeof plain !== "number" && typeof plain !== "bigint") || Number.isNaN(plain)) return undefined;
-  const isSameKind = typeof plain === "bigint" ? type.kind === "bigint" : isTime || isNumber(type);
+  const isSameKind = typeof plain === "bigint" ? type.kind === "bigint" : isNumeric || isNumber(type);
   return isOrdering || isSameKind ? plain : undefined;
 }
 
 function sign(bound: Bound, value: Bound): number {
-  if (bound instanceof Uint8Array) return Buffer.compare(bound, value as Uint8Array);
+  if (bound instanceof Uint8Array) return compareBytes(bound, value as Uint8Array);
   return bound < (value as number) ? -1 : bound > (value as number) ? 1 : 0;
 }
 
@@ -80,7 +85,7 @@ function comparison({ name, args, propagatesNull }: Call): ColumnTest | undefine
     path: subject.path,
     ordinary(bounds) {
       if (value == null) return isOrdering || propagatesNull ? ANYTHING : [name.startsWith("!")];
-      const possible = signs(bounds, asBound(value, bounds, subject.isTime, isOrdering));
+      const possible = signs(bounds, asBound(value, bounds, subject.isNumeric, isOrdering));
       return possible.map((each) => holdsFor.includes(flipped ? -each : each));
     },
   };
@@ -93,7 +98,7 @@ function membership({ name, args }: Call): ColumnTest | undefined {
   const items = isLiteralArray ? list.items.filter(isFixed).map((item) => item.value) : isFixed(list) && list.value;
   if (!Array.isArray(items) && !(items instanceof Set)) return undefined;
   const mayEqual = (bounds: ColumnBounds, item: unknown) =>
-    signs(bounds, asBound(item, bounds, subject.isTime, false)).includes(0);
+    signs(bounds, asBound(item, bounds, subject.isNumeric, false)).includes(0);
   return {
     path: subject.path,
     ordinary: (bounds) => ([...items].some((item) => mayEqual(bounds, item)) ? EITHER : [false]),
@@ -166,6 +171,8 @@ function results(expr: Expr, boundsOf: BoundsOf): readonly Truth[] {
 }
 
 /** False only if the statistics prove that some filter keeps no row of the group. */
-export function mayMatch({ filters, type }: ScanRequest, root: ParquetField, group: RowGroup): boolean {
-  return filters.every((filter) => results(filter, (path) => columnBounds(path, root, type, group)).includes(true));
+export function mayMatch(request: ScanRequest, root: ParquetField, group: RowGroup): boolean {
+  return request.filters.every((filter) =>
+    results(filter, (path) => columnBounds(path, root, request, group)).includes(true),
+  );
 }
