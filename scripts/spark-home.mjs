@@ -1,13 +1,13 @@
-// Installs the pinned pyspark, which holds Spark's jars, once for each user.
+// Installs the pinned pyspark, which holds Spark's jars, once for each user. Its extras bring pyarrow, for the executors.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 
-export const SPARK_VERSION = "4.3.0";
+export const SPARK_VERSION = process.env.CLEARSET_SPARK_VERSION || "4.3.0";
 
 const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "clearset");
-const environment = join(cache, `pyspark-${SPARK_VERSION}`);
+const environment = join(cache, `pyspark-${SPARK_VERSION}-arrow`);
 
 const pythonOf = (folder) => join(folder, "bin", "python");
 
@@ -15,7 +15,7 @@ function run(command, args) {
   try {
     execFileSync(command, args, { stdio: ["ignore", 2, 2] });
   } catch (cause) {
-    const needs = "It needs python3 with the venv module, and 1.5 GB of disk.";
+    const needs = "It needs python3 with the venv module, and 2 GB of disk.";
     throw new Error(`Could not install pyspark ${SPARK_VERSION} into ${environment}. ${needs}`, { cause });
   }
 }
@@ -28,7 +28,7 @@ function install() {
   try {
     run("python3", ["-m", "venv", staging]);
     const options = ["--quiet", "--no-cache-dir", "--no-compile", "--disable-pip-version-check"];
-    run(pythonOf(staging), ["-m", "pip", "install", ...options, `pyspark==${SPARK_VERSION}`]);
+    run(pythonOf(staging), ["-m", "pip", "install", ...options, `pyspark[connect]==${SPARK_VERSION}`]);
     renameSync(staging, environment);
   } catch (error) {
     if (!existsSync(environment)) throw error;
