@@ -9,3 +9,19 @@ export function warnOnce(message: string, topic = message): void {
   given.add(topic);
   console.warn(`clearset: ${message}`);
 }
+
+/** Plain data, so that it can come from a worker. */
+export interface Warning {
+  readonly topic: string;
+  readonly message: string;
+}
+
+const topicsOfReads = /* @__PURE__ */ new WeakMap<object, Set<string>>();
+
+/** Warns once of each topic in one read, which its `options` stand for, however many files and actions it has. */
+export function warnOfRead(options: object, { topic, message }: Warning): void {
+  const topics = topicsOfReads.get(options) ?? new Set();
+  if (topics.has(topic)) return;
+  topicsOfReads.set(options, topics.add(topic));
+  console.warn(`clearset: ${message}`);
+}

@@ -121,7 +121,9 @@ describe("delimiters", () => {
   });
 
   test("bad options are refused by name", async () => {
-    await expect(readCsv(CLEAN, COLUMNS, { delimiter: "::" })).rejects.toThrow(/delimiter option must be one ASCII/);
+    await expect(readCsv(CLEAN, COLUMNS, { delimiter: "::" })).rejects.toThrow(
+      /delimiter option must be one character/,
+    );
     await expect(readCsv(CLEAN, COLUMNS, { encoding: "klingon" })).rejects.toThrow(/encoding "klingon" is unknown/);
     await expect(readCsv(CLEAN, COLUMNS, { dateFormat: "YYYY" })).rejects.toThrow(/unknown letter "Y"/);
   });

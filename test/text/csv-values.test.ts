@@ -53,17 +53,30 @@ describe("numbers", () => {
     expect(await column("double", cells, { splitBytes: 2 })).toEqual(values);
   });
 
-  test.each(["abc", "0x10", "1e", "1-2", "--1", "-", ".", "1,23,4", "12 kg", "$5", "(5)", "1_000", "1.2.3"])(
-    "%s is no number",
-    async (cell) => {
-      await expect(column("double", ["0.5", cell])).rejects.toMatchObject({
-        line: 3,
-        column: "x",
-        value: cell,
-        expected: "double",
-      });
-    },
-  );
+  test.each([
+    "abc",
+    "0x10",
+    "1e",
+    "1-2",
+    "--1",
+    "-",
+    ".",
+    "1,23,4",
+    "12 kg",
+    "5$5",
+    "(5)",
+    "-5-",
+    "(-5)",
+    "1_000",
+    "1.2.3",
+  ])("%s is no number", async (cell) => {
+    await expect(column("double", ["0.5", cell])).rejects.toMatchObject({
+      line: 3,
+      column: "x",
+      value: cell,
+      expected: "double",
+    });
+  });
 
   test("what no row settles is an error, until the option does", async () => {
     await expect(column("double", ["1,234", "7"])).rejects.toThrow(/line 2.*"1,234".*ambiguous.*decimal option/);

@@ -103,7 +103,6 @@ describe("values", () => {
     ['{"a":null}', { a: "int" }, /column "a": expected int, found null.*add \| null/],
     ['{"a":1.5}', { a: "int" }, /expected int, found 1.5/],
     ['{"a":{}}', { a: "string" }, /expected string, found an object/],
-    ['{"a":"\\ud800"}', { a: "string" }, /expected string/],
     ['{"a":1700000000}', { a: "timestamp" }, /seconds or milliseconds/],
     ['{"a":[{"b":1},{"b":"x"}]}', { a: [{ b: "int" }] }, /column "a\[1\].b": expected int, found "x"/],
     ["[1]", { a: "int" }, /expected an object/],

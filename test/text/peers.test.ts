@@ -28,7 +28,7 @@ describeShared("public files", () => {
     "parquet-testing/delta_binary_packed_expect.csv",
     "parquet-testing/delta_encoding_required_column_expect.csv",
   ])("%s, as csv-parse reads it", async (path) => {
-    const expected = parse(readFileSync(sharedFile(path)), { columns: (names) => names.map((name) => name.trim()) });
+    const expected = parse(readFileSync(sharedFile(path)), { columns: true });
     expect(JSON.stringify(asText(await read(path)))).toBe(JSON.stringify(expected));
   });
 

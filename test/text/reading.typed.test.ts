@@ -101,3 +101,33 @@ describe("a long inference", () => {
     expect(await count).toBe(100_000);
   });
 });
+
+test("an optional field is not quietly absent beside a column that nearly has its name", async () => {
+  const path = fileOf("id,Body mass (g)\n1,40\n");
+  await expect(read.csv<{ id: Int; bodyMass?: Int }>(path).count()).rejects.toThrow(/mean "Body mass \(g\)".*columns/);
+  expect(await read.csv<{ id: Int; bodyMass?: Int }>(path, { columns: { bodyMass: "bodyMass" } }).count()).toBe(1);
+});
+
+test("without a header, the columns option places a field", async () => {
+  const rows = read.csv<{ last: string }>(fileOf("a,b,c\n"), { header: false, columns: { last: "_c2" } });
+  expect(await rows.collect()).toEqual([{ last: "c" }]);
+});
+
+test("a file that does not show its decimal mark must not disagree with the others", async () => {
+  const [open, comma, point] = ["b\t2.500", "a\t0,5", "a\t0.5"].map((row) => fileOf(`item\tkg\n${row}\n`));
+  const weights = (paths, options?) =>
+    read
+      .csv<{ item: string; kg: number }>(paths, options)
+      .filter((row) => row.item === "b")
+      .map((row) => row.kg)
+      .collect();
+  await expect(weights([open, comma])).rejects.toThrow(/"0,5" on line 2 has a decimal comma.*decimal option/);
+  await expect(read.csv([comma, open]).collect()).rejects.toThrow(/decimal option/);
+  expect(await weights([comma, open], { decimal: "," })).toEqual([2500]);
+  expect(await weights([point, open])).toEqual([2.5]);
+});
+
+test('dateFormat: "auto" reads what it infers', async () => {
+  const rows = read.csv(fileOf("on\n01.02.2023\n17.05.2023\n"), { dateFormat: "auto" });
+  expect(await rows.first()).toEqual({ on: new Date("2023-02-01") });
+});

@@ -12,6 +12,7 @@ import * as json from "../../src/runtime/io/formats/json/index.ts";
 import { infer as inferJson } from "../../src/runtime/io/formats/json/infer.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
 import { finish } from "../../src/runtime/steps.ts";
+import { warnOfRead } from "../../src/runtime/warn.ts";
 import { tuned } from "../support/tuned.ts";
 
 const FORMATS = { csv: { ...csv, infer: inferCsv }, json: { ...json, infer: inferJson } };
@@ -66,6 +67,7 @@ export async function readPath(format, path, columns, { splitBytes, select, filt
       }
       if (result.error) throw result.error;
       for (const row of result.badRows ?? []) onBadRow(row);
+      for (const warning of result.warnings ?? []) warnOfRead(allOptions, warning);
       for (const row of result.rows) rows.push(row);
       end = result.seam?.end;
     }

@@ -1,6 +1,8 @@
 // Dates as text. Every function gives milliseconds since 1970, or NaN for text that is no real date.
-// A time without a zone is UTC, and digits past the millisecond are dropped.
+// A time that names no zone is in `zone`, or else UTC, and digits past the millisecond are dropped.
+
 import { daysSince1970 } from "../schema/days.ts";
+import type { Zone } from "./calendar/zones.ts";
 
 export interface DateParts {
   year: number;
@@ -11,8 +13,8 @@ export interface DateParts {
   minute: number;
   second: number;
   millisecond: number;
-  /** Minutes ahead of UTC. */
-  offset: number;
+  /** Minutes ahead of UTC, if the text tells. */
+  offset: number | undefined;
 }
 
 export const DAY = 86_400_000;
@@ -21,9 +23,13 @@ export const MONTH_NAMES = "january february march april may june july august se
 
 export const startOfDay = (year: number, month: number, day: number): number => daysSince1970(year, month, day) * DAY;
 
-export function timeOf({ year, month, day, hour, minute, second, millisecond, offset }: DateParts): number {
+export function timeOf(
+  { year, month, day, hour, minute, second, millisecond, offset }: DateParts,
+  zone?: Zone,
+): number {
   if (!(hour < 24 && minute < 60 && second < 60)) return Number.NaN;
-  const time = startOfDay(year, month, day) + ((hour * 60 + minute - offset) * 60 + second) * 1000 + millisecond;
+  const local = startOfDay(year, month, day) + ((hour * 60 + minute) * 60 + second) * 1000 + millisecond;
+  const time = offset === undefined ? (zone?.instantOf(local) ?? local) : local - offset * 60_000;
   return Math.abs(time) <= LATEST ? time : Number.NaN;
 }
 
@@ -57,20 +63,23 @@ export const ISO = /* @__PURE__ */ new RegExp(
 );
 
 /** Reads `2024-01-31`, with or without a time such as `T09:30`, ` 09:30:15.250` or `T09:30:15+01:00`. */
-export function parseIsoDate(text: string): number {
+export function parseIsoDate(text: string, zone?: Zone): number {
   const match = ISO.exec(text);
   if (match === null) return Number.NaN;
-  const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, zone] = match;
-  return timeOf({
-    year: Number(year),
-    month: Number(month),
-    day: Number(day),
-    hour: Number(hour),
-    minute: Number(minute),
-    second: Number(second),
-    millisecond: fraction === undefined ? 0 : millisecondsIn(fraction),
-    offset: zone === undefined ? 0 : zoneOffset(zone),
-  });
+  const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, offset] = match;
+  return timeOf(
+    {
+      year: Number(year),
+      month: Number(month),
+      day: Number(day),
+      hour: Number(hour),
+      minute: Number(minute),
+      second: Number(second),
+      millisecond: fraction === undefined ? 0 : millisecondsIn(fraction),
+      offset: offset === undefined ? undefined : zoneOffset(offset),
+    },
+    zone,
+  );
 }
 
 type Draft = DateParts & { half?: string };
@@ -141,18 +150,27 @@ export function patternParts(pattern: string): PatternParts {
 }
 
 /** A reader for text in `pattern`, which is as in `patternParts`. */
-export function datePattern(pattern: string): (text: string) => number {
+export function datePattern(pattern: string, zone?: Zone): (text: string) => number {
   const letters = patternLetters();
   const { source, groups } = patternParts(pattern);
   const expression = new RegExp(source, "i");
   return (text) => {
     const match = expression.exec(text);
     if (match === null) return Number.NaN;
-    const draft: Draft = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, millisecond: 0, offset: 0 };
+    const draft: Draft = {
+      year: 1970,
+      month: 1,
+      day: 1,
+      hour: 0,
+      minute: 0,
+      second: 0,
+      millisecond: 0,
+      offset: undefined,
+    };
     groups.forEach(({ letter, count }, index) => {
       if (match[index + 1] !== undefined) Object.assign(draft, letters[letter]?.read(match[index + 1], count));
     });
     draft.hour = hourOfDay(draft.hour, draft.half);
-    return timeOf(draft);
+    return timeOf(draft, zone);
   };
 }

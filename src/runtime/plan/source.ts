@@ -1,6 +1,7 @@
 import type { Expr } from "../expression/nodes.ts";
 import type { StructType } from "../schema/types.ts";
 import type { Batch } from "../vector/batch.ts";
+import type { Warning } from "../warn.ts";
 import type { BadRow, ReadOptions, WriteOptions } from "./file-options.ts";
 import type { OpenInput } from "./input.ts";
 import type { Location } from "./location.ts";
@@ -69,6 +70,9 @@ export interface Split {
 export interface SplitOutcome {
   readonly seam?: { readonly start: number | undefined; readonly end: number };
   readonly badRows?: readonly BadRow[];
+  readonly warnings?: readonly Warning[];
+  /** What the reader took for granted, where its file gave no evidence and another file might. */
+  readonly presumptions?: readonly string[];
   /** What stopped the read, after the batches already delivered. Returned, not thrown, since a wrong guess can cause it. */
   readonly error?: unknown;
 }
@@ -90,6 +94,8 @@ export interface FormatReader {
   split(input: OpenInput, request: ScanRequest): AsyncIterable<Split>;
   /** Runs on each thread that reads. */
   open(request: ScanRequest): SplitReader;
+  /** Whether `other` bears out a presumption made of the file at `path`. It throws if `other` contradicts it. */
+  confirm?(presumption: string, path: string, other: OpenInput, request: ScanRequest): Promise<boolean>;
 }
 
 /** The calling thread's side of a scan. */

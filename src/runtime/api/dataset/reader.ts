@@ -77,8 +77,8 @@ function formatReader(backend: Backend, { now, later }: Inference, format: Forma
     const { encoder = supplied, ...options } = checkReadOptions(given, format);
     const paths = pathList(path, format);
     // A column that is known to hold dates takes any usual spelling, so "auto" matters to inference alone.
-    const dateFormat = options.dateFormat === "auto" ? undefined : options.dateFormat;
-    const files = { kind: "files", format, paths, options: { ...options, dateFormat } } as const;
+    const scanOptions = options.dateFormat === "auto" ? { ...options, dateFormat: undefined } : options;
+    const files = { kind: "files", format, paths, options: scanOptions } as const;
     if (encoder) {
       const plan = typedRows(encoderType(encoder), (columns) => fileScan({ ...files, columns }));
       return createDataset(backend, plan);

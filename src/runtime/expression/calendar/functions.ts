@@ -121,11 +121,7 @@ export function instantOf(text: unknown, zoneName: unknown): Date {
   const isLocal = typeof text === "string" && ISO.exec(text)?.at(-1) === undefined;
   const local = isLocal ? parseIsoDate(text) : Number.NaN;
   if (Number.isNaN(local)) refuse("instantOf", "clock", text);
-  const zone = zoneFor("instantOf", zoneName);
-  const [before, after] = [zone.offsetAt(local - DAY), zone.offsetAt(local + DAY)];
-  // The offset from before a change gives the later time in a gap, and the earlier in an overlap.
-  const isPastChange = zone.offsetAt(local - before) !== before && zone.offsetAt(local - after) === after;
-  return new Date(local - (isPastChange ? after : before));
+  return new Date(zoneFor("instantOf", zoneName).instantOf(local));
 }
 
 export function decimal(value: unknown, places: unknown): number {

@@ -3,6 +3,7 @@
 
 /** About three days. No zone has changed its clocks twice within six. */
 const SPAN = 2 ** 28;
+const ONE_DAY = 86_400_000;
 const LATEST = 8.64e15;
 const KEPT_SPANS = 1 << 17;
 const KEPT_ZONES = 1000;
@@ -32,6 +33,16 @@ export class Zone {
     const index = Math.floor(time / SPAN) | 0;
     const span = this.#spans.get(index) ?? this.#learn(index);
     return time < span.change ? span.before : span.after;
+  }
+
+  /** When its clocks show `local`: in a gap the later time, and in an overlap the earlier. */
+  instantOf(local: number): number {
+    if (Number.isNaN(local)) return local;
+    const [before, after] = [this.offsetAt(local - ONE_DAY), this.offsetAt(local + ONE_DAY)];
+    // The offset from before a change gives just those.
+    const isPastChange =
+      before !== after && this.offsetAt(local - before) !== before && this.offsetAt(local - after) === after;
+    return local - (isPastChange ? after : before);
   }
 
   #learn(index: number): Span {

@@ -4,6 +4,7 @@ import { pathsRead } from "../../expression/paths.ts";
 import type { Scan } from "../../plan/nodes.ts";
 import type { FileScan, FileSource, ScanRequest } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import { warnOfRead } from "../../warn.ts";
 import { type Located, locate } from "../sources/locate.ts";
 import { childController } from "../waiting.ts";
 import { OpenInputs } from "./open-inputs.ts";
@@ -62,6 +63,16 @@ async function scanUntil(scan: Scan, ending: AbortController): Promise<FileScan>
   const inputs = new OpenInputs(files);
   const totalBytes = await inputs.totalBytes();
   const progress = showProgress(totalBytes);
+  const confirmed = new Set<string>();
+  /** Asks the other files, pruned ones too, so that the answer does not depend on the query. A stream opens only once. */
+  async function confirm(presumption: string, path: string): Promise<void> {
+    if (confirmed.has(presumption)) return;
+    confirmed.add(presumption);
+    for (const file of found.filter((other) => other.path !== path && other.size !== undefined)) {
+      const other = await file.open();
+      if (await reader.confirm?.(presumption, path, other, formatRequest(request)).finally(() => other.close())) return;
+    }
+  }
   return {
     request,
     totalBytes,
@@ -74,6 +85,8 @@ async function scanUntil(scan: Scan, ending: AbortController): Promise<FileScan>
     async finished(split, outcome) {
       inputs.finishSplit();
       for (const row of outcome.badRows ?? []) await onBadRow?.(row);
+      for (const warning of outcome.warnings ?? []) warnOfRead(allOptions, warning);
+      for (const presumption of outcome.presumptions ?? []) await confirm(presumption, split.path);
       progress.advance(split.size);
     },
     close() {

@@ -7,7 +7,13 @@ const SHORT_ROW = 0.8;
 const AFTER_TITLE = 0.7;
 const ABOVE_LONE_CELL = 0.5;
 
-const isNumeric = (text: string): boolean => /^[^\p{L}]*\d[^\p{L}]*$|^\d{4}-\d\d-\d\dT/u.test(text);
+/** A `#` that starts prose, rather than a value. */
+export const PROSE_COMMENT = /^#(?:[ #]|[\r\n]*$)/;
+
+export const isNumeric = (text: string): boolean =>
+  (/\d/.test(text) && !/\p{L}/u.test(text)) || /^\d{4}-\d\d-\d\dT/.test(text);
+/** A year or a date, which can name a column. */
+const isPeriod = (text: string): boolean => /^(?:19|20)\d\d(?:$|[-/ ])|^\d\d?([-/.])\d\d?\1\d\d/.test(text);
 const filled = ({ texts }: SampleRow): number => texts.filter((text) => text !== "").length;
 
 /** The number of fields, less the empty ones at the end. */
@@ -20,22 +26,47 @@ export function mostCommon(sizes: readonly number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
+const valuesAt = (rows: readonly SampleRow[], position: number): string[] =>
+  rows.map(({ texts }) => texts[position] ?? "").filter((text) => !NULL_MARKER.test(text));
+
+/** Whether `row` has numbers where those below it have, and nothing above any numbers that could name them. */
+export function looksLikeData(row: SampleRow, below: readonly SampleRow[]): boolean {
+  const numeric = row.texts
+    .map((name, position) => ({ name, values: valuesAt(below, position) }))
+    .filter(({ name, values }) => !NULL_MARKER.test(name) && values.length > 0 && values.every(isNumeric));
+  return (
+    numeric.length > 0 &&
+    numeric.every(({ name, values }) => isNumeric(name) && (!isPeriod(name) || values.some(isPeriod)))
+  );
+}
+
 /** Whether `row` is all words, and one of them stands above nothing but numbers or dates. */
-function standsOut(row: SampleRow, below: readonly SampleRow[]): boolean {
+export function standsOut(row: SampleRow, below: readonly SampleRow[]): boolean {
   if (row.texts.some(isNumeric)) return false;
   return row.texts.some((name, index) => {
-    const values = below.map(({ texts }) => texts[index] ?? "").filter((text) => !NULL_MARKER.test(text));
+    const values = valuesAt(below, index);
     return !NULL_MARKER.test(name) && values.length > 0 && values.every(isNumeric);
   });
 }
 
 /** A lone cell that is unlikely to be the name of a file's only column: it has several words, or delimiters after it. */
 const isTitle = (row: SampleRow): boolean =>
-  extent(row) === 1 && (row.cells.length > 1 || /^[^\t]+ [^\t]+$/.test(row.texts[0]));
+  extent(row) === 1 &&
+  (row.cells.length > 1 ||
+    row.texts[0].startsWith("#") ||
+    (row.texts[0].includes(" ") && !row.texts[0].includes("\t")));
 
 /** The index of the row that names the columns: the first, unless those above a fuller one are clearly no part of the table. */
 export function findHeader({ rows }: Sample): number {
-  const usual = mostCommon(rows.slice(rows.length >> 1).map(extent));
+  const pastComments = rows.findIndex(({ cells }) => !cells[0].startsWith("#"));
+  if (pastComments > 0 && extent(rows[pastComments]) > 1 && standsOut(rows[pastComments], rows.slice(pastComments + 1)))
+    return pastComments;
+  const usual = mostCommon(
+    rows
+      .slice(rows.length >> 1)
+      .filter(({ cells }) => !PROSE_COMMENT.test(cells[0]))
+      .map(extent),
+  );
   const index = rows.findIndex((row) => extent(row) >= usual && !row.texts.slice(1, extent(row)).includes(""));
   if (index <= 0) return 0;
   const [above, row, below] = [rows.slice(0, index), rows[index], rows.slice(index + 1)];

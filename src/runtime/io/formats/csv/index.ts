@@ -5,5 +5,5 @@ import { CsvSyntax } from "./syntax.ts";
 
 export const reader: FormatReader = /* @__PURE__ */ textReader<CsvLayout>({
   inspect: (file, { options, columns }) => findTable(file, options, columns.fields)?.layout,
-  syntax: (layout, { columns }) => new CsvSyntax(layout, columns.fields),
+  syntax: (layout, { columns, options }) => new CsvSyntax(layout, columns.fields, options),
 });

@@ -3,32 +3,53 @@ import type { InputFile } from "../../../plan/input.ts";
 import { orAbsent, structType } from "../../../schema/build.ts";
 import type { Field, StructType } from "../../../schema/types.ts";
 import { drafting, type Steps } from "../../../steps.ts";
+import { warnOfRead } from "../../../warn.ts";
+import { quoted } from "../../bad-row.ts";
 import { SPACE } from "../text/ascii.ts";
+import { decodeLeniently } from "../text/charset.ts";
+import { describeFile } from "../text/describe.ts";
 import { stopAtFaults } from "../text/faults.ts";
-import { describeFile, type TextFile } from "../text/file.ts";
+import type { TextFile } from "../text/file.ts";
 import { checkOptions } from "../text/options.ts";
 import { runsOfFile } from "../text/runs.ts";
 import { Seen, typeOfSeen } from "../text/seen.ts";
-import { ColumnGuess } from "./column-guess.ts";
+import { type Doubt, FOOTER_ROWS } from "../text/syntax.ts";
+import { ColumnGuess, Spellings } from "./column-guess.ts";
+import { doubtOf } from "./doubts.ts";
 import { findTable, type Table } from "./layout.ts";
 import { nameAt } from "./names.ts";
 import { fieldEnd } from "./rows.ts";
 import { isBlank, ShapeScanner } from "./shape.ts";
 
+const REPEATED_HEADER: Doubt = {
+  topic: "repeated header",
+  advice: "If it repeats the header, declare the row type and skip it with onBadRow.",
+};
+
 /** What each column of one file holds, by name. */
 type Survey = ReadonlyMap<string, number>;
 
-function* survey(file: TextFile, { layout, names }: Table, options: ReadOptions): Steps<Survey> {
+function* survey(file: TextFile, { layout, names, warning }: Table, options: ReadOptions): Steps<Survey> {
   const { dialect, width } = layout;
   const scanner = new ShapeScanner(layout, { required: new Map(), keepsBareRows: true, keepsEmptyLines: width === 1 });
-  const guesses = names.map(() => new ColumnGuess(dialect, options));
+  const spellings = new Spellings(dialect, options);
+  let rows = 0;
+  let record = (): string => "";
+  const guesses = names.map(() => new ColumnGuess(spellings, () => ({ row: rows, record: record() })));
   let hasBlanks = false;
   let hasInnerBlanks = false;
   for (const [run, window] of runsOfFile(file, scanner, layout.start)) {
     stopAtFaults(file, run, window, options);
     const { marks, bases } = run;
     const { bytes } = window.arena;
-    for (let row = 0; row < run.count; row++) {
+    let row = 0;
+    // Every column of a wide row may ask for it.
+    let known: { readonly row: number; readonly text: string } | undefined;
+    record = () => {
+      if (known?.row !== row) known = { row, text: decodeLeniently(bytes, ...scanner.record(run, bytes, row)) };
+      return known.text;
+    };
+    for (; row < run.count; row++) {
       const base = bases[row];
       let blanks = 0;
       while (blanks < width && isBlank(bytes, marks[base + blanks] + 1, marks[base + blanks + 1], SPACE)) blanks++;
@@ -39,8 +60,19 @@ function* survey(file: TextFile, { layout, names }: Table, options: ReadOptions)
       hasInnerBlanks = hasBlanks;
       for (let at = 0; at < width; at++)
         guesses[at].add(bytes, marks[base + at] + 1, fieldEnd(bytes, marks, base + at + 1));
+      rows++;
     }
     yield () => new Map(guesses.map(({ seen }, position) => [names[position], seen]));
+  }
+  if (warning) warnOfRead(options, warning);
+  for (const [position, guess] of guesses.entries()) {
+    const table = { ...layout, habits: { ...layout.habits, valuePositions: [position] } };
+    const cause = guess.explain(`${file.path}: the column ${quoted(names[position])}`, ({ row, record }, text) =>
+      text === names[position]
+        ? REPEATED_HEADER
+        : doubtOf(record, { isFirst: row === 0, isLast: row >= rows - FOOTER_ROWS }, table, options.skipFooter),
+    );
+    if (cause) warnOfRead(options, cause);
   }
   const columns = guesses.map(({ seen }, position) => ({ name: names[position], seen }));
   // A delimiter at the end of every line is no column.

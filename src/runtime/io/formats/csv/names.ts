@@ -1,6 +1,6 @@
 import { looseName } from "../../../nearest-name.ts";
 import type { Field } from "../../../schema/types.ts";
-import { cellText, type Dialect } from "./dialect.ts";
+import { cellText, type Dialect, isQuoted } from "./dialect.ts";
 import type { SampleRow } from "./sample.ts";
 
 /** Spark's name for a column that has none. */
@@ -11,7 +11,8 @@ export function columnNames(header: SampleRow, dialect: Dialect, fields: readonl
   const declared = new Set(fields.map(({ name }) => name));
   const names = header.cells.map((cell, position) => {
     const exact = cellText(cell, dialect) ?? "";
-    return declared.has(exact) ? exact : exact.trim() || nameAt(position);
+    if (declared.has(exact)) return exact;
+    return (isQuoted(cell, dialect) ? exact : exact.trim()) || nameAt(position);
   });
   const taken = new Set<string>();
   const repeated = new Set(names.filter((name) => taken.has(name) || !taken.add(name)));

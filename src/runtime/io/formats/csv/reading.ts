@@ -3,11 +3,16 @@ import type { Field } from "../../../schema/types.ts";
 import { mayBeMissing } from "../../match-columns.ts";
 import { errorAt } from "../text/faults.ts";
 import type { TextFile } from "../text/file.ts";
+import { needsStandIn, STAND_IN } from "../text/rewrite.ts";
 import type { TextOptions } from "../text/syntax.ts";
-import { DELIMITERS } from "./dialect.ts";
+import { DELIMITERS, type Dialect } from "./dialect.ts";
 import { agreement, findHeader } from "./header.ts";
 import { columnNames } from "./names.ts";
+import { withRowNames } from "./row-names.ts";
 import { type Sample, type SampleRow, sampleOf } from "./sample.ts";
+
+/** The header that R's `write.table` gives. */
+const SPACED_NAMES = /^"[^"]+"(?: "[^"]+")+$/;
 
 /** One way to read the head of a file. */
 interface Reading {
@@ -78,14 +83,37 @@ function quotesWithApostrophes({ rows }: Sample): boolean {
   return rows.some(isQuoted) && !rows.some(({ cells }) => cells.some((cell) => /^ *"/.test(cell)));
 }
 
+const misfits = ({ rows, faults }: Sample): number =>
+  faults.length + new Set(rows.map(({ cells }) => cells.length)).size;
+
+/** The head of the file in `dialect`, or with Spark's backslashes if only those make its quotes close. */
+function sampleWithEscapes(file: TextFile, from: number, dialect: Dialect): Sample {
+  const sample = sampleOf(file, from, dialect);
+  const texts = [...sample.faults.map(({ fault }) => fault.text), ...sample.rows.flatMap(({ cells }) => cells)];
+  if (!texts.some((text) => text.includes(`\\${dialect.quote}`)) || dialect.delimiter === "\\") return sample;
+  const escaped = sampleOf(file, from, { ...dialect, escape: "\\" });
+  return escaped.faults.length === 0 && misfits(escaped) < misfits(sample) ? escaped : sample;
+}
+
 /** One sample for each delimiter that the head of the file might have. */
 function samplesOf(file: TextFile, from: number, options: TextOptions): Sample[] {
-  const { quote = '"', escapeFormulas: escapesFormulas = true } = options;
-  const sample = (delimiter: string): Sample =>
-    sampleOf(file, from, { delimiter, quote, isPadded: false, escapesFormulas });
+  const { quote = '"', comment, escapeFormulas: escapesFormulas = true } = options;
+  const sample = (mark: string): Sample => {
+    const marks = needsStandIn(mark) ? { delimiter: STAND_IN, standsFor: mark } : { delimiter: mark };
+    const dialect = { ...marks, quote, comment, isPadded: false, escapesFormulas };
+    const found =
+      options.escape === undefined && quote !== ""
+        ? sampleWithEscapes(file, from, dialect)
+        : sampleOf(file, from, {
+            ...dialect,
+            escape: options.escape === quote ? undefined : options.escape || undefined,
+          });
+    return options.header === false ? found : withRowNames(found, options.rowNames);
+  };
   if (options.delimiter !== undefined) return [sample(options.delimiter)];
   const [usual, ...others] = DELIMITERS.filter((mark) => mark !== quote);
   const first = sample(usual);
+  if (first.faults[0]?.offset === from && SPACED_NAMES.test(first.faults[0].fault.text)) return [sample(" ")];
   const occurs = (mark: string): boolean => first.rows.some(({ cells }) => cells.some((cell) => cell.includes(mark)));
   return [first, ...others.filter((mark) => first.faults.length > 0 || occurs(mark)).map(sample)];
 }

@@ -10,6 +10,8 @@ interface Separators {
   readonly openedAt: WebAssembly.Global;
   readonly strayAt: WebAssembly.Global;
   readonly hasEscapes: WebAssembly.Global;
+  readonly hasQuotedLines: WebAssembly.Global;
+  readonly escape: WebAssembly.Global;
 }
 
 interface Workspace {
@@ -24,6 +26,8 @@ const [SEPARATOR, PADDING] = [1, 2];
 const SLACK = 64;
 const QUOTE_REMEDY =
   'A quote inside a quoted field must be doubled. If quotes are plain text in this file, set the quote option to "".';
+
+export const ESCAPE_REMEDY = 'If a backslash escapes quotes in this file, set the escape option to "\\\\".';
 
 let compiled: WebAssembly.Module | undefined;
 const workspaces = /* @__PURE__ */ new WeakMap<Arena, Workspace>();
@@ -55,9 +59,24 @@ export class RowScanner implements Scanner {
   /** -1 for none. */
   readonly quote: number;
 
-  constructor({ delimiter, quote }: Dialect) {
+  /** The first byte of a comment, or -1. */
+  readonly commentByte: number;
+  /** Whether some row of the last run has several lines. */
+  hasQuotedLines = false;
+  readonly #escape: number;
+  readonly #comment: Uint8Array;
+
+  constructor({ delimiter, quote, escape: mark, comment }: Dialect) {
+    this.#escape = mark?.charCodeAt(0) ?? 0;
+    this.#comment = new TextEncoder().encode(comment);
+    this.commentByte = this.#comment[0] ?? -1;
     this.delimiter = delimiter.charCodeAt(0);
     this.quote = quote === "" ? -1 : quote.charCodeAt(0);
+  }
+
+  /** Whether the `comment` option makes the line at `start` a comment. Such a row is never more than that line. */
+  isComment(bytes: Uint8Array, start: number): boolean {
+    return bytes[start] === this.commentByte && this.#comment.every((byte, index) => bytes[start + index] === byte);
   }
 
   scan(window: TextWindow, stop: number): Run {
@@ -68,6 +87,7 @@ export class RowScanner implements Scanner {
     bytes[this.delimiter] = bytes[LINE_FEED] = bytes[CARRIAGE_RETURN] = SEPARATOR;
     marks[0] = window.start - 1;
     bases[0] = 0;
+    separators.escape.value = this.#escape;
     let count = separators.scan(
       window.start,
       window.end,
@@ -79,9 +99,20 @@ export class RowScanner implements Scanner {
     // The LF of a last CR may be still to come.
     if (count > 0 && marks[bases[count]] === window.end - 1 && bytes[window.end - 1] === CARRIAGE_RETURN) count--;
     while (count > 0 && marks[bases[count - 1]] + 1 >= stop) count--;
+    this.hasQuotedLines = separators.hasQuotedLines.value === 1;
+    const hasEscapes = separators.hasEscapes.value === 1;
+    // A quote in a comment opens nothing, so the next scan starts after its line.
+    const mayQuoteInComment = this.commentByte >= 0 && (this.hasQuotedLines || separators.openedAt.value !== 0);
+    for (let row = 0; mayQuoteInComment && row <= count; row++) {
+      const start = marks[bases[row]] + 1;
+      const next = start < stop && this.isComment(bytes, start) ? nextLine(bytes, start, window.end) : 0;
+      if (next === 0 || (row < count && next === marks[bases[row + 1]] + 1)) continue;
+      window.start = Math.max(start, next);
+      return { count: row, marks, bases, faults: [], hasEscapes };
+    }
     window.start = marks[bases[count]] + 1;
     const fault = window.start < stop ? skipBadQuote(window, separators, count) : undefined;
-    return { count, marks, bases, faults: fault ? [fault] : [], hasEscapes: separators.hasEscapes.value === 1 };
+    return { count, marks, bases, faults: fault ? [fault] : [], hasEscapes };
   }
 }
 
@@ -91,10 +122,12 @@ function skipBadQuote(window: TextWindow, separators: Separators, row: number): 
   const isKnownBad = strayAt === 0 ? at !== 0 && window.isLast : strayAt < window.end;
   const next = isKnownBad ? nextLine(window.arena.bytes, at, window.end) : -1;
   if (next < 0) return undefined;
-  const value = decodeLeniently(window.arena.bytes, window.start, next).trimEnd();
+  const text = decodeLeniently(window.arena.bytes, window.start, next).replace(/\r?\n$|\r$/, "");
   window.start = next;
   const found = strayAt === 0 || strayAt > next ? "a quote that never closes" : "more text after the closing quote";
-  return { row, at, expected: "a quoted field", value, found, remedy: QUOTE_REMEDY };
+  const remedy =
+    separators.escape.value === 0 && text.includes('\\"') ? `${ESCAPE_REMEDY} ${QUOTE_REMEDY}` : QUOTE_REMEDY;
+  return { row, at, expected: "a quoted field", value: text.trimEnd(), text, found, remedy };
 }
 
 /** The end of the field before the mark at `index`, without the CR of a CR LF. */

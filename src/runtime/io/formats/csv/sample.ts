@@ -29,13 +29,11 @@ export interface Sample {
 export function sampleOf(file: TextFile, from: number, dialect: Dialect): Sample {
   const rows: SampleRow[] = [];
   const faults: { offset: number; fault: Fault }[] = [];
+  const scanner = new RowScanner(dialect);
   let followsBlank = false;
-  for (const [{ count, marks, bases, faults: bad }, { arena, origin }] of runsOfFile(
-    file,
-    new RowScanner(dialect),
-    from,
-  )) {
+  for (const [{ count, marks, bases, faults: bad }, { arena, origin }] of runsOfFile(file, scanner, from)) {
     for (let row = 0; row < count; row++) {
+      if (scanner.isComment(arena.bytes, marks[bases[row]] + 1)) continue;
       const cells: string[] = [];
       for (let mark = bases[row]; mark < bases[row + 1]; mark++) {
         cells.push(decodeLeniently(arena.bytes, marks[mark] + 1, fieldEnd(arena.bytes, marks, mark + 1)));

@@ -9,8 +9,20 @@
   ;; The text that follows that field's closing quote, or 0 if it has none.
   (global $strayAt (export "strayAt") (mut i32) (i32.const 0))
   (global $hasEscapes (export "hasEscapes") (mut i32) (i32.const 0))
+  ;; Whether a line ends inside quotes.
+  (global $hasQuotedLines (export "hasQuotedLines") (mut i32) (i32.const 0))
+  ;; The byte that escapes a quote, or itself, inside quotes; or 0.
+  (global $escape (export "escape") (mut i32) (i32.const 0))
   ;; The second of two quotes that stand for one.
   (global $escapedAt (mut i32) (i32.const 0))
+
+  ;; Whether an odd number of escapes comes just before `at`.
+  (func $isEscaped (param $at i32) (result i32)
+    (local $near i32)
+    (local.set $near (local.get $at))
+    (loop $escapes
+      (br_if $escapes (i32.eq (i32.load8_u (local.tee $near (i32.sub (local.get $near) (i32.const 1)))) (global.get $escape))))
+    (i32.eqz (i32.and (i32.sub (local.get $at) (local.get $near)) (i32.const 1))))
 
   ;; Which bytes of a block are inside quotes, given which are quotes. A quote opens a field only at its start.
   (func $insideQuotes (param $block i32) (param $quotes i64) (result i64)
@@ -25,6 +37,7 @@
         (if (global.get $openedAt)
           (then
             (br_if $quote (i32.eq (local.get $at) (global.get $escapedAt)))
+            (if (global.get $escape) (then (br_if $quote (call $isEscaped (local.get $at)))))
             (if (i32.eq (i32.load8_u offset=1 (local.get $at)) (i32.load8_u (local.get $at)))
               (then
                 (global.set $escapedAt (i32.add (local.get $at) (i32.const 1)))
@@ -58,6 +71,7 @@
     (global.set $openedAt (i32.const 0))
     (global.set $strayAt (i32.const 0))
     (global.set $hasEscapes (i32.const 0))
+    (global.set $hasQuotedLines (i32.const 0))
     (global.set $escapedAt (i32.const 0))
     (local.set $delimiters (i8x16.splat (local.get $delimiter)))
     (local.set $quotes (i8x16.splat (local.get $quote)))
@@ -108,6 +122,8 @@
               (i64.shl (i64.extend_i32_u (i8x16.bitmask (i8x16.eq (local.get $b) (local.get $quotes)))) (i64.const 16)))
               (i64.shl (i64.extend_i32_u (i8x16.bitmask (i8x16.eq (local.get $c) (local.get $quotes)))) (i64.const 32)))
               (i64.shl (i64.extend_i32_u (i8x16.bitmask (i8x16.eq (local.get $d) (local.get $quotes)))) (i64.const 48))))))
+          (if (i64.ne (i64.and (local.get $ends) (local.get $outside)) (local.get $ends))
+            (then (global.set $hasQuotedLines (i32.const 1))))
           (local.set $ends (i64.and (local.get $ends) (local.get $outside)))
           (local.set $separators (i64.and (local.get $separators) (local.get $outside)))
           (if (global.get $strayAt) (then (local.set $end (i32.const 0))))))

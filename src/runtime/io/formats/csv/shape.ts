@@ -1,10 +1,13 @@
 import type { Field } from "../../../schema/types.ts";
-import { CARRIAGE_RETURN, LINE_FEED, SPACE, TAB } from "../text/ascii.ts";
+import { CARRIAGE_RETURN, END_OF_FILE, HASH, LINE_FEED, nextLine, SPACE, TAB } from "../text/ascii.ts";
 import { decodeLeniently } from "../text/charset.ts";
 import type { Fault, Run, Scanner } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
+import { commentRemedy, hidesRows, judgeHashLine } from "./doubts.ts";
 import type { CsvLayout } from "./layout.ts";
-import { fieldEnd, RowScanner } from "./rows.ts";
+import { ESCAPE_REMEDY, fieldEnd, RowScanner } from "./rows.ts";
+
+type Misfit = Omit<Fault, "row" | "at" | "text">;
 
 /** What the declared columns ask of a row. */
 export interface Demands {
@@ -47,10 +50,12 @@ export class ShapeScanner implements Scanner {
     const { bytes } = window.arena;
     const { width } = this.#layout;
     const faults: Fault[] = [];
+    const commentByte = this.#layout.dialect.comment === undefined ? HASH : this.rows.commentByte;
+    const mayHideRows = this.#layout.doubtsQuotes && this.rows.hasQuotedLines;
     let spare = marks.length >> 1;
     let count = 0;
     for (let row = 0; row < run.count; row++) {
-      const ordinary = countOrdinary(run, bytes, row, width, this.rows.delimiter);
+      const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.rows.delimiter, commentByte);
       if (count < row) bases.copyWithin(count, row, row + ordinary);
       count += ordinary;
       row += ordinary;
@@ -60,9 +65,26 @@ export class ShapeScanner implements Scanner {
       const found = bases[row + 1] - base;
       const keepsBlank = found === 1 ? this.#demands.keepsEmptyLines : this.#demands.keepsBareRows;
       if (!keepsBlank && isBlank(bytes, marks[base] + 1, marks[base + found], this.rows.delimiter)) continue;
-      const fault = this.#misfit(bytes, marks, base, found, count);
-      if (fault) {
-        faults.push(fault);
+      const at = marks[base] + 1;
+      const record = (): string => decodeLeniently(bytes, at, fieldEnd(bytes, marks, base + found));
+      // Files that DOS has joined have its mark between them.
+      if (this.rows.isComment(bytes, at) || (bytes[at] === END_OF_FILE && found < width && /^\cZ+$/.test(record())))
+        continue;
+      const isHashLine = bytes[at] === HASH && this.#layout.dialect.comment === undefined;
+      const verdict = isHashLine ? judgeHashLine(record(), found, this.#layout) : "row";
+      if (verdict === "comment") continue;
+      const end = marks[base + found];
+      const hasLines = mayHideRows && nextLine(bytes, at, end) >= 0;
+      const mayHideFields =
+        this.#layout.doubtsQuotes && found < width && bytes.subarray(at, end).includes(this.rows.quote);
+      const problem =
+        verdict === "unclear"
+          ? { expected: "a row", remedy: commentRemedy("#") }
+          : ((hasLines || mayHideFields ? this.#strayQuotes(record) : undefined) ??
+            this.#misfit(bytes, marks, base, found, record));
+      if (problem) {
+        const text = record();
+        faults.push({ row: count, at, value: text, text, ...problem });
       } else if (found >= width) {
         bases[count++] = base;
       } else if (spare + width < marks.length) {
@@ -77,26 +99,53 @@ export class ShapeScanner implements Scanner {
     return { ...run, count, faults: faults.concat(run.faults.map((fault) => ({ ...fault, row: count }))) };
   }
 
-  #misfit(bytes: Buffer, marks: Int32Array, base: number, found: number, row: number): Fault | undefined {
-    const { width, endsWithDelimiter, hasHeader } = this.#layout;
+  record({ marks, bases }: Run, bytes: Uint8Array, row: number): readonly [number, number] {
+    const [base, { width }] = [bases[row], this.#layout];
+    // A short row has been filled out with marks past its line's end, and a long one has empty fields past its marks.
+    let last = base + 1;
+    while (last < base + width && bytes[marks[last]] === this.rows.delimiter) last++;
+    let end = fieldEnd(bytes, marks, last);
+    while (bytes[end] !== LINE_FEED && bytes[end] !== CARRIAGE_RETURN) end++;
+    return [marks[base] + 1, end];
+  }
+
+  /** Two quotes that are plain text would swallow the delimiters and lines between them. */
+  #strayQuotes(record: () => string): Misfit | undefined {
+    if (!hidesRows(record(), this.#layout)) return undefined;
+    const remedy = `If quotes are plain text in this file, set the quote option to "". If they enclose fields, set it to '"'.`;
+    return { expected: "a row", found: "quotes around what could be several fields or rows", remedy };
+  }
+
+  #misfit(bytes: Buffer, marks: Int32Array, base: number, found: number, record: () => string): Misfit | undefined {
+    const { width, endsWithDelimiter } = this.#layout;
     if (found === width) return undefined;
-    const at = marks[base] + 1;
-    const end = fieldEnd(bytes, marks, base + found);
-    let column: string | undefined;
-    let remedy: string;
+    const widths = { expected: countOfFields(width), found: String(found) };
     if (found > width) {
       // Elsewhere an empty last field is no excuse: a stray delimiter may have pushed it there.
+      const end = fieldEnd(bytes, marks, base + found);
       if (endsWithDelimiter && isBlank(bytes, marks[base + width], end, this.rows.delimiter)) return undefined;
-      const options = hasHeader ? "the delimiter or skipLines option" : "the delimiter option";
-      remedy = `A value that has the delimiter in it needs quotes. If the columns were misjudged, set ${options}.`;
-    } else {
-      for (const [position, name] of this.#demands.required) column ??= position >= found ? name : undefined;
-      if (column === undefined) return undefined;
-      remedy = "If this column may be missing, add | null to its field's type.";
+      return { ...widths, remedy: longRowRemedy(record(), found, this.#layout) };
     }
-    const value = decodeLeniently(bytes, at, end);
-    return { row, at, column, expected: countOfFields(width), value, found: String(found), remedy };
+    for (const [position, column] of this.#demands.required) {
+      if (position < found) continue;
+      return { ...widths, column, remedy: "If this column may be missing, add | null to its field's type." };
+    }
+    return undefined;
   }
+}
+
+function longRowRemedy(
+  record: string,
+  found: number,
+  { dialect, width, hasHeader, isOneNameShort }: CsvLayout,
+): string {
+  if (dialect.escape === undefined && record.includes('\\"')) return ESCAPE_REMEDY;
+  const options = hasHeader ? "the delimiter or skipLines option" : "the delimiter option";
+  const rowNames = "If the rows start with row names, which R leaves out of the header, set the rowNames option. ";
+  return (
+    (isOneNameShort && found === width + 1 ? rowNames : "") +
+    `A value that has the delimiter in it needs quotes. If the columns were misjudged, set ${options}.`
+  );
 }
 
 /** Whether it has nothing but delimiters and white space. */
@@ -118,12 +167,13 @@ function countOrdinary(
   first: number,
   width: number,
   delimiter: number,
+  commentByte: number,
 ): number {
   let row = first;
   for (; row < count; row++) {
     const base = bases[row];
     const byte = bytes[marks[base] + 1];
-    if (bases[row + 1] - base !== width || byte <= SPACE || byte === delimiter) break;
+    if (bases[row + 1] - base !== width || byte <= SPACE || byte === delimiter || byte === commentByte) break;
   }
   return row - first;
 }

@@ -6,9 +6,10 @@ import { APOSTROPHE, CARRIAGE_RETURN, nextLine, SPACE } from "../text/ascii.ts";
 import { isStoredAsBytes } from "../text/cells.ts";
 import type { Conventions, Step } from "../text/conventions.ts";
 import { absentValue, explained, mayBeEmpty, NULL_MARKER, scalarReader } from "../text/scalars.ts";
-import type { Run, Syntax } from "../text/syntax.ts";
+import type { Doubt, Place, Run, Syntax, TextOptions } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
 import { cellText } from "./dialect.ts";
+import { doubtOf } from "./doubts.ts";
 import type { CsvLayout } from "./layout.ts";
 import { fieldEnd } from "./rows.ts";
 import { demandsOf, ShapeScanner } from "./shape.ts";
@@ -18,7 +19,7 @@ function nestedReader(type: DataType, declared: DataType, conventions: Conventio
   const read = valueReader(type, declared, conventions);
   return (text) => {
     try {
-      if (!NULL_MARKER.test(text.trim())) return read(parseJson(text));
+      if (!NULL_MARKER.test(text.trim()) && !conventions.nullValues.has(text.trim())) return read(parseJson(text));
       if (type.absent) return absentValue(type);
       throw mayBeEmpty();
     } catch (error) {
@@ -34,11 +35,17 @@ export class CsvSyntax extends ShapeScanner implements Syntax {
   readonly hasSemicolons: boolean;
   readonly #layout: CsvLayout;
   readonly #fields: readonly Field[];
+  readonly #options: TextOptions;
+  /** The bytes besides the quote that, inside quotes, do not stand for themselves. */
+  readonly #rewritten: readonly number[];
 
-  constructor(layout: CsvLayout, fields: readonly Field[]) {
+  constructor(layout: CsvLayout, fields: readonly Field[], options: TextOptions) {
     super(layout, demandsOf(fields, layout));
     this.#layout = layout;
     this.#fields = fields;
+    this.#options = options;
+    const { escape: mark, standsFor, delimiter } = layout.dialect;
+    this.#rewritten = [mark, standsFor && delimiter].flatMap((text) => (text ? [text.charCodeAt(0)] : []));
     this.escapeByte = this.rows.quote;
     this.hasSemicolons = layout.dialect.delimiter === ";";
   }
@@ -53,8 +60,13 @@ export class CsvSyntax extends ShapeScanner implements Syntax {
     return [marks[bases[row] + position] + 1, fieldEnd(bytes, marks, bases[row] + position + 1)];
   }
 
+  doubt(text: string, place: Place): Doubt | undefined {
+    return doubtOf(text, place, this.#layout, this.#options.skipFooter);
+  }
+
   unescape(bytes: Uint8Array, start: number, end: number, to: number): number {
     const { quote } = this.rows;
+    if (this.#rewritten.length > 0) return -1;
     if (start === end || bytes[start] !== quote || bytes[end - 1] !== quote || bytes[start + 1] === APOSTROPHE)
       return -1;
     let out = to;
@@ -95,7 +107,11 @@ export class CsvSyntax extends ShapeScanner implements Syntax {
   emitContent(kind: ScalarKind): string {
     const { quote } = this.rows;
     const isText = kind === "string";
-    const unquote = `bytes[end - 1] === ${quote} && start < end && (start++, end--, ${isText ? `bytes[start] !== ${APOSTROPHE}` : true})`;
+    const isPlain = [
+      `bytes[start] !== ${APOSTROPHE}`,
+      ...this.#rewritten.map((byte) => `isPlainText(bytes, start, end, ${byte}, 255)`),
+    ];
+    const unquote = `bytes[end - 1] === ${quote} && start < end && (start++, end--, ${isText ? isPlain.join(" && ") : true})`;
     // A leading space may come before a quote.
     return `(bytes[start] === ${quote} ? ${unquote} : ${isText ? `bytes[start] !== ${SPACE}` : true})`;
   }

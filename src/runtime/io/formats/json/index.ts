@@ -5,5 +5,5 @@ import { JsonSyntax } from "./syntax.ts";
 
 export const reader: FormatReader = /* @__PURE__ */ textReader<JsonLayout>({
   inspect: (file, { columns }) => findLayout(file, columns.fields),
-  syntax: (layout, { columns }) => new JsonSyntax(layout, columns.fields),
+  syntax: (layout, { columns, options }, file) => new JsonSyntax(file, layout, columns.fields, options),
 });

@@ -1,15 +1,23 @@
+import { ISO } from "../../../expression/date-text.ts";
 import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
 import { arrayType, orAbsent, STRING, structType } from "../../../schema/build.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
 import type { Steps } from "../../../steps.ts";
+import { warnOfRead } from "../../../warn.ts";
+import { quoted } from "../../bad-row.ts";
+import { type Amount, amountReader } from "../text/amounts.ts";
 import { decodeLeniently } from "../text/charset.ts";
-import { formatOrIso } from "../text/conventions.ts";
+import { dateSpotter } from "../text/conventions.ts";
+import { describeFile } from "../text/describe.ts";
 import { stopAtFaults } from "../text/faults.ts";
-import { describeFile } from "../text/file.ts";
-import { checkOptions } from "../text/options.ts";
+import { isNumeral, numberReadings } from "../text/number-spellings.ts";
+import { checkOptions, nullValuesOf } from "../text/options.ts";
 import { runsOfFile } from "../text/runs.ts";
 import { Seen, seenInNumber, typeOfSeen } from "../text/seen.ts";
+import { Strays } from "../text/strays.ts";
+import type { Doubt } from "../text/syntax.ts";
+import { labelsTotals } from "../text/totals.ts";
 import { findFrame } from "./layout.ts";
 import { RecordScanner } from "./records.ts";
 import { type Json, JsonNumber, treeOf } from "./tree.ts";
@@ -18,6 +26,13 @@ import { ANY_JSON } from "./values.ts";
 /** Nested objects with more different keys than this are maps, whose keys are data. */
 const MOST_FIELDS = 1000;
 const MOST_COLUMNS = 10_000;
+
+/** How the options have strings understood. */
+interface Spellings {
+  readonly seenAsDate: ((text: string) => number) | undefined;
+  readonly readAmount: ((text: string) => Amount | undefined) | undefined;
+  readonly nullValues: ReadonlySet<string>;
+}
 
 /** All the values that one place in the rows has held. */
 class Shape {
@@ -30,18 +45,22 @@ class Shape {
   /** Replaces `members` in a map. */
   values: Shape | undefined;
 
-  add(tree: Json, isDate: (text: string) => boolean, mostFields = MOST_FIELDS): void {
+  /** Why the strings here may be more than text. */
+  strays: Strays<undefined> | undefined;
+
+  add(tree: Json, spellings: Spellings, mostFields = MOST_FIELDS): void {
     this.count++;
     if (tree === null) this.seen |= Seen.null;
-    else if (typeof tree === "string") this.seen |= seenInString(tree, isDate);
+    else if (typeof tree === "string") this.seen |= this.#seenInString(tree, spellings);
     else if (typeof tree === "boolean") this.seen |= Seen.boolean;
-    else if (tree instanceof JsonNumber) this.seen |= seenInNumber(tree.text);
+    else if (tree instanceof JsonNumber)
+      this.seen |= spellings.nullValues.has(tree.text) ? Seen.null : seenInNumber(tree.text);
     else if (Array.isArray(tree)) {
       this.items ??= new Shape();
-      for (const item of tree) this.items.add(item, isDate);
+      for (const item of tree) this.items.add(item, spellings);
     } else {
       this.objects++;
-      for (const [name, value] of tree) this.#member(name, mostFields).add(value, isDate);
+      for (const [name, value] of tree) this.#member(name, mostFields).add(value, spellings);
     }
   }
 
@@ -60,6 +79,20 @@ class Shape {
       name,
       type: orAbsent(shape.type(), shape.count < this.objects ? "null" : undefined),
     }));
+  }
+
+  #seenInString(text: string, { seenAsDate, nullValues, readAmount }: Spellings): number {
+    if (nullValues.has(text)) return Seen.null;
+    // So our writer, like Spark's, spells the numbers that JSON lacks.
+    if (text === "NaN" || text === "Infinity" || text === "-Infinity") return Seen.numberName;
+    const date = seenAsDate?.(text);
+    if (date) return date;
+    const amount = readAmount?.(text.trim());
+    if (amount?.currency !== undefined && isNumeral(numberReadings(amount.number))) return Seen.double;
+    this.strays ??= new Strays();
+    // ISO text is JSON's way to hold a date, and sorts as one, so it is no cause for a warning.
+    if (this.strays.isOpen) this.strays.add(ISO.test(text) ? "" : text, () => undefined);
+    return Seen.text;
   }
 
   #member(name: string, mostFields: number): Shape {
@@ -92,18 +125,26 @@ class Shape {
   }
 }
 
-function seenInString(text: string, isDate: (text: string) => boolean): number {
-  // So our writer, like Spark's, spells the numbers that JSON lacks.
-  if (text === "NaN" || text === "Infinity" || text === "-Infinity") return Seen.numberName;
-  return isDate(text) ? Seen.date : Seen.text;
+function warnOfText(rows: Shape, path: string, options: ReadOptions): void {
+  const doubt: Doubt = { topic: "footer", advice: "If it is totals, declare the row type and skip it with onBadRow." };
+  for (const [name, { strays, seen }] of rows.members ?? []) {
+    const place = `${path}: the column ${quoted(name)}`;
+    const cause = strays?.explain(seen, place, (_, text) => (labelsTotals(text, true) ? doubt : undefined));
+    if (cause) warnOfRead(options, cause);
+  }
 }
 
 /** The columns of JSON files, from all of their rows. A string is a date only by the `dateFormat` option. */
 export function* infer(files: Iterable<InputFile>, options: ReadOptions): Steps<StructType> {
   checkOptions(options);
-  const parseDate = options.dateFormat === undefined ? undefined : formatOrIso(options.dateFormat);
-  const isDate = (text: string): boolean => parseDate !== undefined && !Number.isNaN(parseDate(text));
+  const { dateFormat, currency } = options;
+  const spellings: Spellings = {
+    seenAsDate: dateFormat === undefined ? undefined : dateSpotter(dateFormat),
+    readAmount: currency === undefined ? undefined : amountReader(currency),
+    nullValues: new Set(nullValuesOf(options)),
+  };
   const rows = new Shape();
+  const paths: string[] = [];
   let hasObjects: boolean | undefined;
   const columns = (): StructType =>
     structType(hasObjects === false || rows.values ? [{ name: "value", type: rows.type() }] : rows.fields());
@@ -117,10 +158,12 @@ export function* infer(files: Iterable<InputFile>, options: ReadOptions): Steps<
         const tree = treeOf(decodeLeniently(window.arena.bytes, run.marks[2 * row], run.marks[2 * row + 1]));
         hasObjects ??= tree instanceof Map;
         // Among objects, anything else is a bad row, which the read will report.
-        if (!hasObjects || tree instanceof Map) rows.add(tree, isDate, MOST_COLUMNS);
+        if (!hasObjects || tree instanceof Map) rows.add(tree, spellings, MOST_COLUMNS);
       }
       yield columns;
     }
+    paths.push(file.path);
   }
+  warnOfText(rows, paths.length === 1 ? paths[0] : `${paths[0]} and the other files`, options);
   return columns();
 }

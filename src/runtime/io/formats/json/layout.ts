@@ -1,15 +1,17 @@
 import { looseName } from "../../../nearest-name.ts";
 import { isScalar } from "../../../schema/build.ts";
 import type { Field } from "../../../schema/types.ts";
-import { CLOSE_BRACKET, OPEN_BRACKET } from "../text/ascii.ts";
+import { quoted } from "../../bad-row.ts";
+import { CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from "../text/ascii.ts";
 import { decodeLeniently } from "../text/charset.ts";
 import { openText, type TextFile } from "../text/file.ts";
 import { runsOfFile } from "../text/runs.ts";
 import type { Layout } from "../text/syntax.ts";
 import { TextWindow } from "../text/window.ts";
+import { partsOf } from "./members.ts";
 import { type Framing, RecordScanner } from "./records.ts";
 import { Skipper, skipSpace } from "./skipper.ts";
-import { treeOf } from "./tree.ts";
+import { type Json, treeOf } from "./tree.ts";
 
 const HEAD_BYTES = 64 << 10;
 const LONGEST_LEAD = 64;
@@ -70,6 +72,31 @@ function holdsBareValues(row: string, { name, type }: Field): boolean {
   return !isScalar(type) && type.kind !== "array" && !keys.some((key) => looseName(key) === name);
 }
 
+function hasField(tree: Json, names: ReadonlySet<string>): boolean {
+  return tree instanceof Map && [...tree.keys()].some((key) => names.has(looseName(key)));
+}
+
+/** The path to an array of objects that have some of `names`, a few levels down at most. */
+function pathToRows(tree: Json, names: ReadonlySet<string>, levels: number): string | undefined {
+  for (const [key, value] of tree instanceof Map && levels > 0 ? tree : []) {
+    if (Array.isArray(value) && hasField(value[0] ?? null, names)) return key;
+    const rest = pathToRows(value, names, levels - 1);
+    if (rest !== undefined) return `${key}.${rest}`;
+  }
+  return undefined;
+}
+
+/** Refuses a first row that has none of the fields, but wraps rows that do. With nullable fields it would pass for one. */
+function checkForWrapper(file: TextFile, keys: readonly string[], row: () => string, fields: readonly Field[]): void {
+  const names = new Set(fields.map(({ name }) => looseName(name)));
+  if (keys.some((key) => names.has(looseName(key)))) return;
+  const path = pathToRows(treeOf(row()), names, 3);
+  if (path === undefined) return;
+  throw new Error(
+    `${file.path}: the declared fields are inside an array. To read its items, set the at option to ${quoted(path)}.`,
+  );
+}
+
 function leadOf(bytes: Buffer, [start, end, nextStart, nextEnd]: Int32Array): JsonLayout["lead"] {
   const opening = (from: number, to: number): string =>
     /^(?:\{[^:]*:|[{["])?/.exec(bytes.toString("latin1", from, Math.min(to, from + LONGEST_LEAD)))?.[0] ?? "";
@@ -84,7 +111,12 @@ export function findLayout(file: TextFile, fields: readonly Field[]): JsonLayout
   const scanner = new RecordScanner(frame.framing);
   for (const [{ count, marks }, { arena }] of runsOfFile(file, scanner, frame.start, frame.start + HEAD_BYTES)) {
     if (count === 0) continue;
-    const isBare = fields.length === 1 && holdsBareValues(decodeLeniently(arena.bytes, marks[0], marks[1]), fields[0]);
+    const first = (): string => decodeLeniently(arena.bytes, marks[0], marks[1]);
+    const isBare = fields.length === 1 && holdsBareValues(first(), fields[0]);
+    if (!isBare && arena.bytes[marks[0]] === OPEN_BRACE && file.rewrite === undefined) {
+      const keys = Array.from(partsOf(Skipper.of(arena), marks[0]), ({ name = "" }) => name);
+      checkForWrapper(file, keys, first, fields);
+    }
     return { ...frame, isBare, lead: count > 1 && frame.framing !== "lines" ? leadOf(arena.bytes, marks) : undefined };
   }
   return { ...frame, isBare: false };

@@ -2,11 +2,11 @@ import type { Field } from "../../../schema/types.ts";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET } from "../text/ascii.ts";
 import { expectation } from "../text/mismatch.ts";
 import type { Fault } from "../text/syntax.ts";
-import { fieldFinder, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
+import { type KeyBinding, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
 import { type Meaning, type Skipper, skipSpace } from "./skipper.ts";
 
 /** Why a row of valid JSON does not have the declared columns. */
-export type Misfit = Omit<Fault, "row" | "at">;
+export type Misfit = Omit<Fault, "row" | "at" | "text">;
 
 interface Part {
   /** Undefined in an array. */
@@ -16,7 +16,7 @@ interface Part {
 }
 
 /** The members or items of the valid container at `from`. */
-function* partsOf(skipper: Skipper, from: number): Generator<Part> {
+export function* partsOf(skipper: Skipper, from: number): Generator<Part> {
   const { bytes, kernels } = skipper;
   const isObject = bytes[from] === OPEN_BRACE;
   for (let at = skipSpace(bytes, from + 1); bytes[at] !== CLOSE_BRACE && bytes[at] !== CLOSE_BRACKET; ) {
@@ -33,19 +33,19 @@ export class Members {
   readonly width: number;
   readonly requiredCount: number;
   readonly #fields: readonly Field[];
-  readonly #findField: (name: string) => number;
+  readonly #keys: KeyBinding;
   readonly #isTuple: boolean;
 
-  constructor(fields: readonly Field[]) {
+  constructor(fields: readonly Field[], keys: KeyBinding) {
     this.width = fields.length;
     this.requiredCount = fields.filter(({ type }) => !type.absent).length;
     this.#fields = fields;
-    this.#findField = fieldFinder(fields.map(({ name }) => name));
+    this.#keys = keys;
     this.#isTuple = fields.length > 0 && fields.every(({ name }, index) => name === `_${index + 1}`);
   }
 
   readonly meaningOf = (name: string): Meaning => {
-    const column = this.#findField(name);
+    const column = this.#keys.positionOf(name);
     return { column, isRequired: column >= 0 && !this.#fields[column].type.absent };
   };
 
@@ -59,13 +59,15 @@ export class Members {
     const rivalled = new Set<number>();
     let index = 0;
     for (const { name = `_${index + 1}`, start, end } of partsOf(skipper, from)) {
-      const column = this.#findField(name);
+      const column = this.#keys.positionOf(name);
       if (index++ === this.width && bytes[from] === OPEN_BRACKET)
         return { expected: `an array of ${this.width} items` };
       if (column < 0) continue;
       // An exact name beats a loose one, and of equal names the last counts.
       const exact = this.#fields[column].name;
-      if (chosen[column] === exact && name !== exact) continue;
+      const other = chosen[column] ?? name;
+      if ((other === exact) !== (name === exact)) this.#keys.checkBeside(name === exact ? other : name, column);
+      if (other === exact && name !== exact) continue;
       if (name === exact) rivalled.delete(column);
       else if (chosen[column] !== undefined && chosen[column] !== name) rivalled.add(column);
       chosen[column] = name;

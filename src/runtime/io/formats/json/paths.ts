@@ -3,6 +3,8 @@ import type { Step } from "../text/conventions.ts";
 import type { Json } from "./tree.ts";
 
 function partsAt(tree: Json | undefined, step: Step): readonly Json[] {
+  if (typeof step !== "string" && step.each === "keys")
+    return tree instanceof Map ? [JSON.stringify([...tree.keys()])] : [];
   if (Array.isArray(tree)) return typeof step === "string" ? tree.slice(Number(step), Number(step) + 1) : tree;
   if (!(tree instanceof Map)) return [];
   if (typeof step !== "string") return [...(step.each === "key" ? tree.keys() : tree.values())];

@@ -21,17 +21,18 @@ const LONGEST_WORD = 10;
 
 /** A record runs from its value's first byte to the next one's, so a scan can start at any record with no other state. */
 export class RecordScanner implements Scanner {
-  readonly runawayHint = "Each row must be one line of the file, or one item of an array that is the whole file.";
+  readonly runawayHint =
+    "Each row must be one line of the file, or one item of an array. For an array inside an object, set the at option.";
   readonly #framing: Framing;
   readonly #members: Members | undefined;
   readonly #marksInRow: number;
   readonly #bases: Int32Array;
 
-  /** Without `members`, each row is one cell. */
+  /** A row has a cell for each of `members`, if there are any, and then one for all of it. */
   constructor(framing: Framing, members?: Members) {
     this.#framing = framing;
     this.#members = members;
-    this.#marksInRow = 2 * (members?.width ?? 1);
+    this.#marksInRow = 2 * ((members?.width ?? 0) + 1);
     const rows = Math.min(MOST_ROWS, Math.ceil(MOST_MARKS / this.#marksInRow));
     this.#bases = new Int32Array(rows);
     for (let row = 0; row < rows; row++) this.#bases[row] = row * this.#marksInRow;
@@ -52,10 +53,17 @@ export class RecordScanner implements Scanner {
       const end = kernels.value(at, 0);
       const next = end < 0 ? end : this.#framing === "array" ? afterItem(window, end) : afterLine(window, end);
       if (next >= 0 && (next < window.end || window.isLast)) {
-        marks[bases[count]] = at;
-        marks[bases[count] + 1] = end;
+        marks[bases[count] + this.#marksInRow - 2] = at;
+        marks[bases[count] + this.#marksInRow - 1] = end;
         const misfit = this.#members?.place(skipper, at, bases[count]);
-        if (misfit) faults.push({ row: count, at, value: excerpt(bytes, at, end), ...misfit });
+        if (misfit)
+          faults.push({
+            row: count,
+            at,
+            value: excerpt(bytes, at, end),
+            text: decodeLeniently(bytes, at, end),
+            ...misfit,
+          });
         else count++;
         window.start = next;
         continue;
@@ -66,6 +74,11 @@ export class RecordScanner implements Scanner {
       if (fault === undefined || fault.isFatal) break;
     }
     return { count, marks, bases, faults, hasEscapes: kernels.hasEscapes.value === 1 };
+  }
+
+  record({ marks, bases }: Run, _: Uint8Array, row: number): readonly [number, number] {
+    const end = bases[row] + this.#marksInRow;
+    return [marks[end - 2], marks[end - 1]];
   }
 
   /** Lets the kernel take as many rows as it can, from `row` on, and gives their number. */
@@ -102,6 +115,7 @@ export class RecordScanner implements Scanner {
         at: isCutShort ? end - 1 : at,
         expected,
         value: excerpt(bytes, start, end),
+        text: excerpt(bytes, start, end),
         found,
         remedy,
         isFatal: true,
@@ -111,11 +125,13 @@ export class RecordScanner implements Scanner {
     const next = lineEnd < 0 ? end : skipSpace(bytes, lineEnd);
     if (next >= end && !window.isLast) return undefined;
     window.start = next;
+    const text = decodeLeniently(bytes, start, lineEnd).trimEnd();
     return {
       row,
       at: start,
       expected,
-      value: decodeLeniently(bytes, start, lineEnd).trimEnd(),
+      value: text,
+      text,
       found: unexpected(lineEnd, "line"),
       // In some Asian code pages, half of a character can look like a backslash.
       remedy: isUtf8(bytes.subarray(start, lineEnd)) ? undefined : `It is not UTF-8. ${ENCODING_REMEDY}`,

@@ -208,6 +208,10 @@
           (v128.store (i32.add (local.get $cells) (local.get $index)) (v128.const i64x2 0 0))
           (br_if $clear (i32.lt_u (local.tee $index (i32.add (local.get $index) (i32.const 16))) (local.get $rowBytes))))
         (br_if $done (i32.eqz (local.tee $end (call $members (local.get $at) (local.get $cells) (local.get $required)))))
+        ;; A row's last cell is the whole of it.
+        (local.set $index (i32.sub (i32.add (local.get $cells) (local.get $rowBytes)) (i32.const 8)))
+        (i32.store (local.get $index) (local.get $at))
+        (i32.store offset=4 (local.get $index) (local.get $end))
         (local.set $end (call $space (local.get $end)))
         (if (local.get $inArray)
           (then

@@ -1,10 +1,13 @@
 import type { DataType, Field, ScalarKind } from "../../../schema/types.ts";
 import { BACKSLASH, nextLine, QUOTE } from "../text/ascii.ts";
 import type { Conventions, Step } from "../text/conventions.ts";
-import type { Run, Syntax } from "../text/syntax.ts";
+import type { TextFile } from "../text/file.ts";
+import type { Run, Syntax, TextOptions } from "../text/syntax.ts";
 import type { TextWindow } from "../text/window.ts";
 import type { JsonLayout } from "./layout.ts";
 import { Members } from "./members.ts";
+import { KeyBinding } from "./names.ts";
+import { rowObjects } from "./object-sources.ts";
 import { textsAt } from "./paths.ts";
 import { RecordScanner } from "./records.ts";
 import { skipSpace } from "./skipper.ts";
@@ -23,8 +26,12 @@ export class JsonSyntax extends RecordScanner implements Syntax {
   readonly #layout: JsonLayout;
   readonly #fields: readonly Field[];
 
-  constructor(layout: JsonLayout, fields: readonly Field[]) {
-    super(layout.framing, layout.isBare ? undefined : new Members(fields));
+  constructor(file: TextFile, layout: JsonLayout, fields: readonly Field[], options: TextOptions) {
+    const wanted = fields.map(({ name, type }) => ({ name, isRequired: !type.absent }));
+    super(
+      layout.framing,
+      layout.isBare ? undefined : new Members(fields, new KeyBinding(wanted, rowObjects(file, layout, options))),
+    );
     this.#layout = layout;
     this.#fields = fields;
   }

@@ -10,7 +10,8 @@ import type { Conventions } from "../text/conventions.ts";
 import { expectation, Mismatch } from "../text/mismatch.ts";
 import { absentValue, checker, explained, mayBeEmpty, numberAs, scalarReader } from "../text/scalars.ts";
 import { mixedReader } from "./mixed.ts";
-import { fieldFinder, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
+import { KeyBinding, MISSING_KEY, RIVAL_KEYS } from "./names.ts";
+import { nestedObjects } from "./object-sources.ts";
 import { type Json, JsonNumber, jsonText } from "./tree.ts";
 
 /** Takes undefined for a missing key. Gives a valid, decoded value, or throws a `Mismatch`. */
@@ -43,6 +44,7 @@ function scalar(type: ScalarType, declared: DataType, conventions: Conventions):
   return (tree) => {
     if (typeof tree === "string") return fromText(tree);
     if (tree instanceof JsonNumber) {
+      if (conventions.nullValues.has(tree.text)) return fromText(tree.text);
       if (isNumber(type) || kind === "bigint") return check(numberAs(type, tree.text) ?? wrongShape());
       return kind === "binary" ? wrongShape() : fromText(tree.text);
     }
@@ -76,27 +78,34 @@ function map(type: MapType, declared: MapType, conventions: Conventions): (tree:
 }
 
 /** Finds one of `declared`'s fields in an object. All of them take part, so that pruning changes no match. */
-function memberFinder(declared: StructType): (members: Map<string, Json>, position: number) => Json | undefined {
-  const names = declared.fields.map((field) => columnName(declared, field));
-  const find = fieldFinder(names);
-  const known = new Map<string, number>();
+function memberFinder(
+  declared: StructType,
+  conventions: Conventions,
+): (members: Map<string, Json>, position: number) => Json | undefined {
+  const fields = declared.fields.map((field) => ({
+    name: columnName(declared, field),
+    isRequired: !field.type.absent,
+  }));
+  const keys = new KeyBinding(fields, nestedObjects(conventions));
+  /** For each field, the other key that has stood for it. */
+  const aliases: (string | undefined)[] = [];
   return (members, position) => {
-    const exact = members.get(names[position]);
+    const [{ name: own }, alias] = [fields[position], aliases[position]];
+    const exact = members.get(own);
+    if (exact !== undefined && alias !== undefined && members.has(alias)) keys.checkBeside(alias, position);
     if (exact !== undefined) return exact;
     let found: Json | undefined;
     for (const [name, value] of members) {
-      if (!known.has(name) && known.size < 4096) known.set(name, find(name));
-      if ((known.get(name) ?? find(name)) !== position) continue;
-      if (found !== undefined)
-        throw within(new Mismatch({ ...RIVAL_KEYS, expected: "one key", value: name }), names[position]);
-      found = value;
+      if (keys.positionOf(name) !== position) continue;
+      if (found !== undefined) throw within(new Mismatch({ ...RIVAL_KEYS, expected: "one key", value: name }), own);
+      [found, aliases[position]] = [value, name];
     }
     return found;
   };
 }
 
 function struct(type: StructType, declared: StructType, conventions: Conventions): (tree: Json) => unknown {
-  const member = memberFinder(declared);
+  const member = memberFinder(declared, conventions);
   const construct = constructFunction(type);
   const fields = type.fields.map(({ name, type }) => {
     const position = declared.fields.findIndex((field) => field.name === name);
@@ -113,7 +122,7 @@ function struct(type: StructType, declared: StructType, conventions: Conventions
 function union({ tag, variants }: UnionType, conventions: Conventions): (tree: Json) => unknown {
   const tagField = variants[0].fields.find(({ name }) => name === tag);
   const tagType = { ...tagField?.type, values: variants.flatMap((variant) => tagValues(variant, tag)) } as ScalarType;
-  const member = memberFinder({ kind: "struct", fields: [{ name: tag, type: tagType }] });
+  const member = memberFinder({ kind: "struct", fields: [{ name: tag, type: tagType }] }, conventions);
   const readTag = valueReader(tagType, tagType, conventions.within(tag));
   const readers = new Map<unknown, (tree: Json) => unknown>();
   for (const variant of variants) {

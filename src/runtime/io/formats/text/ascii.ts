@@ -1,8 +1,11 @@
 export const TAB = 9;
 export const LINE_FEED = 10;
 export const CARRIAGE_RETURN = 13;
+/** Ctrl-Z, with which DOS ends a text file. */
+export const END_OF_FILE = 26;
 export const SPACE = 32;
 export const QUOTE = 34;
+export const HASH = 35;
 export const APOSTROPHE = 39;
 export const PLUS = 43;
 export const COMMA = 44;
@@ -10,6 +13,7 @@ export const MINUS = 45;
 export const POINT = 46;
 export const ZERO = 48;
 export const COLON = 58;
+export const LETTER_Z = 90;
 export const OPEN_BRACKET = 91;
 export const BACKSLASH = 92;
 export const CLOSE_BRACKET = 93;

@@ -4,13 +4,11 @@ import type { DataType, ScalarKind, ScalarType } from "../../../schema/types.ts"
 import { tuning } from "../../../settings.ts";
 import { fixedArrayOf } from "../../../vector/arrays.ts";
 import type { Batch, FixedVector, Vector } from "../../../vector/batch.ts";
-import { Charset, decodeLeniently } from "./charset.ts";
-import { Conventions, type Step, type Witness } from "./conventions.ts";
+import { Charset } from "./charset.ts";
+import { columnSource, type Presumption } from "./column-source.ts";
+import { Conventions, type Step } from "./conventions.ts";
 import type { TextFile } from "./file.ts";
-import { lineAt } from "./lines.ts";
 import { expectation, Mismatch } from "./mismatch.ts";
-import { isPlainInteger } from "./plain-numbers.ts";
-import { runsOfFile } from "./runs.ts";
 import type { Fault, Layout, Run, Syntax } from "./syntax.ts";
 import type { TextWindow } from "./window.ts";
 
@@ -72,6 +70,8 @@ interface Output {
 export class Cells {
   readonly capacity: number;
   readonly outputs: readonly Output[];
+  /** Where a decimal point has been taken for granted. */
+  readonly presumptions: Presumption[] = [];
   count = 0;
   run!: Run;
   bytes!: Buffer;
@@ -79,7 +79,7 @@ export class Cells {
   isAllPlain = true;
   highestByte = ANY_BYTE;
   /** Why `convert` last failed. */
-  fault!: Fault;
+  fault!: Omit<Fault, "text">;
   #scratchAt = 0;
   readonly #syntax: Syntax;
   readonly #charset: Charset;
@@ -87,13 +87,15 @@ export class Cells {
   /** `newSyntax` serves the scans that settle a column's conventions, which happen in the middle of a run. */
   constructor(file: TextFile, layout: Layout, request: ScanRequest, syntax: Syntax, newSyntax: () => Syntax) {
     const { fields } = request.type;
-    const { options } = request;
     this.#syntax = syntax;
     this.#charset = new Charset(file);
     this.capacity = Math.min(tuning.batchRows, MOST_ROWS, Math.ceil(MOST_CELLS / (fields.length + 1)), file.size);
     this.outputs = declaredColumns(request).map((column, index) => {
-      const texts = (path: readonly Step[]) => columnTexts(file, layout, newSyntax(), column, path);
-      const conventions = new Conventions({ options, hasSemicolons: syntax.hasSemicolons, texts });
+      const presume = (path: readonly Step[]) => this.presumptions.push({ column, path });
+      const conventions = new Conventions({
+        ...columnSource(file, layout, request, syntax, newSyntax, column),
+        presume,
+      });
       const { name, type } = fields[index];
       return { name, type, column, arrays: arraysFor(type, this.capacity), conventions, convert: undefined };
     });
@@ -114,7 +116,7 @@ export class Cells {
   convert(index: number, row: number, slot: number): boolean {
     const output = this.outputs[index];
     const [start, end] = this.#syntax.span(this.run, this.bytes, row, output.column);
-    const takesAnyText = !("values" in output.type) && !isDay(output.type);
+    const takesAnyText = !("values" in output.type) && !isDay(output.type) && output.conventions.nullValues.size === 0;
     if (output.arrays.kind === "bytes" && takesAnyText && this.highestByte === ANY_BYTE) {
       const textEnd = this.#syntax.unescape(this.bytes, start, end, this.#scratchAt);
       if (textEnd >= 0) {
@@ -176,22 +178,5 @@ export class Cells {
     starts[slot] = this.#scratchAt;
     ends[slot] = end;
     this.#scratchAt = end;
-  }
-}
-
-function* columnTexts(
-  file: TextFile,
-  layout: Layout,
-  syntax: Syntax,
-  column: number,
-  path: readonly Step[],
-): Generator<Witness> {
-  for (const [run, { arena, origin }] of runsOfFile(file, syntax, layout.start)) {
-    for (let row = 0; row < run.count; row++) {
-      const [start, end] = syntax.span(run, arena.bytes, row, column);
-      if (start === end || isPlainInteger(arena.bytes, start, end)) continue;
-      const line = (): number => lineAt(file, origin + start);
-      for (const text of syntax.textsIn(decodeLeniently(arena.bytes, start, end), path)) yield { text, line };
-    }
   }
 }

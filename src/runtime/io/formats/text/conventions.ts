@@ -1,13 +1,17 @@
+import { findZone, type Zone } from "../../../expression/calendar/zones.ts";
 import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
 import { quoted } from "../../bad-row.ts";
+import { type Amount, amountReader } from "./amounts.ts";
 import { COMMA, POINT } from "./ascii.ts";
-import { dateReadings } from "./date-spellings.ts";
+import { dateReadings, usualDate } from "./date-spellings.ts";
 import { Mismatch } from "./mismatch.ts";
-import { numberReadings, type Readings } from "./number-spellings.ts";
+import { isNumeral, numberReadings, type Readings } from "./number-spellings.ts";
+import { nullValuesOf } from "./options.ts";
+import { seenInDate } from "./seen.ts";
 import type { TextOptions } from "./syntax.ts";
 
-/** One level down in a nested value: a field's name, every item or value, or every key. */
-export type Step = string | { readonly each: "value" | "key" };
+/** One level down in a nested value: a field's name, every item or value, every key, or all keys as one JSON array. */
+export type Step = string | { readonly each: "value" | "key" | "keys" };
 
 /** An index into `Readings`. */
 export type Side = 0 | 1;
@@ -18,11 +22,14 @@ const ENOUGH_PRESUMED = 1000;
 /** Watches a column's values in file order. The first that can be read in only one way settles its convention. */
 export class Settler {
   side: Side | undefined;
+  /** Whether a value showed the side, rather than many that suit it. */
+  isShown = false;
   #presumed = 0;
 
   see<T>([first, second]: Readings<T>, presumed: Side | undefined): void {
     if (this.side !== undefined || first === second) return;
-    if (first === undefined || second === undefined) this.side = first === undefined ? 1 : 0;
+    this.isShown = first === undefined || second === undefined;
+    if (this.isShown) this.side = first === undefined ? 1 : 0;
     else if (presumed !== undefined && ++this.#presumed === ENOUGH_PRESUMED) this.side = presumed;
   }
 }
@@ -47,33 +54,35 @@ export interface Witness {
 }
 
 export interface ColumnSource {
+  /** The file and the column, for a message. */
+  readonly place: string;
   readonly options: TextOptions;
   readonly hasSemicolons: boolean;
-  /** The column's strings at `path`, from the start of the file. Plain integers may be left out. */
-  texts(path: readonly Step[]): Iterable<Witness>;
+  /** The column's strings at `path`, from the start of the file, or in its first `bytes`. Plain integers may be left out. */
+  texts(path: readonly Step[], bytes?: number): Iterable<Witness>;
+  /** Hears that nothing in the file shows the decimal mark at `path`, which is then taken to be a point. */
+  presume(path: readonly Step[]): void;
 }
 
 interface Verdict {
   readonly side: Side | undefined;
+  readonly isShown: boolean;
   /** A sentence on where it comes from. */
   readonly reason: () => string;
 }
 
 /** A question that a column may leave open, and the words for it. */
-interface Question<T> {
-  readonly readings: (text: string) => Readings<T>;
+interface Question {
   readonly sides: readonly [string, string];
   readonly remedy: (text: string) => string;
 }
 
-const DECIMAL_MARK: Question<string> = {
-  readings: numberReadings,
+const DECIMAL_MARK: Question = {
   sides: ["a decimal point", "a decimal comma"],
   remedy: () => 'Set the decimal option to "." or ",".',
 };
 
-const DAY_ORDER: Question<number> = {
-  readings: dateReadings,
+const DAY_ORDER: Question = {
   sides: ["the day first", "the month first"],
   remedy: (text) => {
     const [mark] = /[-/.]/.exec(text) ?? [];
@@ -82,53 +91,81 @@ const DAY_ORDER: Question<number> = {
 };
 
 /**
- * The decimal mark and the order of day and month, in one column of one file. Each is settled when first needed, by
+ * The decimal mark, the currency and the order of day and month, in one column of one file. Each is settled when first needed, by
  * reading from the start of the file, so the answer is the same in every split and under every filter.
  */
 export class Conventions {
   /** The decimal mark as a byte, once it is known. Generated loops read this. */
   markByte = NO_MARK;
+  /** The zone of times that name none. */
+  readonly zone: Zone | undefined;
+  readonly nullValues: ReadonlySet<string>;
   readonly #source: ColumnSource;
   readonly #path: readonly Step[];
   #decimalMark: Verdict | undefined;
   #dayOrder: Verdict | undefined;
-  #pattern: ((text: string) => number) | undefined;
+  #currency: string | undefined;
+  readonly #patterns = new Map<Zone | undefined, (text: string) => number>();
+  #readAmount: ((text: string) => Amount | undefined) | undefined;
 
   constructor(source: ColumnSource, path: readonly Step[] = []) {
     this.#source = source;
     this.#path = path;
+    this.zone = findZone(source.options.timeZone);
+    this.nullValues = new Set(nullValuesOf(source.options));
+  }
+
+  get options(): TextOptions {
+    return this.#source.options;
+  }
+
+  get place(): string {
+    const names = this.#path.filter((step) => typeof step === "string");
+    return this.#source.place + (names.length === 0 ? "" : `, in ${quoted(names.join("."))}`);
   }
 
   within(step: Step): Conventions {
     return new Conventions(this.#source, [...this.#path, step]);
   }
 
+  texts(bytes?: number): Iterable<Witness> {
+    return this.#source.texts(this.#path, bytes);
+  }
+
   /** The number in JavaScript's spelling, or undefined if `text` is no number. */
   readNumber(text: string, isInteger: boolean): string | undefined {
-    const readings = numberReadings(text);
+    const { readings, currency } = this.#numberIn(text);
+    if (currency !== undefined && this.options.currency === undefined) this.#checkCurrency(currency);
     if (readings[0] === readings[1]) return readings[0];
-    const { options, hasSemicolons } = this.#source;
-    const presume = (value: string): Side | undefined => presumedMark(value, hasSemicolons, isInteger);
-    this.#decimalMark ??= options.decimal
-      ? { side: options.decimal === "." ? 0 : 1, reason: () => "The decimal option asks for" }
-      : this.#settle(DECIMAL_MARK, presume);
-    this.markByte = markByte(this.#decimalMark.side ?? presume("."));
+    const presume = (value: string): Side | undefined => presumedMark(value, this.#source.hasSemicolons, isInteger);
+    if (this.#decimalMark === undefined) {
+      this.#decimalMark = this.#settleMark(presume);
+      this.markByte = markByte(this.#decimalMark.side ?? presume("."));
+      if (!this.#decimalMark.isShown && !isInteger && this.markByte === POINT) this.#source.presume(this.#path);
+    }
     return choose(DECIMAL_MARK, text, readings, this.#decimalMark, presume(text));
   }
 
-  /** Milliseconds since 1970. */
-  readDate(text: string): number {
-    const { dateFormat } = this.#source.options;
+  /** The decimal mark, if a value shows it, and the start of a sentence on which. */
+  shownMark(): { readonly side: Side; readonly reason: string } | undefined {
+    const { side, isShown, reason } = this.#settleMark((text) => presumedMark(text, this.#source.hasSemicolons, false));
+    return isShown && side !== undefined ? { side, reason: reason() } : undefined;
+  }
+
+  /** Milliseconds since 1970. A time that names no zone is in `zone`, or else UTC. */
+  readDate(text: string, zone?: Zone): number {
+    const { dateFormat } = this.options;
     if (dateFormat !== undefined) {
-      this.#pattern ??= formatOrIso(dateFormat);
-      const time = this.#pattern(text);
+      const parse = this.#patterns.get(zone) ?? formatOrIso(dateFormat, zone);
+      this.#patterns.set(zone, parse);
+      const time = parse(text);
       if (Number.isNaN(time))
         throw new Mismatch({ remedy: `It is no real date in the dateFormat ${quoted(dateFormat)}.` });
       return time;
     }
-    const readings = dateReadings(text);
+    const readings = dateReadings(text, zone);
     if (readings[0] !== readings[1]) {
-      this.#dayOrder ??= this.#settle(DAY_ORDER, () => undefined);
+      this.#dayOrder ??= this.#settle(dateReadings, () => undefined);
       return choose(DAY_ORDER, text, readings, this.#dayOrder, undefined);
     }
     if (readings[0] !== undefined) return readings[0];
@@ -138,20 +175,52 @@ export class Conventions {
     throw new Mismatch({ remedy });
   }
 
-  #settle<T>(question: Question<T>, presume: (text: string) => Side | undefined): Verdict {
-    const settler = new Settler();
-    for (const witness of this.#source.texts(this.#path)) {
-      const text = witness.text.trim();
-      settler.see(question.readings(text), presume(text));
-      if (settler.side === undefined) continue;
-      let reason: string | undefined;
-      return { side: settler.side, reason: () => (reason ??= `${quoted(text)} on line ${witness.line()} has`) };
+  #numberIn(text: string): { readonly readings: Readings<string>; readonly currency?: string | undefined } {
+    const plain = numberReadings(text);
+    if (isNumeral(plain)) return { readings: plain };
+    this.#readAmount ??= amountReader(this.options.currency);
+    const amount = this.#readAmount(text);
+    const readings = amount ? numberReadings(amount.number) : plain;
+    return { readings, currency: isNumeral(readings) ? amount?.currency : undefined };
+  }
+
+  /** Amounts in two currencies are not one column of numbers, unless the option says so. */
+  #checkCurrency(sign: string): void {
+    for (const { text } of this.#currency ? [] : this.texts()) {
+      this.#currency = this.#numberIn(text.trim()).currency;
+      if (this.#currency) break;
     }
-    return { side: undefined, reason: () => "" };
+    this.#currency ??= sign;
+    if (this.#currency === sign) return;
+    const signs = `[${quoted(this.#currency)}, ${quoted(sign)}]`;
+    throw new Mismatch({
+      remedy:
+        `The column's first currency is ${quoted(this.#currency)}. Read it as a string to keep the signs, ` +
+        `or set the currency option to ${signs} to drop them.`,
+    });
+  }
+
+  #settleMark(presume: (text: string) => Side | undefined): Verdict {
+    const { decimal } = this.options;
+    if (decimal) return { side: decimal === "." ? 0 : 1, isShown: true, reason: () => "The decimal option asks for" };
+    return this.#settle((text) => this.#numberIn(text).readings, presume);
+  }
+
+  #settle<T>(readingsOf: (text: string) => Readings<T>, presume: (text: string) => Side | undefined): Verdict {
+    const settler = new Settler();
+    for (const witness of this.texts()) {
+      const text = witness.text.trim();
+      if (!this.nullValues.has(text)) settler.see(readingsOf(text), presume(text));
+      const { side, isShown } = settler;
+      if (side === undefined) continue;
+      let reason: string | undefined;
+      return { side, isShown, reason: () => (reason ??= `${quoted(text)} on line ${witness.line()} has`) };
+    }
+    return { side: undefined, isShown: false, reason: () => "" };
   }
 }
 
-function choose<T>(question: Question<T>, text: string, readings: Readings<T>, verdict: Verdict, presumed?: Side): T {
+function choose<T>(question: Question, text: string, readings: Readings<T>, verdict: Verdict, presumed?: Side): T {
   const side = verdict.side ?? presumed;
   const onlyReading = readings.includes(undefined) ? (readings[0] ?? readings[1]) : undefined;
   const value = side === undefined ? onlyReading : readings[side];
@@ -165,11 +234,20 @@ function choose<T>(question: Question<T>, text: string, readings: Readings<T>, v
 }
 
 /** Other columns of the file may be in ISO form, which is safe unless the pattern could be mistaken for it. */
-export function formatOrIso(dateFormat: string): (text: string) => number {
-  const parse = datePattern(dateFormat);
+function formatOrIso(dateFormat: string, zone?: Zone): (text: string) => number {
+  const parse = datePattern(dateFormat, zone);
   if (/^y+-d/.test(dateFormat)) return parse;
   return (text) => {
     const time = parse(text);
-    return Number.isNaN(time) ? parseIsoDate(text) : time;
+    return Number.isNaN(time) ? parseIsoDate(text, zone) : time;
+  };
+}
+
+/** For inference: what is `Seen` in a text that is a date by the `dateFormat` option, or else in ISO form; or 0. */
+export function dateSpotter(dateFormat: string | undefined): (text: string) => number {
+  const parse = dateFormat === "auto" ? usualDate : dateFormat === undefined ? parseIsoDate : formatOrIso(dateFormat);
+  return (text) => {
+    const time = parse(text);
+    return Number.isNaN(time) ? 0 : seenInDate(text, time);
   };
 }

@@ -1,3 +1,4 @@
+import type { Zone } from "../../../expression/calendar/zones.ts";
 import {
   hourOfDay,
   millisecondsIn,
@@ -27,23 +28,26 @@ const SPELLINGS = /* @__PURE__ */ [
   "(?<year>[12]\\d{3})(?<month>\\d\\d)(?<day>\\d\\d)",
 ].map((date) => new RegExp(`^${WEEKDAY}${date}${TIME}$`, "i"));
 
-function timeIn(parts: Partial<Record<string, string>>, month: number, day: number): number | undefined {
-  const time = timeOf({
-    year: Number(parts.year),
-    month,
-    day,
-    hour: hourOfDay(Number(parts.hour ?? 0), parts.half),
-    minute: Number(parts.minute ?? 0),
-    second: Number(parts.second ?? 0),
-    millisecond: millisecondsIn(parts.fraction ?? ""),
-    offset: zoneOffset(parts.zone ?? ""),
-  });
+function timeIn(parts: Partial<Record<string, string>>, month: number, day: number, zone?: Zone): number | undefined {
+  const time = timeOf(
+    {
+      year: Number(parts.year),
+      month,
+      day,
+      hour: hourOfDay(Number(parts.hour ?? 0), parts.half),
+      minute: Number(parts.minute ?? 0),
+      second: Number(parts.second ?? 0),
+      millisecond: millisecondsIn(parts.fraction ?? ""),
+      offset: parts.zone === undefined ? undefined : zoneOffset(parts.zone),
+    },
+    zone,
+  );
   return Number.isNaN(time) ? undefined : time;
 }
 
 /** Milliseconds since 1970, if the day comes before the month, and if it comes after. Most spellings show which. */
-export function dateReadings(text: string): Readings<number> {
-  const iso = parseIsoDate(text);
+export function dateReadings(text: string, zone?: Zone): Readings<number> {
+  const iso = parseIsoDate(text, zone);
   if (!Number.isNaN(iso)) return [iso, iso];
   const tidy = text.replace(/\s+/g, " ");
   for (const spelling of SPELLINGS) {
@@ -51,10 +55,16 @@ export function dateReadings(text: string): Readings<number> {
     if (parts === undefined) continue;
     if (parts.first !== undefined) {
       const [first, other] = [Number(parts.first), Number(parts.other)];
-      return [timeIn(parts, other, first), timeIn(parts, first, other)];
+      return [timeIn(parts, other, first, zone), timeIn(parts, first, other, zone)];
     }
-    const time = timeIn(parts, parts.name ? monthNamed(parts.name) : Number(parts.month), Number(parts.day));
+    const time = timeIn(parts, parts.name ? monthNamed(parts.name) : Number(parts.month), Number(parts.day), zone);
     return [time, time];
   }
   return [undefined, undefined];
+}
+
+/** Some reading of a date in a usual spelling other than bare digits, or NaN. */
+export function usualDate(text: string): number {
+  const [dayFirst, monthFirst] = /\d{4}/.test(text) && /\D/.test(text) ? dateReadings(text) : [];
+  return dayFirst ?? monthFirst ?? Number.NaN;
 }

@@ -1,17 +1,19 @@
 import type { BadRow, ReadOptions } from "../../../plan/file-options.ts";
 import { badRow, badRowError } from "../../bad-row.ts";
-import type { TextFile } from "./file.ts";
+import { asWritten, type TextFile } from "./file.ts";
 import { lineAt } from "./lines.ts";
 import type { Fault, Run } from "./syntax.ts";
 import type { TextWindow } from "./window.ts";
 
-export function describeFault(file: string, line: number, { column, value, expected, found, remedy }: Fault): BadRow {
+export function describeFault(file: TextFile, line: number, fault: Fault): BadRow {
+  const { column, value, expected, found, remedy, text } = fault;
   return badRow({
-    file,
+    file: file.path,
     line,
     ...(column !== undefined && { column }),
-    ...(value !== undefined && { value }),
+    ...(value !== undefined && { value: asWritten(file, value) }),
     expected,
+    text: asWritten(file, text),
     found,
     remedy,
   });
@@ -23,7 +25,7 @@ export function faultError(row: BadRow, fault: Fault): Error {
 }
 
 export function errorAt(file: TextFile, offset: number, fault: Fault): Error {
-  return faultError(describeFault(file.path, lineAt(file, offset), fault), fault);
+  return faultError(describeFault(file, lineAt(file, offset), fault), fault);
 }
 
 /** For inference. With `onBadRow` it passes over bad rows in silence, since the read will report them. */

@@ -2,10 +2,11 @@ import { Gunzip } from "minizlib";
 import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
 import { readAt } from "../../bytes/read-at.ts";
+import { type Rewrite, rewritten, withDelimiter } from "./rewrite.ts";
 
 /**
  * How to get a file's text. Offsets count the bytes that `openText` gives, which are UTF-8 or Windows-1252: the
- * file's own, unless it is compressed or has an `encoding`.
+ * file's own, unless it is compressed, has an `encoding` or is rewritten.
  */
 export interface TextFile extends InputFile {
   readonly isGzip: boolean;
@@ -15,6 +16,9 @@ export interface TextFile extends InputFile {
   readonly isUtf8: boolean;
   /** The offset after the byte-order mark. */
   readonly start: number;
+  /** Where the text is taken to end, before a footer. */
+  readonly end?: number;
+  readonly rewrite?: Rewrite;
 }
 
 export interface ByteSource {
@@ -120,25 +124,49 @@ export function sourceOf(pieces: Iterable<Uint8Array>, skip = 0): ByteSource {
 }
 
 /** Whether reading can start anywhere, without decoding all that comes before. */
-export const isSeekable = (file: TextFile): boolean => !file.isGzip && file.encoding === undefined;
+export const isSeekable = (file: TextFile): boolean =>
+  !file.isGzip && file.encoding === undefined && file.rewrite === undefined;
 
 /** `onRead` hears of the bytes taken from a file that is not seekable. */
 export function openText(file: TextFile, from: number, onRead?: (bytes: number) => void): ByteSource {
-  if (isSeekable(file)) return openRaw(file, from);
-  let pieces = rawPieces(file, onRead);
-  if (file.isGzip) pieces = gunzipped(pieces, file.path);
-  return sourceOf(file.encoding === undefined ? pieces : asUtf8(pieces, file.encoding, file.path), from);
+  const source = isSeekable(file) ? openRaw(file, from) : sourceOf(decoded(file, onRead), from);
+  if (file.end === undefined) return source;
+  let left = Math.max(0, file.end - from);
+  return {
+    read(target, at, length) {
+      const count = source.read(target, at, Math.min(length, left));
+      left -= count;
+      return count;
+    },
+    close: () => source.close(),
+  };
 }
 
-function firstBytesInHex(file: TextFile): string {
+function decoded(file: TextFile, onRead?: (bytes: number) => void): Iterable<Uint8Array> {
+  let pieces = rawPieces(file, onRead);
+  if (file.isGzip) pieces = gunzipped(pieces, file.path);
+  if (file.encoding !== undefined) pieces = asUtf8(pieces, file.encoding, file.path);
+  return file.rewrite ? rewritten(pieces, file.rewrite, file.path) : pieces;
+}
+
+/** Text that `openText` gave, as the file has it. */
+export function asWritten({ rewrite }: TextFile, text: string): string {
+  return rewrite && "delimiter" in rewrite ? withDelimiter(text, rewrite.delimiter) : text;
+}
+
+/** The first `length` bytes of the text, or all if there are fewer. */
+export function headOf(file: TextFile, length: number): Uint8Array {
   const source = openText(file, 0);
   try {
-    const bytes = Buffer.alloc(8);
-    return bytes.toString("hex", 0, source.read(bytes, 0, bytes.length));
+    const bytes = new Uint8Array(length);
+    return bytes.subarray(0, source.read(bytes, 0, length));
   } finally {
     source.close();
   }
 }
+
+const firstBytesInHex = (file: TextFile): string =>
+  Array.from(headOf(file, 8), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
 function encodingOf(hex: string, label: string | undefined): string | undefined {
   if (hex.startsWith("efbbbf")) return "utf-8";
@@ -157,7 +185,7 @@ function encodingOf(hex: string, label: string | undefined): string | undefined 
 }
 
 /** Looks at the first bytes, which tell more than the file's name. */
-export function describeFile(input: InputFile, options: Pick<ReadOptions, "encoding">): TextFile {
+export function recogniseFile(input: InputFile, options: Pick<ReadOptions, "encoding">): TextFile {
   const { path } = input;
   const raw: TextFile = { ...input, isGzip: false, isUtf8: false, start: 0 };
   const stored = firstBytesInHex(raw);

@@ -25,6 +25,8 @@ export function numberReadings(text: string): Readings<string> {
   ];
 }
 
+export const isNumeral = ([first, second]: Readings<string>): boolean => (first ?? second) !== undefined;
+
 /** The value of digits with no fraction to speak of, such as `12` or `12.00`. */
 export function wholeNumber(digits: string): bigint | undefined {
   const match = /^([+-]?\d+)(?:\.0*)?$/.exec(digits);

@@ -1,10 +1,10 @@
 // Fast paths for dates, booleans and text, over `bytes[start..end]`. Each declines anything else.
 
 import { startOfDay } from "../../../expression/date-text.ts";
-import { COLON, MINUS, POINT, SPACE, ZERO } from "./ascii.ts";
+import { COLON, LETTER_Z, MINUS, POINT, SPACE, ZERO } from "./ascii.ts";
 
 const LOWER_CASE = 0x20;
-const [LETTER_T, LETTER_Z] = [0x54, 0x5a];
+const LETTER_T = 0x54;
 
 function isWord(bytes: Uint8Array, start: number, end: number, word: string): boolean {
   if (end - start !== word.length) return false;

@@ -1,19 +1,30 @@
 import type { BadRow } from "../../../plan/file-options.ts";
+import type { InputFile } from "../../../plan/input.ts";
 import type { FormatReader, ScanRequest, SplitOutcome, SplitReader } from "../../../plan/source.ts";
 import type { Batch } from "../../../vector/batch.ts";
+import type { Warning } from "../../../warn.ts";
+import { quoted } from "../../bad-row.ts";
 import { EVERYTHING, loadingAsNeeded } from "../../bytes/read-at.ts";
 import { Cells } from "./cells.ts";
+import { decodeLeniently } from "./charset.ts";
+import { columnSource, type Presumption } from "./column-source.ts";
+import { Conventions } from "./conventions.ts";
 import { cutArriving } from "./cut-arriving.ts";
+import { describeFile } from "./describe.ts";
 import { describeFault, faultError } from "./faults.ts";
-import { describeFile, isSeekable, openText, sourceOf, type TextFile } from "./file.ts";
+import { asWritten, isSeekable, openText, sourceOf, type TextFile } from "./file.ts";
 import { guessStart, NO_GUESS } from "./guess.ts";
 import { LineCounter } from "./lines.ts";
 import { checkOptions } from "./options.ts";
 import { type RowLoop, remainingFilters, rowLoop } from "./row-loop.ts";
 import { runsIn } from "./runs.ts";
 import { cut, type TextSplit } from "./splits.ts";
-import type { Fault, Layout, Run, Syntax, TextFormat } from "./syntax.ts";
+import type { Doubt, Fault, Layout, Run, Syntax, TextFormat } from "./syntax.ts";
+import { FOOTER_ROWS, type Place } from "./syntax.ts";
 import { TextWindow } from "./window.ts";
+
+/** How much blank text may follow a file's last rows. */
+const NEAR_THE_END = 256;
 
 /** One thread's reading of one file. */
 class FileReader<L extends Layout> {
@@ -25,12 +36,13 @@ class FileReader<L extends Layout> {
   readonly #loop: RowLoop;
   readonly #lines: LineCounter;
   #badRows: BadRow[] = [];
+  #warnings: Warning[] = [];
   #error: Error | undefined;
   /** The size of the next batch. A first one of `limit` rows lets the engine stop before any more are converted. */
   #batchRows = 0;
 
   constructor({ file, layout }: TextSplit<L>, format: TextFormat<L>, request: ScanRequest) {
-    const newSyntax = (): Syntax => format.syntax(layout, request);
+    const newSyntax = (): Syntax => format.syntax(layout, request, file);
     this.file = file;
     this.#request = request;
     this.#syntax = newSyntax();
@@ -46,20 +58,23 @@ class FileReader<L extends Layout> {
     if (start === NO_GUESS) return { seam: { start, end: start } };
     const window = new TextWindow(bytes ? sourceOf([bytes]) : openText(file, start), start);
     this.#badRows = [];
+    this.#warnings = [];
     this.#error = undefined;
     this.#batchRows = Math.min(this.#cells.capacity, this.#request.limit || this.#cells.capacity);
     try {
       let runStart = start;
       for (const run of runsIn(window, this.#syntax, to)) {
         this.#cells.begin(run, window, runStart - window.origin);
-        if (!this.#readRun(run, window, deliver)) break;
+        const isLast = (split.textEnd ?? file.end ?? file.size) - window.offset < NEAR_THE_END;
+        if (!this.#readRun(run, window, deliver, { isFirst: runStart === split.layout.start, isLast })) break;
         runStart = window.offset;
       }
     } finally {
       window.close();
     }
     const seam = bytes ? undefined : { start: isFirst ? undefined : start, end: window.offset };
-    return { seam, badRows: this.#badRows, error: this.#error };
+    const presumptions = this.#cells.presumptions.map((place) => JSON.stringify(place));
+    return { seam, badRows: this.#badRows, warnings: this.#warnings, presumptions, error: this.#error };
   }
 
   close(): void {
@@ -67,13 +82,21 @@ class FileReader<L extends Layout> {
   }
 
   /** False once a bad row stops the read, or the engine wants no more. */
-  #readRun(run: Run, window: TextWindow, deliver: (batch: Batch) => boolean): boolean {
+  #readRun(run: Run, window: TextWindow, deliver: (batch: Batch) => boolean, edges: Place): boolean {
     const cells = this.#cells;
+    const textOf = (row: number): string => decodeLeniently(cells.bytes, ...this.#syntax.record(run, cells.bytes, row));
+    const doubt = (text: string, row: number): Doubt | undefined =>
+      this.#syntax.doubt?.(text, {
+        isFirst: edges.isFirst && row === 0,
+        isLast: edges.isLast && row >= run.count - FOOTER_ROWS,
+      });
+    const skipped = new Set<number>();
     const flush = (): boolean => cells.count === 0 || deliver(cells.take());
     const skip = (fault: Fault): boolean => {
       const stops = fault.isFatal || !this.#request.skipsBadRows;
       if (stops && !flush()) return false;
-      const row = describeFault(this.file.path, this.#lines.lineAt(window.origin + fault.at), fault);
+      const remedy = [doubt(fault.text, fault.row)?.advice, fault.remedy].filter(Boolean).join(" ");
+      const row = describeFault(this.file, this.#lines.lineAt(window.origin + fault.at), { ...fault, remedy });
       if (stops) this.#error = faultError(row, fault);
       else this.#badRows.push(row);
       return !stops;
@@ -85,14 +108,25 @@ class FileReader<L extends Layout> {
         const to = Math.min(end, row + this.#batchRows - cells.count);
         row = this.#loop(cells, row, to);
         if (row < to) {
-          if (!skip(cells.fault)) return false;
-          row++;
+          if (!skip({ ...cells.fault, text: textOf(row) })) return false;
+          skipped.add(row++);
         } else if (cells.count === this.#batchRows || cells.count * 2 > cells.capacity) {
           if (!flush()) return false;
           this.#batchRows = cells.capacity;
         }
       }
       if (fault && !skip(fault)) return false;
+    }
+    const atEdges = new Set(edges.isFirst && run.count > 0 ? [0] : []);
+    for (let last = Math.max(0, run.count - FOOTER_ROWS); edges.isLast && last < run.count; last++) atEdges.add(last);
+    for (const index of atEdges) {
+      const found = skipped.has(index) ? undefined : doubt(textOf(index), index);
+      if (found === undefined) continue;
+      const line = quoted(asWritten(this.file, textOf(index)));
+      this.#warnings.push({
+        topic: found.topic,
+        message: `${this.file.path}: ${line} is read as a row. ${found.advice}`,
+      });
     }
     return flush();
   }
@@ -116,6 +150,27 @@ function openReader<L extends Layout>(format: TextFormat<L>, request: ScanReques
   };
 }
 
+/** One set of files has one decimal mark in a column. True if `other` shows it to be a point, as the file at `path` presumed. */
+function confirmPoint<L extends Layout>(
+  format: TextFormat<L>,
+  { column, path: steps }: Presumption,
+  path: string,
+  other: InputFile,
+  request: ScanRequest,
+): boolean {
+  const file = describeFile(other, request.options);
+  const layout = format.inspect(file, request);
+  if (layout === undefined) return false;
+  const newSyntax = (): Syntax => format.syntax(layout, request, file);
+  const shown = new Conventions(columnSource(file, layout, request, newSyntax(), newSyntax, column), steps).shownMark();
+  if (shown?.side !== 1) return shown !== undefined;
+  throw new Error(
+    `${path}, column ${quoted(request.columns.fields[column].name)}: nothing in this file shows whether a point is its ` +
+      `decimal mark or groups thousands, and in ${file.path}, ${shown.reason} a decimal comma. ` +
+      'Set the decimal option to "," or ".", or read the files separately.',
+  );
+}
+
 /** All that reading CSV and JSON have in common. */
 export function textReader<L extends Layout>(format: TextFormat<L>): FormatReader {
   return {
@@ -130,8 +185,10 @@ export function textReader<L extends Layout>(format: TextFormat<L>): FormatReade
         return yield* cutArriving(input, file, layout, () => openReader(format, request));
       }
       await input.load(EVERYTHING);
-      yield* cut({ ...file, ...input.file }, layout, () => format.syntax(layout, request));
+      yield* cut({ ...file, ...input.file }, layout, () => format.syntax(layout, request, file));
     },
     open: (request) => openReader(format, request),
+    confirm: (presumption, path, other, request) =>
+      loadingAsNeeded(other, (raw) => confirmPoint(format, JSON.parse(presumption), path, raw, request)),
   };
 }

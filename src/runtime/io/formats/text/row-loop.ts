@@ -4,9 +4,10 @@ import type { ScanRequest } from "../../../plan/source.ts";
 import { isDay } from "../../../schema/build.ts";
 import { DECIMAL_DIGITS, exactUnits } from "../../../schema/decimals.ts";
 import type { DataType, ScalarKind, ScalarType } from "../../../schema/types.ts";
-import { POINT } from "./ascii.ts";
+import { LETTER_Z, POINT } from "./ascii.ts";
 import { type ByteFilter, byteFilter, emitEquals, type LoopNames } from "./byte-filters.ts";
 import { type Cells, declaredColumns, isStoredAsBytes } from "./cells.ts";
+import { nullValuesOf } from "./options.ts";
 import { plainBigint, plainNumber } from "./plain-numbers.ts";
 import { isPlainText, plainBoolean, plainTime } from "./plain-values.ts";
 import type { Syntax } from "./syntax.ts";
@@ -65,7 +66,10 @@ function emitPlainString({ values, day }: ScalarType, syntax: Syntax, names: Nam
 function emitFastPath(output: number, type: DataType, request: ScanRequest, syntax: Syntax, names: Names): string[] {
   const isDate = type.kind === "timestamp" || isDay(type);
   if (!isStoredAsBytes(type) || (isDate && request.options.dateFormat?.startsWith("y"))) return [];
-  const content = syntax.emitContent(type.kind);
+  const marks = nullValuesOf(request.options).map((text) =>
+    emitEquals("start", "end", new TextEncoder().encode(text), names),
+  );
+  const content = [syntax.emitContent(type.kind), ...marks.map((isMark) => `!${isMark}`)].join(" && ");
   const present = type.absent ? ` nulls${output}[count] = 0;` : "";
   if (type.kind === "string") {
     const store = `starts${output}[count] = start; ends${output}[count] = end;`;
@@ -76,7 +80,11 @@ function emitFastPath(output: number, type: DataType, request: ScanRequest, synt
   const tests = [content, places === undefined ? FAST_PATHS[type.kind](number) : emitPlainDecimal(number, places)];
   if (type.values)
     tests.push(`${names.value(new Set(type.values))}.has(${type.kind === "boolean" ? "value === 1" : "value"})`);
-  return [`if (${tests.join(" && ")}) { values${output}[count] = value;${present} }`];
+  const isLocal = type.kind === "timestamp" && request.options.timeZone !== undefined;
+  const value = isLocal
+    ? `bytes[end - 1] === ${LETTER_Z} ? value : output${output}.conventions.zone.instantOf(value)`
+    : "value";
+  return [`if (${tests.join(" && ")}) { values${output}[count] = ${value};${present} }`];
 }
 
 function emitRead(output: number, column: number, request: ScanRequest, syntax: Syntax, names: Names): string[] {
@@ -111,8 +119,6 @@ function emitLoop(request: ScanRequest, syntax: Syntax, names: Names): string {
       unread.delete(output) ? emitRead(output, columns[output], request, syntax, names) : [],
     );
   const body = [
-    // Which rows are reported should not depend on the order of the filters.
-    ...(request.skipsBadRows ? read(unread) : []),
     ...filtersInOrder(request, names).flatMap(({ outputs, test }) => [...read(outputs), `if (!${test}) continue;`]),
     ...read(unread),
   ];

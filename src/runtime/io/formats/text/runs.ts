@@ -1,9 +1,11 @@
+import { decodeLeniently } from "./charset.ts";
 import { openText, type TextFile } from "./file.ts";
 import type { Run, Scanner } from "./syntax.ts";
 import { RECORD_LIMIT, TextWindow } from "./window.ts";
 
 /** How far to read past a split's end, for the record that crosses it. */
 const OVERHANG = 4096;
+const SHOWN_BYTES = 200;
 
 function tooLong(window: TextWindow, scanner: Scanner): Run {
   const expected = `a record of at most ${RECORD_LIMIT >> 20} MiB`;
@@ -11,6 +13,7 @@ function tooLong(window: TextWindow, scanner: Scanner): Run {
     row: 0,
     at: window.start,
     expected,
+    text: decodeLeniently(window.arena.bytes, window.start, window.start + SHOWN_BYTES),
     found: "a longer one",
     remedy: scanner.runawayHint,
     isFatal: true,

@@ -8,6 +8,9 @@ import { readDay, readDecimal } from "./refined.ts";
 /** The ways to say "no value" in a field that is not text. */
 export const NULL_MARKER = /^(?:|NA|#?N\/A|NULL|\\N)$/i;
 
+const MARK_REMEDY = "If it means that there is no value, list it in the nullValues option, and let the field be null.";
+const UNIT_REMEDY = "If it has a currency or a unit, name that in the currency option, or read the field as a string.";
+
 const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
 
 export const absentValue = (type: DataType): null | undefined => (type.absent === "undefined" ? undefined : null);
@@ -47,7 +50,7 @@ const PARSERS: Readonly<Record<ScalarKind, Parser>> = {
     /^(?:true|t|yes|y|1)$/i.test(text) ? true : /^(?:false|f|no|n|0)$/i.test(text) ? false : undefined,
   // Other text is taken as it is, before any parser.
   string: (text, _, conventions) => readDay(text, conventions),
-  timestamp: (text, _, conventions) => new Date(conventions.readDate(text)),
+  timestamp: (text, _, conventions) => new Date(conventions.readDate(text, conventions.zone)),
   binary: (text) => {
     if (BASE64.test(text) && text.length % 4 === 0) return new Uint8Array(Buffer.from(text, "base64"));
     throw new Mismatch({ expected: "binary, in base64" });
@@ -81,15 +84,24 @@ export function scalarReader(type: ScalarType, conventions: Conventions): (text:
   const { kind } = type;
   const check = checker(type);
   const read = (text: string): unknown => {
-    if (kind === "string" && !type.day) return check(text);
+    if (kind === "string" && !type.day) {
+      // JSON can spell half of a character, which UTF-8 cannot hold.
+      return type.absent && conventions.nullValues.has(text) ? absentValue(type) : check(text.toWellFormed());
+    }
     const trimmed = text.trim();
     // Base64 can spell nothing at all, and also the word NULL.
-    if (kind !== "binary" && NULL_MARKER.test(trimmed)) {
+    if ((kind !== "binary" && NULL_MARKER.test(trimmed)) || conventions.nullValues.has(trimmed)) {
       if (type.absent) return absentValue(type);
       throw mayBeEmpty();
     }
-    const value = PARSERS[kind](trimmed, type, conventions);
-    if (value === undefined) throw new Mismatch({});
+    const isWord = !/\d/.test(trimmed);
+    const isDate = kind === "timestamp" || kind === "string";
+    const value =
+      isWord && isDate && conventions.options.dateFormat === undefined
+        ? undefined
+        : PARSERS[kind](trimmed, type, conventions);
+    const takesUnit = !isDate && kind !== "boolean";
+    if (value === undefined) throw new Mismatch({ remedy: isWord ? MARK_REMEDY : takesUnit ? UNIT_REMEDY : undefined });
     return check(value);
   };
   return (text) => {

@@ -13,11 +13,14 @@ export interface TextSplit<L extends Layout> extends Split {
   readonly to: number;
   /** The text from `from` on, for a file that is not seekable. Such a split starts exactly at a record. */
   readonly bytes?: Uint8Array;
+  /** With `bytes`: where the file's text ends, or Infinity in all but its last split. */
+  readonly textEnd?: number;
 }
 
 function* cutByOffset<L extends Layout>(file: TextFile, layout: L): Generator<TextSplit<L>> {
-  for (let from = layout.start; from < file.size; from += tuning.splitBytes) {
-    const to = Math.min(from + tuning.splitBytes, file.size);
+  const end = file.end ?? file.size;
+  for (let from = layout.start; from < end; from += tuning.splitBytes) {
+    const to = Math.min(from + tuning.splitBytes, end);
     yield { path: file.path, size: from === layout.start ? to : to - from, file, layout, from, to };
   }
 }
@@ -50,7 +53,8 @@ function* cutByDecoding<L extends Layout>(file: TextFile, layout: L, scanner: Sc
       isDone ||= window.offset < target;
       const bytes = Buffer.concat(pieces.splice(0));
       pieces.push(Buffer.from(bytes.subarray(window.offset - from)));
-      yield { path: file.path, size, file, layout, from, to: isDone ? from + bytes.length : window.offset, bytes };
+      const to = isDone ? from + bytes.length : window.offset;
+      yield { path: file.path, size, file, layout, from, to, bytes, textEnd: isDone ? to : Infinity };
     }
   } finally {
     window.close();

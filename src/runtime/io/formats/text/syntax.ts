@@ -15,6 +15,8 @@ export interface Fault extends Problem {
   readonly at: number;
   readonly column?: string;
   readonly expected: string;
+  /** The whole record. */
+  readonly text: string;
   /** There is no telling where the next record starts, so this one cannot be skipped. */
   readonly isFatal?: boolean;
 }
@@ -36,12 +38,32 @@ export interface Scanner {
   readonly runawayHint: string;
 }
 
+/** Whether a row, or a run of them, is at the start of its table, and whether it is among the last. */
+export interface Place {
+  readonly isFirst: boolean;
+  readonly isLast: boolean;
+}
+
+/** How many of a file's last rows may be totals or notes. */
+export const FOOTER_ROWS = 3;
+
+export interface Doubt {
+  /** A read warns once of each. */
+  readonly topic: string;
+  /** Sentences on what the record seems to be, and what to do about it. */
+  readonly advice: string;
+}
+
 /** How one file spells its records. Columns are counted among the declared ones. */
 export interface Syntax extends Scanner {
   /** The position where the first record after the window's start probably starts, or -1 if the window shows none. */
   guessStart(window: TextWindow): number;
   /** Where a cell is, quotes included. */
   span(run: Run, bytes: Uint8Array, row: number, column: number): readonly [start: number, end: number];
+  /** Where a row's whole record is. */
+  record(run: Run, bytes: Uint8Array, row: number): readonly [start: number, end: number];
+  /** Why a record may be no row at all, such as a line of totals. */
+  doubt?(text: string, place: Place): Doubt | undefined;
   /** Copies a cell's text to `to` without its quotes and escapes, and gives its end there; or -1 if that needs care. */
   unescape(bytes: Uint8Array, start: number, end: number, to: number): number;
   /** The careful way from a cell's text to a value of `type`, which is the column's, less some nested fields. */
@@ -71,5 +93,5 @@ export interface Layout {
 export interface TextFormat<L extends Layout> {
   /** Undefined for a file with nothing in it. */
   inspect(file: TextFile, request: ScanRequest): L | undefined;
-  syntax(layout: L, request: ScanRequest): Syntax;
+  syntax(layout: L, request: ScanRequest, file: TextFile): Syntax;
 }

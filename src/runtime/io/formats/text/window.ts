@@ -1,4 +1,4 @@
-import { LINE_FEED } from "./ascii.ts";
+import { END_OF_FILE, LINE_FEED } from "./ascii.ts";
 import type { ByteSource } from "./file.ts";
 
 export const RECORD_LIMIT = 64 << 20;
@@ -74,6 +74,7 @@ export class TextWindow {
     this.end = TEXT_AT + left + count;
     this.isLast = count === 0;
     bytes[TEXT_AT - 1] = LINE_FEED;
+    while (this.isLast && bytes[this.end - 1] === END_OF_FILE) this.end--;
     if (this.isLast && bytes[this.end - 1] !== LINE_FEED) bytes[this.end++] = LINE_FEED;
     bytes.fill(0, this.end, this.end + PADDING - 1);
     return true;
