@@ -49,6 +49,15 @@ compilingCommand("inspect", "show what became of each lambda and type in a file"
     process.exitCode = (await import("./inspect.ts")).inspect(file, options);
   });
 
+compilingCommand("lsp", "serve an editor, as a language server")
+  .option("--stdio", "talk on the standard streams, which is the only way")
+  // VS Code passes it, and the protocol's library reads it.
+  .addOption(new Option("--clientProcessId <id>").hideHelp())
+  .action(async ({ project, strict }) => {
+    const { configPath } = await import("../transformer/project/config.ts");
+    (await import("../lsp/server.ts")).serve({ tsconfig: project && configPath(project), strict }, version);
+  });
+
 program
   .command("schema")
   .description("print a TypeScript interface for a data file, folder or glob")
@@ -67,7 +76,8 @@ program
   });
 
 try {
-  await program.parseAsync();
+  // Said outright, or in the Node that VS Code carries the arguments would be read as those of an Electron app.
+  await program.parseAsync(process.argv, { from: "node" });
 } catch (error) {
   printFailure(error);
   process.exitCode = 1;

@@ -77,6 +77,11 @@ export class Compiler {
     return [...all].filter(isUsers);
   }
 
+  /** Those of the projects that have been read. */
+  get configs(): Config[] {
+    return [...this.#projects.values()].map(({ config }) => config);
+  }
+
   /** Every file of the user's that has been read, or looked for in vain. */
   allInputs(): string[] {
     const projects = [...this.#projects.values()].flatMap(({ graph, resolver, config }) => [

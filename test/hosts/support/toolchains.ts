@@ -39,7 +39,7 @@ const READ_BACK = [
 
 /** The answers are right, a worker took part, and a stack frame to the right of generated code is the user's. */
 export function expectProbe({ frame, ...found }, place = /probe\.ts:9:58\)?$/) {
-  expect(found).toEqual({ ...GLANCE, worker: false, formats: [READ_BACK, READ_BACK, READ_BACK] });
+  expect(found).toEqual({ ...GLANCE, worker: true, formats: [READ_BACK, READ_BACK, READ_BACK] });
   expect(frame).toMatch(place);
 }
 

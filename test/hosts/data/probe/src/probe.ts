@@ -38,7 +38,7 @@ async function formats() {
 /** The calling thread does all the work until a worker has started, so this asks until one has. */
 async function reachesWorker() {
   const elsewhere = range(0, 500_000).filter(pure(() => threadId > 0 && tmpdir() !== ""));
-  for (const end = Date.now() + 5; Date.now() < end; ) if ((await elsewhere.count()) > 0) return true;
+  for (const end = Date.now() + 30_000; Date.now() < end; ) if ((await elsewhere.count()) > 0) return true;
   return false;
 }
 
