@@ -1,7 +1,7 @@
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { threadId } from "node:worker_threads";
 import { configure, dataset, encoderFor, pure, range, read } from "clearset";
+import picomatch from "picomatch";
 import type { Row } from "./row.ts";
 import { isWanted } from "./rules.ts";
 
@@ -30,19 +30,32 @@ async function formats() {
   for (const file of files) {
     const kept = await file.filter((row) => row.n % 100_000 === 7).collect();
     const groups = await file.groupByKey((row) => row.n % 2).count().collect();
-    answers.push([kept.map((row) => row.at instanceof Date && +row.at), groups]);
+    const sorted = await file.map((row) => (row.n - 150_000) / 8).orderBy((half) => -half).collect();
+    const isSorted = sorted.every((half, i) => half === (149_999 - i) / 8);
+    answers.push([kept.map((row) => row.at instanceof Date && +row.at), groups, isSorted]);
   }
   return answers;
 }
 
-/** The calling thread does all the work until a worker has started, so this asks until one has. */
-async function reachesWorker() {
-  const elsewhere = range(0, 500_000).filter(pure(() => threadId > 0 && tmpdir() !== ""));
-  for (const end = Date.now() + 30_000; Date.now() < end; ) if ((await elsewhere.count()) > 0) return true;
-  return false;
+/** Counts the engine's workers that have started, and have not failed. */
+function countWorkers(): () => Promise<number> {
+  const threads = process.getBuiltinModule("node:worker_threads");
+  const started: Promise<boolean>[] = [];
+  let failed = 0;
+  threads.Worker = new Proxy(threads.Worker, {
+    construct(Worker, args) {
+      const worker = Reflect.construct(Worker, args).on("error", () => failed++);
+      started.push(new Promise((resolve) => worker.on("online", resolve).on("exit", resolve)));
+      return worker;
+    },
+  });
+  return async () => (await Promise.all(started)).length - failed;
 }
 
 export async function probe() {
   configure({ threads: 2 });
-  return { ...(await glance()), worker: await reachesWorker(), formats: await formats(), frame: frame() };
+  const workers = countWorkers();
+  // The package is bundled into the function's portable form, as the file is compiled.
+  const matching = await range(0, 200_000).filter(pure((n) => picomatch.isMatch(String(n % 1000), "7?7"))).limit(3).collect();
+  return { ...(await glance()), matching, formats: await formats(), workers: await workers(), frame: frame() };
 }

@@ -1,0 +1,1 @@
+declare module "picomatch" { export function isMatch(text: string, glob: string): boolean; }
