@@ -1,23 +1,45 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SparkError } from "../errors.ts";
-import type { Connection } from "./connection.ts";
+import { type Connection, RETRY_MILLISECONDS } from "./connection.ts";
 import { isUnavailable } from "./errors.ts";
 import type { ExecuteResponse, Message } from "./messages.ts";
 
-const RETRY_MILLISECONDS = 200;
-/** A proxy can restart in this time. A server that is gone for longer has lost the query anyway. */
-const MAX_OUTAGE_MILLISECONDS = 5000;
+const HEARTBEAT_MILLISECONDS = 2000;
+
+/**
+ * Spark abandons an operation that has had no stream for some minutes, and ends a stream that is not read. So while the
+ * consumer holds a response, this attaches now and then, and lets go at once. That ends the stream that is being read,
+ * after all that was sent on it. Gives the function that stops it.
+ */
+function keepAttached(connection: Connection, operationId: string, latest: () => ExecuteResponse | undefined): () => void {
+  let cancel = (): void => {};
+  const timer = setInterval(() => {
+    const { responseId: lastResponseId, resultComplete } = latest() ?? {};
+    cancel();
+    if (resultComplete || connection.isClosed) return;
+    const stream = connection.stream("ReattachExecute", { operationId, lastResponseId }).on("error", () => {});
+    cancel = () => stream.cancel();
+    stream.on("metadata", cancel);
+  }, HEARTBEAT_MILLISECONDS).unref();
+  return () => {
+    clearInterval(timer);
+    cancel();
+  };
+}
 
 /** The responses of one gRPC call. The next is read only when it is asked for, which holds the server back. */
 async function* attach(
   connection: Connection,
   method: "ExecutePlan" | "ReattachExecute",
-  request: Message,
+  request: Message & { readonly operationId: string },
   signal: AbortSignal | undefined,
 ): AsyncGenerator<ExecuteResponse> {
   connection.check(signal);
-  const stream = connection.stream(method, request);
+  let latest: ExecuteResponse | undefined;
+  const stream = connection.stream(method, request, (response) => {
+    latest = response;
+  });
   const responses: AsyncIterator<ExecuteResponse> = stream[Symbol.asyncIterator]();
   try {
     for (;;) {
@@ -26,7 +48,14 @@ async function* attach(
         signal,
       );
       if (next.done) return;
-      yield next.value;
+      const stop = keepAttached(connection, request.operationId, () => latest);
+      signal?.addEventListener("abort", stop);
+      try {
+        yield next.value;
+      } finally {
+        signal?.removeEventListener("abort", stop);
+        stop();
+      }
     }
   } finally {
     // Cancelling is reported as an error, which nobody awaits any more.
@@ -59,6 +88,8 @@ export async function* execute(
     if (state !== "unsent") connection.release("ReleaseExecute", { operationId, releaseAll: {} });
     state = "unsent";
   };
+  connection.check(signal);
+  const giveBack = await connection.borrow();
   signal?.addEventListener("abort", finish);
 
   try {
@@ -84,8 +115,8 @@ export async function* execute(
       } catch (error) {
         if (!(error instanceof SparkError)) throw error;
         const neverArrived = lastResponseId === undefined && error.code === "INVALID_HANDLE.OPERATION_NOT_FOUND";
-        if (!neverArrived && !isUnavailable(error)) throw error;
-        giveUpAt ??= Date.now() + Math.min(connection.timeout, MAX_OUTAGE_MILLISECONDS);
+        if (!neverArrived && !isUnavailable(error) && error.code !== "INVALID_CURSOR.DISCONNECTED") throw error;
+        giveUpAt ??= Date.now() + connection.outage;
         if (Date.now() > giveUpAt) throw lost(connection, error);
         if (neverArrived) state = "unsent";
         await sleep(RETRY_MILLISECONDS);
@@ -94,6 +125,7 @@ export async function* execute(
   } finally {
     signal?.removeEventListener("abort", finish);
     finish();
+    await giveBack();
   }
 }
 

@@ -35,7 +35,7 @@ export interface Responses {
     readonly explain?: { readonly explainString: string };
     readonly sparkVersion?: { readonly version: string };
   };
-  Config: { readonly serverSideSessionId?: string };
+  Config: { readonly serverSideSessionId?: string; readonly pairs?: readonly { key: string; value?: string }[] };
   FetchErrorDetails: { readonly errors?: readonly { readonly message?: string }[] };
   Interrupt: object;
   ReleaseExecute: object;

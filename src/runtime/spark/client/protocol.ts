@@ -50,11 +50,13 @@ message FetchErrorDetailsResponse {
 message ConfigRequest {
   optional string session_id = 1; optional UserContext user_context = 2; optional Operation operation = 3;
   optional string client_type = 4;
-  message Operation { optional Set set = 1; }
+  message Operation { optional Set set = 1; optional GetAll get_all = 5; optional Unset unset = 6; }
   message Set { repeated KeyValue pairs = 1; }
+  message GetAll {}
+  message Unset { repeated string keys = 1; }
 }
 message KeyValue { optional string key = 1; optional string value = 2; }
-message ConfigResponse { optional string server_side_session_id = 4; }
+message ConfigResponse { repeated KeyValue pairs = 2; optional string server_side_session_id = 4; }
 message AnalyzePlanRequest {
   optional string session_id = 1; optional UserContext user_context = 2; optional Schema schema = 4;
   optional Explain explain = 5; optional SparkVersion spark_version = 10;
@@ -90,6 +92,7 @@ message Relation {
   optional SetOperation set_op = 6; optional Sort sort = 7; optional Limit limit = 8; optional Aggregate aggregate = 9;
   optional SQL sql = 10; optional LocalRelation local_relation = 11; optional Sample sample = 12;
   optional Range range = 15; optional Repartition repartition = 17; optional ToDF to_df = 18;
+  optional RepartitionByExpression repartition_by_expression = 27; optional MapPartitions map_partitions = 28;
   optional CachedRemoteRelation cached_remote_relation = 37;
 }
 message Read {
@@ -131,6 +134,15 @@ message Sample {
 }
 message Range { optional int64 start = 1; optional int64 end = 2; optional int64 step = 3; }
 message Repartition { optional Relation input = 1; optional int32 num_partitions = 2; optional bool shuffle = 3; }
+message RepartitionByExpression { optional Relation input = 1; repeated Expression partition_exprs = 2; }
+message MapPartitions { optional Relation input = 1; optional CommonInlineUserDefinedFunction func = 2; }
+message CommonInlineUserDefinedFunction {
+  optional string function_name = 1; optional bool deterministic = 2; optional PythonUDF python_udf = 4;
+}
+message PythonUDF {
+  optional DataType output_type = 1; optional int32 eval_type = 2; optional bytes command = 3;
+  optional string python_ver = 4;
+}
 message ToDF { optional Relation input = 1; repeated string column_names = 2; }
 message CachedRemoteRelation { optional string relation_id = 1; }
 

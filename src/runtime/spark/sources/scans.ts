@@ -8,6 +8,14 @@ import { number, UNDEFINED } from "../values/value.ts";
 import { checkRead, filesTable } from "./files.ts";
 import { scanFrame, type Table } from "./table.ts";
 
+/** How many more bytes of rows a plan can carry. */
+export interface Room {
+  bytes: number;
+}
+
+/** Spark takes no message over 128 MB. */
+const PLAN_BYTES = 32 << 20;
+
 /** What a "remote" source of ours holds. */
 export type Remote =
   /** Rows that are already in the form that plans work on. */
@@ -15,7 +23,7 @@ export type Remote =
   | {
       readonly columns: StructType;
       readonly ordered: boolean;
-      readonly open: (signal?: AbortSignal) => Promise<Table>;
+      readonly open: (signal: AbortSignal | undefined, room: Room) => Promise<Table>;
     };
 
 export interface Translated {
@@ -26,10 +34,11 @@ export interface Translated {
 
 export function translateWithScans(connection: Connection, plan: Plan): Translated {
   const pending: Translated["openScans"][] = [];
+  const room = { bytes: PLAN_BYTES };
 
   function later(scan: Scan, { columns, ordered, open }: Exclude<Remote, { frame: Frame }>): Frame {
     const { frame, fill } = scanFrame(scan, columns, ordered);
-    pending.push(async (signal) => fill(await open(signal)));
+    pending.push(async (signal) => fill(await open(signal, room)));
     return frame;
   }
 

@@ -9,10 +9,11 @@ import { runCommand } from "../client/execution.ts";
 import type { Relation } from "../client/messages.ts";
 import { unionOf } from "../plan/frame.ts";
 import { once } from "./once.ts";
-import { remoteScan } from "./scans.ts";
+import { type Room, remoteScan } from "./scans.ts";
 import { storedColumns } from "./stored.ts";
+import type { Table } from "./table.ts";
 
-/** Up to this size, rows travel inside each plan. More are sent once, in pieces of this size, and kept on the cluster. */
+/** Up to this size, rows travel inside a plan that has room for them. More are sent once, in pieces of this size, and kept on the cluster. */
 const PIECE_BYTES = 8 << 20;
 
 function pieces(rows: readonly { value: unknown }[], columns: StructType): Uint8Array[] {
@@ -25,7 +26,6 @@ function pieces(rows: readonly { value: unknown }[], columns: StructType): Uint8
 }
 
 async function send(connection: Connection, all: readonly Uint8Array[], signal?: AbortSignal): Promise<Relation> {
-  if (all.length === 1) return { localRelation: { data: all[0] } };
   const relations: Relation[] = [];
   for (const data of all) {
     const checkpointCommand = { relation: { localRelation: { data } }, local: true, eager: true };
@@ -43,12 +43,15 @@ export function uploadPlan(connection: Connection, rows: Iterable<unknown>, type
     Array.from(rows, (row) => ({ value: store(row) })),
     columns,
   );
-  const open = once(async (signal) => ({
-    columns: await storedColumns(connection, { localRelation: { data: rowsToArrow([], columns) } }, signal),
-    relation: await send(connection, all, signal),
-    place: "spark.dataset()",
-    trusted: true,
-  }));
+  const described = once((signal) => storedColumns(connection, { localRelation: { data: rowsToArrow([], columns) } }, signal));
+  const sent = once((signal) => send(connection, all, signal));
+  const open = async (signal: AbortSignal | undefined, room: Room): Promise<Table> => {
+    const [data] = all;
+    const fits = all.length === 1 && data.length <= room.bytes;
+    if (fits) room.bytes -= data.length;
+    const relation = fits ? { localRelation: { data } } : await sent(signal);
+    return { columns: await described(signal), relation, place: "spark.dataset()", trusted: true };
+  };
   const input = remoteScan("rows sent to Spark", { columns, ordered: true, open }, columns);
   return { kind: "project", input, value: field(ROW, "value"), type };
 }
