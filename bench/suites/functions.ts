@@ -166,7 +166,12 @@ const objects: Event[] = JSON.parse(JSON.stringify([...events(count)]));
 const cached = await dataset(objects).cache();
 
 /** Runs every job, and prints a table of the ratios. */
-async function race(where: string, ours: () => Dataset<Event>, theirs: () => Promise<Event[]> | Event[], runs?: number) {
+async function race(
+  where: string,
+  ours: () => Dataset<Event>,
+  theirs: () => Promise<Event[]> | Event[],
+  runs?: number,
+) {
   const ratios = new Map<string, number>();
   for (const [name, [clearset, arrays]] of Object.entries(JOBS)) {
     const contenders = { clearset: () => clearset(ours()), arrays: async () => arrays(await theirs()) };
@@ -204,7 +209,9 @@ for (const size of [100, 10_000, count]) {
           .map((e) => ({ id: e.id, user: e.user, cents: e.amount * 100 }))
           .collect(),
       ),
-      arrays: repeated(() => rows.filter((e) => e.amount > 500).map((e) => ({ id: e.id, user: e.user, cents: e.amount * 100 }))),
+      arrays: repeated(() =>
+        rows.filter((e) => e.amount > 500).map((e) => ({ id: e.id, user: e.user, cents: e.amount * 100 })),
+      ),
     },
     targets: [{ atLeast: size === 100 ? 0.04 : 0.5 }],
   });

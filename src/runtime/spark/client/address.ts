@@ -43,9 +43,14 @@ function keepaliveOf(parameters: ReadonlyMap<string, string>): Address["keepaliv
     return value;
   };
   const isOn = (name: string): boolean => read(name, /^(true|false)$/, "true or false") !== "false";
-  const milliseconds = (name: string, usual: number): number => Number(read(name, /^[1-9]\d{0,8}$/, "milliseconds") ?? usual);
+  const milliseconds = (name: string, usual: number): number =>
+    Number(read(name, /^[1-9]\d{0,8}$/, "milliseconds") ?? usual);
   if (!isOn("enabled")) return undefined;
-  return { time: milliseconds("time_ms", 60_000), timeout: milliseconds("timeout_ms", 20_000), withoutCalls: isOn("without_calls") };
+  return {
+    time: milliseconds("time_ms", 60_000),
+    timeout: milliseconds("timeout_ms", 20_000),
+    withoutCalls: isOn("without_calls"),
+  };
 }
 
 export function parseAddress(url: string): Address {

@@ -31,7 +31,8 @@ export function sparkError(error: ServiceError, address: Address, cause = ""): S
     return new SparkError(`Cannot reach ${server} (${details}). ${remedy}`, "UNAVAILABLE");
   }
   if (condition === "INVALID_HANDLE.SESSION_CLOSED") {
-    const why = "Spark ends a session that has been idle for a time, 60 minutes by default, and drops its caches and views";
+    const why =
+      "Spark ends a session that has been idle for a time, 60 minutes by default, and drops its caches and views";
     return new SparkError(`${server} has closed this session. ${why}. Call connect() for another.`, condition);
   }
   return new SparkError(`${server} failed: ${details}`, condition ?? status[error.code] ?? "UNKNOWN");

@@ -12,7 +12,11 @@ const HEARTBEAT_MILLISECONDS = 2000;
  * consumer holds a response, this attaches now and then, and lets go at once. That ends the stream that is being read,
  * after all that was sent on it. Gives the function that stops it.
  */
-function keepAttached(connection: Connection, operationId: string, latest: () => ExecuteResponse | undefined): () => void {
+function keepAttached(
+  connection: Connection,
+  operationId: string,
+  latest: () => ExecuteResponse | undefined,
+): () => void {
   let cancel = (): void => {};
   const timer = setInterval(() => {
     const { responseId: lastResponseId, resultComplete } = latest() ?? {};

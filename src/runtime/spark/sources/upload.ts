@@ -43,7 +43,9 @@ export function uploadPlan(connection: Connection, rows: Iterable<unknown>, type
     Array.from(rows, (row) => ({ value: store(row) })),
     columns,
   );
-  const described = once((signal) => storedColumns(connection, { localRelation: { data: rowsToArrow([], columns) } }, signal));
+  const described = once((signal) =>
+    storedColumns(connection, { localRelation: { data: rowsToArrow([], columns) } }, signal),
+  );
   const sent = once((signal) => send(connection, all, signal));
   const open = async (signal: AbortSignal | undefined, room: Room): Promise<Table> => {
     const [data] = all;
