@@ -69,7 +69,16 @@ program
   .option("--no-header", "CSV: the first line is data")
   .option("--delimiter <character>", "CSV: the separator")
   .option("--encoding <encoding>", "the text encoding")
-  .option("--date-format <pattern>", "a pattern such as dd-MM-yyyy")
+  .option("--quote <character>", "CSV: the quote character")
+  .option("--escape <character>", "CSV: what escapes a quote inside quotes")
+  .option("--comment <start>", "CSV: what starts a comment line")
+  .option("--skip-lines <count>", "CSV: the lines before the header", Number)
+  .option("--skip-footer <count>", "CSV: the lines to leave out at the end", Number)
+  .option("--row-names", "CSV: the rows start with names that the header leaves out")
+  .option("--at <path>", "JSON: the path to the array of rows")
+  .option("--null-values <marks...>", "more ways in which the file says no value")
+  .option("--currency [signs...]", "the signs to drop from amounts; by default, all usual ones")
+  .option("--date-format <pattern>", "a pattern such as dd-MM-yyyy", "auto")
   .addOption(new Option("--decimal <mark>", "the decimal mark").choices([".", ","]))
   .action(async (file, { header, ...options }) => {
     (await import("./schema.ts")).printSchema(file, header ? options : { ...options, header });

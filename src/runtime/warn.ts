@@ -16,12 +16,17 @@ export interface Warning {
   readonly message: string;
 }
 
-const topicsOfReads = /* @__PURE__ */ new WeakMap<object, Set<string>>();
+/** As a symbol it is kept by each copy of a read's options, and is left behind when they go to a worker. */
+const TOPICS = Symbol("warned");
 
-/** Warns once of each topic in one read, which its `options` stand for, however many files and actions it has. */
+/** `options` for a new read, which has not warned of anything yet. */
+export const forNewRead = <Options extends object>(options: Options): Options => ({ ...options, [TOPICS]: new Set() });
+
+/** Warns once of each topic in the read that has these `options`, however many files and actions it has. */
 export function warnOfRead(options: object, { topic, message }: Warning): void {
-  const topics = topicsOfReads.get(options) ?? new Set();
-  if (topics.has(topic)) return;
-  topicsOfReads.set(options, topics.add(topic));
+  const read = options as { [TOPICS]?: Set<string> };
+  read[TOPICS] ??= new Set();
+  if (read[TOPICS].has(topic)) return;
+  read[TOPICS].add(topic);
   console.warn(`clearset: ${message}`);
 }

@@ -32,7 +32,7 @@ test("a name that tells no format asks for one", async () => {
 });
 
 test("dates are Days, and stored decimals Decimals", async () => {
-  const app = new Project({ "a.csv": "born,seen\n2024-01-31,2024-01-31\n,2024-01-31 09:30\n" });
+  const app = new Project({ "a.csv": "born,seen\n31.01.2024,2024-01-31\n,2024-01-31 09:30\n" });
   expect((await app.clearset("schema", "a.csv")).stdout).toContain("born: Day | null;\n  seen: Date;");
   const rows = Encoders.struct({ due: Encoders.array(Encoders.day), price: Encoders.decimal(2) });
   await dataset([], rows).write.parquet(app.path("day.parquet"));

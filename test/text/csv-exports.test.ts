@@ -136,6 +136,7 @@ describe("values", () => {
       ["1.250 €", "-0,50€", "2,5 €-"],
       [1250, -0.5, -2.5],
     ],
+    [["\uff11\uff0e\uff15"], [1.5]],
     [
       ["CHF 1'200.50", "3 CHF"],
       [1200.5, 3],
@@ -207,6 +208,10 @@ describe("warnings", () => {
     [`${ORDERS},,7.5\n`, /If it is totals/],
     [`${ORDERS}\nSource: the shop\n`, /If it is a note.*skipFooter/],
     [ORDERS.replace("\n", "\n,,EUR\n"), /column "cost".*"EUR".*units/],
+    [`${ORDERS}\`\`\`\n`, /If it is a note/],
+    ["a,b\nx,y\n,\nz,w\n", /"," is read as a row.*blank row/],
+    [ORDERS.replace("4", "<4"), /"cost".*"<4" among its numbers/],
+    ["a,b\nx,5 kg\ny,7 kg\n", /currency option to "kg"/],
     [ORDERS + ORDERS, /repeats the header/],
     [ORDERS.replace("4", "**"), /"cost".*nullValues option to \["\*\*"\]/],
     [ORDERS.replace("4", "$4"), /"cost".*currency option/],

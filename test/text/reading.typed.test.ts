@@ -1,5 +1,6 @@
 import { type BadRow, dataset, type Int, read } from "clearset";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import esbuildPlugin from "../../src/esbuild.ts";
 import { fileOf, warningsOf } from "./support.ts";
 
 afterEach(() => vi.restoreAllMocks());
@@ -18,6 +19,7 @@ describe("an unknown option", () => {
     [() => read.csv("a.csv", { sep: ";" } as never), /"sep".*mean "delimiter"/],
     [() => read.json("a.json", { timezone: "UTC" } as never), /mean "timeZone"/],
     [() => read.parquet("a.parquet", { header: true }), /read.parquet has no option "header".*It takes "columns"/],
+    [() => esbuildPlugin({ stritc: true } as never), /mean "strict"/],
     [() => dataset([1]).count({ singal: 1 } as never), /mean "signal"/],
     [() => dataset([1]).explain({ analyse: true } as never), /explain .*mean "analyze"/],
     [() => dataset([1]).write.csv(fileOf(""), { headers: false } as never), /write.csv .*mean "header"/],
@@ -130,4 +132,9 @@ test("a file that does not show its decimal mark must not disagree with the othe
 test('dateFormat: "auto" reads what it infers', async () => {
   const rows = read.csv(fileOf("on\n01.02.2023\n17.05.2023\n"), { dateFormat: "auto" });
   expect(await rows.first()).toEqual({ on: new Date("2023-02-01") });
+});
+
+test("a read warns once of each thing, however many files and actions it has", async () => {
+  const frame = read.csv(Array(3).fill(fileOf("id,n\n1,2\n2,3\nTotal,5\n")));
+  expect(await warningsOf(() => Promise.all([frame.count(), frame.collect()]))).toHaveLength(1);
 });

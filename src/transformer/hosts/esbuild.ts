@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { PartialMessage, Plugin } from "esbuild";
 import { Compiler } from "../project/compiler.ts";
-import type { Options } from "../project/options.ts";
+import { checkPluginOptions, type Options } from "../project/options.ts";
 import { packageRoot, readText } from "../project/paths.ts";
 import type { Diagnostic, LambdaVerdict } from "../result.ts";
 import { deferBuiltins } from "./esbuild-builtins.ts";
@@ -18,6 +18,7 @@ export type { Options };
  * ```
  */
 export default function clearset(options: Options = {}): Plugin {
+  checkPluginOptions(options);
   return {
     name: "clearset",
     setup(build) {

@@ -1,5 +1,5 @@
 import type { Plugin } from "rollup";
-import type { Options } from "../project/options.ts";
+import { checkPluginOptions, type Options } from "../project/options.ts";
 import { loadCommonJs, resolveCommonJs } from "./rollup-commonjs.ts";
 import { RollupHooks, sourceFileOf } from "./rollup-hooks.ts";
 import { stripTypes } from "./strip-types.ts";
@@ -14,6 +14,7 @@ export type { Options };
  * ```
  */
 export default function clearset(options: Options = {}): Plugin {
+  checkPluginOptions(options);
   const hooks = new RollupHooks(options);
   // @rollup/plugin-typescript compiles from the disk as it loads, so a transform would come too late to see any types.
   let mustLoad = false;

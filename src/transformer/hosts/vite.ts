@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { Logger, Plugin, ViteDevServer } from "vite";
-import type { Options } from "../project/options.ts";
+import { checkPluginOptions, type Options } from "../project/options.ts";
 import { RollupHooks } from "./rollup-hooks.ts";
 
 export type { Options };
@@ -13,6 +13,7 @@ export type { Options };
  * ```
  */
 export default function clearset(options: Options = {}): Plugin {
+  checkPluginOptions(options);
   let hooks = new RollupHooks(options);
   let logger: Logger | undefined;
   let server: ViteDevServer | undefined;

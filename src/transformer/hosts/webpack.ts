@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Module, WebpackPluginInstance } from "webpack";
 import { type Compiled, Compiler, hasWork } from "../project/compiler.ts";
-import type { Options } from "../project/options.ts";
+import { checkPluginOptions, type Options } from "../project/options.ts";
 import { isTypeScript } from "../project/paths.ts";
 import type { PluginLink } from "./loader.ts";
 import { loaderRule } from "./loader-rule.ts";
@@ -18,6 +18,7 @@ export type { Options };
  * ```
  */
 export default function clearset(options: Options = {}): WebpackPluginInstance {
+  checkPluginOptions(options);
   return {
     apply(host) {
       const tsconfig = options.tsconfig && resolve(host.context, options.tsconfig);

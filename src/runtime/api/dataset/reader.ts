@@ -6,6 +6,7 @@ import type { Plan } from "../../plan/nodes.ts";
 import type { FormatName } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
 import { mapSteps, type Steps } from "../../steps.ts";
+import { forNewRead } from "../../warn.ts";
 import { checkFunction } from "./arguments.ts";
 import { createDataset, type DataFrame, type Dataset } from "./dataset.ts";
 import { fileScan, renameInferred } from "./file-scan.ts";
@@ -74,7 +75,7 @@ function checkReadOptions<Options extends ReadOptions>(options: Options, format:
 
 function formatReader(backend: Backend, { now, later }: Inference, format: FormatName): ReadFormat {
   return <T>(path: Paths, given: ReadOptions & { encoder?: Encoder<T> } = {}, supplied?: Encoder<T>): Dataset<T> => {
-    const { encoder = supplied, ...options } = checkReadOptions(given, format);
+    const { encoder = supplied, ...options } = forNewRead(checkReadOptions(given, format));
     const paths = pathList(path, format);
     // A column that is known to hold dates takes any usual spelling, so "auto" matters to inference alone.
     const scanOptions = options.dateFormat === "auto" ? { ...options, dateFormat: undefined } : options;

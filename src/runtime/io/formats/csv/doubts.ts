@@ -103,11 +103,16 @@ export function doubtOf(
   const filled = texts.filter(isFilled);
   const comment = dialect.comment === undefined && texts.length < width ? OTHER_COMMENT.exec(line)?.[0] : undefined;
   if (comment) return { topic: "comment", advice: commentRemedy(comment) };
+  if (width > 1 && filled.length === 0 && !(dialect.quote && line.includes(dialect.quote))) {
+    const advice =
+      "A line of delimiters is one where every column can be empty. If it is only a blank row, filter it out.";
+    return { topic: "blank", advice };
+  }
   const isTotals = width > 1 && labelsTotals(filled[0] ?? "", filled.length < width);
   if (place.isLast && skipFooter !== 0) {
     const isBareTotals =
       !isFilled(texts[0]) && filled.length > 0 && filled.length < width - 1 && filled.every(isNumeric);
-    const isNote = width > 1 && filled.length === 1 && (texts.length === 1 ? /\p{L}/u : NOTE).test(texts[0]);
+    const isNote = width > 1 && filled.length === 1 && (texts.length === 1 ? /[\p{L}`=*]|--/u : NOTE).test(texts[0]);
     if (isTotals || (habits.isDense && (isBareTotals || isNote))) {
       const what = isTotals || isBareTotals ? "totals" : "a note";
       return { topic: "footer", advice: `If it is ${what}, ${FOOTER_REMEDY}; if it is a row, to 0.` };

@@ -21,6 +21,12 @@ import { nameAt } from "./names.ts";
 import { fieldEnd } from "./rows.ts";
 import { isBlank, ShapeScanner } from "./shape.ts";
 
+/** Where a value that keeps its column text is from. */
+interface Origin {
+  readonly row: number;
+  readonly record: string;
+}
+
 const REPEATED_HEADER: Doubt = {
   topic: "repeated header",
   advice: "If it repeats the header, declare the row type and skip it with onBadRow.",
@@ -65,12 +71,17 @@ function* survey(file: TextFile, { layout, names, warning }: Table, options: Rea
     yield () => new Map(guesses.map(({ seen }, position) => [names[position], seen]));
   }
   if (warning) warnOfRead(options, warning);
-  for (const [position, guess] of guesses.entries()) {
-    const table = { ...layout, habits: { ...layout.habits, valuePositions: [position] } };
-    const cause = guess.explain(`${file.path}: the column ${quoted(names[position])}`, ({ row, record }, text) =>
-      text === names[position]
-        ? REPEATED_HEADER
-        : doubtOf(record, { isFirst: row === 0, isLast: row >= rows - FOOTER_ROWS }, table, options.skipFooter),
+  const table = { ...layout, habits: { ...layout.habits, valuePositions: [...names.keys()] } };
+  const doubts = new Map<number, Doubt | undefined>();
+  const doubtAt = ({ row, record }: Origin): Doubt | undefined => {
+    const place = { isFirst: row === 0, isLast: row >= rows - FOOTER_ROWS };
+    if (!doubts.has(row)) doubts.set(row, doubtOf(record, place, table, options.skipFooter));
+    return doubts.get(row);
+  };
+  for (const [position, name] of names.entries()) {
+    const place = `${file.path}: the column ${quoted(name)}`;
+    const cause = guesses[position].explain(place, (origin, text) =>
+      text === name ? REPEATED_HEADER : doubtAt(origin),
     );
     if (cause) warnOfRead(options, cause);
   }

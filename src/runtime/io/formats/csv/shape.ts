@@ -9,6 +9,15 @@ import { ESCAPE_REMEDY, fieldEnd, RowScanner } from "./rows.ts";
 
 type Misfit = Omit<Fault, "row" | "at" | "text">;
 
+const STRAY_QUOTES: Misfit = {
+  expected: "a row",
+  found: "quotes around what could be several fields or rows",
+  remedy: `If quotes are plain text in this file, set the quote option to "". If they enclose fields, set it to '"'.`,
+};
+
+const lineOf = (bytes: Buffer, marks: Int32Array, base: number, found: number): string =>
+  decodeLeniently(bytes, marks[base] + 1, fieldEnd(bytes, marks, base + found));
+
 /** What the declared columns ask of a row. */
 export interface Demands {
   /** The fields that may not be missing, by position. */
@@ -54,6 +63,7 @@ export class ShapeScanner implements Scanner {
     const mayHideRows = this.#layout.doubtsQuotes && this.rows.hasQuotedLines;
     let spare = marks.length >> 1;
     let count = 0;
+    let bareRow: number | undefined;
     for (let row = 0; row < run.count; row++) {
       const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.rows.delimiter, commentByte);
       if (count < row) bases.copyWithin(count, row, row + ordinary);
@@ -65,26 +75,18 @@ export class ShapeScanner implements Scanner {
       const found = bases[row + 1] - base;
       const keepsBlank = found === 1 ? this.#demands.keepsEmptyLines : this.#demands.keepsBareRows;
       if (!keepsBlank && isBlank(bytes, marks[base] + 1, marks[base + found], this.rows.delimiter)) continue;
-      const at = marks[base] + 1;
-      const record = (): string => decodeLeniently(bytes, at, fieldEnd(bytes, marks, base + found));
-      // Files that DOS has joined have its mark between them.
-      if (this.rows.isComment(bytes, at) || (bytes[at] === END_OF_FILE && found < width && /^\cZ+$/.test(record())))
-        continue;
-      const isHashLine = bytes[at] === HASH && this.#layout.dialect.comment === undefined;
-      const verdict = isHashLine ? judgeHashLine(record(), found, this.#layout) : "row";
-      if (verdict === "comment") continue;
-      const end = marks[base + found];
-      const hasLines = mayHideRows && nextLine(bytes, at, end) >= 0;
-      const mayHideFields =
-        this.#layout.doubtsQuotes && found < width && bytes.subarray(at, end).includes(this.rows.quote);
-      const problem =
-        verdict === "unclear"
-          ? { expected: "a row", remedy: commentRemedy("#") }
-          : ((hasLines || mayHideFields ? this.#strayQuotes(record) : undefined) ??
-            this.#misfit(bytes, marks, base, found, record));
-      if (problem) {
-        const text = record();
-        faults.push({ row: count, at, value: text, text, ...problem });
+      const misfit = this.#judge(bytes, marks, base, found, mayHideRows);
+      if (misfit === "no row") continue;
+      if (
+        !misfit &&
+        keepsBlank &&
+        found > 1 &&
+        isBlank(bytes, marks[base] + 1, marks[base + found], this.rows.delimiter)
+      )
+        bareRow ??= count;
+      if (misfit) {
+        const text = lineOf(bytes, marks, base, found);
+        faults.push({ row: count, at: marks[base] + 1, value: text, text, ...misfit });
       } else if (found >= width) {
         bases[count++] = base;
       } else if (spare + width < marks.length) {
@@ -93,10 +95,10 @@ export class ShapeScanner implements Scanner {
         spare += width + 1;
       } else {
         window.start = marks[base] + 1;
-        return { ...run, count, faults };
+        return { ...run, count, faults, bareRow };
       }
     }
-    return { ...run, count, faults: faults.concat(run.faults.map((fault) => ({ ...fault, row: count }))) };
+    return { ...run, count, bareRow, faults: faults.concat(run.faults.map((fault) => ({ ...fault, row: count }))) };
   }
 
   record({ marks, bases }: Run, bytes: Uint8Array, row: number): readonly [number, number] {
@@ -109,14 +111,33 @@ export class ShapeScanner implements Scanner {
     return [marks[base] + 1, end];
   }
 
-  /** Two quotes that are plain text would swallow the delimiters and lines between them. */
-  #strayQuotes(record: () => string): Misfit | undefined {
-    if (!hidesRows(record(), this.#layout)) return undefined;
-    const remedy = `If quotes are plain text in this file, set the quote option to "". If they enclose fields, set it to '"'.`;
-    return { expected: "a row", found: "quotes around what could be several fields or rows", remedy };
+  /** For a record that is not plainly a row. Undefined if it is one after all. */
+  #judge(
+    bytes: Buffer,
+    marks: Int32Array,
+    base: number,
+    found: number,
+    mayHideRows: boolean,
+  ): Misfit | "no row" | undefined {
+    const { width, dialect, doubtsQuotes } = this.#layout;
+    const [start, end] = [marks[base] + 1, marks[base + found]];
+    if (this.rows.isComment(bytes, start)) return "no row";
+    // Files that DOS has joined have its mark between them.
+    if (bytes[start] === END_OF_FILE && found < width && /^\cZ+$/.test(lineOf(bytes, marks, base, found)))
+      return "no row";
+    if (bytes[start] === HASH && dialect.comment === undefined) {
+      const verdict = judgeHashLine(lineOf(bytes, marks, base, found), found, this.#layout);
+      if (verdict !== "row")
+        return verdict === "comment" ? "no row" : { expected: "a row", remedy: commentRemedy("#") };
+    }
+    // Two quotes that are plain text would swallow the lines or the delimiters between them.
+    const hasLines = mayHideRows && nextLine(bytes, start, end) >= 0;
+    const lacksFields = doubtsQuotes && found < width && bytes.subarray(start, end).includes(this.rows.quote);
+    if ((hasLines || lacksFields) && hidesRows(lineOf(bytes, marks, base, found), this.#layout)) return STRAY_QUOTES;
+    return this.#misfit(bytes, marks, base, found);
   }
 
-  #misfit(bytes: Buffer, marks: Int32Array, base: number, found: number, record: () => string): Misfit | undefined {
+  #misfit(bytes: Buffer, marks: Int32Array, base: number, found: number): Misfit | undefined {
     const { width, endsWithDelimiter } = this.#layout;
     if (found === width) return undefined;
     const widths = { expected: countOfFields(width), found: String(found) };
@@ -124,7 +145,7 @@ export class ShapeScanner implements Scanner {
       // Elsewhere an empty last field is no excuse: a stray delimiter may have pushed it there.
       const end = fieldEnd(bytes, marks, base + found);
       if (endsWithDelimiter && isBlank(bytes, marks[base + width], end, this.rows.delimiter)) return undefined;
-      return { ...widths, remedy: longRowRemedy(record(), found, this.#layout) };
+      return { ...widths, remedy: longRowRemedy(lineOf(bytes, marks, base, found), found, this.#layout) };
     }
     for (const [position, column] of this.#demands.required) {
       if (position < found) continue;

@@ -1,7 +1,8 @@
 import { ISO } from "../../../expression/date-text.ts";
 import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
-import { arrayType, orAbsent, STRING, structType } from "../../../schema/build.ts";
+import { arrayType, BOOLEAN, DOUBLE, orAbsent, STRING, structType } from "../../../schema/build.ts";
+import { mixedType } from "../../../schema/mixed.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
 import type { Steps } from "../../../steps.ts";
 import { warnOfRead } from "../../../warn.ts";
@@ -26,6 +27,25 @@ import { ANY_JSON } from "./values.ts";
 /** Nested objects with more different keys than this are maps, whose keys are data. */
 const MOST_FIELDS = 1000;
 const MOST_COLUMNS = 10_000;
+
+/** The code for a type nests as the type does, so deeper values get this one, which mentions itself. */
+const DEEPEST_TYPE = 100;
+const JSON_VALUE: DataType = {
+  kind: "reference",
+  name: "Json",
+  absent: "null",
+  target: () => JSON_MEMBERS,
+};
+const JSON_MEMBERS: DataType = /* @__PURE__ */ orAbsent(
+  /* @__PURE__ */ mixedType([
+    BOOLEAN,
+    DOUBLE,
+    STRING,
+    { kind: "array", element: JSON_VALUE },
+    { kind: "map", key: STRING, value: JSON_VALUE, record: true },
+  ]),
+  "null",
+);
 
 /** How the options have strings understood. */
 interface Spellings {
@@ -64,20 +84,21 @@ class Shape {
     }
   }
 
-  type(): DataType {
+  type(depth = 0): DataType {
+    if (depth >= DEEPEST_TYPE && (this.items || this.objects > 0)) return JSON_VALUE;
     const forms = [this.seen & ~Seen.null, this.items, this.objects].filter(Boolean).length;
     const absence = this.seen & Seen.null ? "null" : undefined;
     if (forms > 1) return orAbsent(ANY_JSON, absence);
-    if (this.items) return orAbsent(arrayType(this.items.type()), absence);
+    if (this.items) return orAbsent(arrayType(this.items.type(depth + 1)), absence);
     if (this.objects === 0) return typeOfSeen(this.seen);
-    if (this.members) return orAbsent(structType(this.fields()), absence);
-    return orAbsent({ kind: "map", key: STRING, value: this.values?.type() ?? STRING, record: true }, absence);
+    if (this.members) return orAbsent(structType(this.fields(depth)), absence);
+    return orAbsent({ kind: "map", key: STRING, value: this.values?.type(depth + 1) ?? STRING, record: true }, absence);
   }
 
-  fields(): Field[] {
+  fields(depth = 0): Field[] {
     return Array.from(this.members ?? [], ([name, shape]) => ({
       name,
-      type: orAbsent(shape.type(), shape.count < this.objects ? "null" : undefined),
+      type: orAbsent(shape.type(depth + 1), shape.count < this.objects ? "null" : undefined),
     }));
   }
 

@@ -109,7 +109,7 @@ export class RecordScanner implements Scanner {
     if (this.#framing !== "lines") {
       const isCutShort = at >= end - 1;
       const found = unexpected(end, isCutShort ? "file" : "line");
-      const remedy = isCutShort ? "The file may have been cut short." : undefined;
+      const remedy = isCutShort ? "The file may have been cut short." : commonSlip(bytes, start, at);
       return {
         row,
         at: isCutShort ? end - 1 : at,
@@ -134,13 +134,23 @@ export class RecordScanner implements Scanner {
       text,
       found: unexpected(lineEnd, "line"),
       // In some Asian code pages, half of a character can look like a backslash.
-      remedy: isUtf8(bytes.subarray(start, lineEnd)) ? undefined : `It is not UTF-8. ${ENCODING_REMEDY}`,
+      remedy: isUtf8(bytes.subarray(start, lineEnd))
+        ? commonSlip(bytes, start, at)
+        : `It is not UTF-8. ${ENCODING_REMEDY}`,
     };
   }
 }
 
 const excerpt = (bytes: Buffer, start: number, end: number): string =>
   bytes.toString("utf8", start, Math.min(end, start + SHOWN_BYTES));
+
+/** What people write that JSON does not allow, if the fault at `at` is that. */
+function commonSlip(bytes: Buffer, start: number, at: number): string | undefined {
+  const [before, after] = [excerpt(bytes, Math.max(start, at - SHOWN_BYTES), at), excerpt(bytes, at, at + 2)];
+  if (/^(?:\/[/*]|#)/.test(after)) return "JSON has no comments.";
+  if (/^[}\]]/.test(after) && before.trimEnd().endsWith(",")) return "JSON allows no comma before a closing bracket.";
+  return after.startsWith("'") ? "JSON has only double quotes." : undefined;
+}
 
 function afterItem({ arena: { bytes }, end }: TextWindow, from: number): number {
   const at = skipSpace(bytes, from);

@@ -29,11 +29,18 @@ function within(error: unknown, name: string): unknown {
   return error;
 }
 
-function readPart<T>(read: (part: T) => unknown, part: T, name: string | number): unknown {
+/** Reads each of `parts`, and names the one that fails. It adds just one frame to the stack for each level of nesting. */
+function readParts(
+  parts: readonly (Json | undefined)[],
+  readerAt: (index: number) => ValueReader,
+  nameAt: (index: number) => string = String,
+): unknown[] {
+  const values: unknown[] = [];
   try {
-    return read(part);
+    while (values.length < parts.length) values.push(readerAt(values.length)(parts[values.length]));
+    return values;
   } catch (error) {
-    throw within(error, String(name));
+    throw within(error, nameAt(values.length));
   }
 }
 
@@ -58,7 +65,7 @@ function scalar(type: ScalarType, declared: DataType, conventions: Conventions):
 function array(type: ArrayType, declared: ArrayType, conventions: Conventions): (tree: Json) => unknown {
   const read = valueReader(type.element, declared.element, conventions.within({ each: "value" }));
   return (tree) => {
-    const items = Array.isArray(tree) ? tree.map((item, index) => readPart(read, item, index)) : wrongShape();
+    const items = Array.isArray(tree) ? readParts(tree, () => read) : wrongShape();
     return type.set ? new Set(items) : items;
   };
 }
@@ -70,9 +77,10 @@ function map(type: MapType, declared: MapType, conventions: Conventions): (tree:
   const isPair = (item: Json): item is Json[] => Array.isArray(item) && item.length === 2;
   return (tree) => {
     const pairs = tree instanceof Map ? [...tree] : Array.isArray(tree) && tree.every(isPair) ? tree : wrongShape();
-    const place = (key: Json, index: number): string | number => (typeof key === "string" ? key : index);
-    const keys = pairs.map(([key], index) => readPart(readKey, key, place(key, index)));
-    const values = pairs.map(([key, value], index) => readPart(readValue, value, place(key, index)));
+    const [keyTrees, valueTrees] = [pairs.map(([key]) => key), pairs.map(([, value]) => value)];
+    const nameAt = (index: number): string => (typeof keyTrees[index] === "string" ? keyTrees[index] : String(index));
+    const keys = readParts(keyTrees, () => readKey, nameAt);
+    const values = readParts(valueTrees, () => readValue, nameAt);
     return type.record ? toRecord([keys, values]) : toMap([keys, values]);
   };
 }
@@ -111,11 +119,18 @@ function struct(type: StructType, declared: StructType, conventions: Conventions
     const position = declared.fields.findIndex((field) => field.name === name);
     return { name, position, read: valueReader(type, declared.fields[position].type, conventions.within(name)) };
   });
+  const [readerAt, nameAt] = [(index: number) => fields[index].read, (index: number) => fields[index].name];
   return (tree) => {
     const isTuple = declared.tuple && Array.isArray(tree) && tree.length <= declared.fields.length;
     const part = (position: number) =>
       isTuple ? tree[position] : tree instanceof Map ? member(tree, position) : wrongShape();
-    return construct(...fields.map(({ name, position, read }) => readPart(read, part(position), name)));
+    return construct(
+      ...readParts(
+        fields.map(({ position }) => part(position)),
+        readerAt,
+        nameAt,
+      ),
+    );
   };
 }
 
@@ -129,7 +144,13 @@ function union({ tag, variants }: UnionType, conventions: Conventions): (tree: J
     const read = struct(variant, variant, conventions);
     for (const value of tagValues(variant, tag)) readers.set(value, read);
   }
-  return (tree) => (tree instanceof Map ? readers.get(readPart(readTag, member(tree, 0), tag))?.(tree) : wrongShape());
+  const tagOf = (tree: Map<string, Json>): unknown =>
+    readParts(
+      [member(tree, 0)],
+      () => readTag,
+      () => tag,
+    )[0];
+  return (tree) => (tree instanceof Map ? readers.get(tagOf(tree))?.(tree) : wrongShape());
 }
 
 function presentReader(wanted: DataType, whole: DataType, conventions: Conventions): (tree: Json) => unknown {

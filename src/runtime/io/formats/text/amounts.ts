@@ -9,6 +9,8 @@ export interface Amount {
 
 /** A cent is a hundredth, so its sign cannot just be dropped. */
 const SIGNS = "(?!\\xa2)[A-Z]{0,3}\\p{Sc}|kr\\.?|Fr\\.?|Rs\\.?|z\\u0142|K\\u010d|lei|\\u5143|\\u5186";
+/** Digits and signs as an East Asian keyboard types them. */
+const FULL_WIDTH = /[\uff08-\uff19]+/g;
 const NUMBER = /^(?:[-\u2212]\s*([\d.,].*)|\(\s*([\d.,].*)\)|([\d.,].*)-|\+?\s*([\d.,].*))$/;
 
 const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
@@ -25,7 +27,8 @@ function currencies(option: TextOptions["currency"]): string {
 export function amountReader(option: TextOptions["currency"]): (text: string) => Amount | undefined {
   const signs = currencies(option);
   const sign = new RegExp(`(?<=^[-+\\u2212(]? ?)(?:${signs})|(?:${signs})(?= ?[)-]?$)`, "u");
-  return (text) => {
+  return (written) => {
+    const text = written.replace(FULL_WIDTH, (characters) => characters.normalize("NFKC"));
     const currency = sign.exec(text);
     const rest = currency
       ? (text.slice(0, currency.index) + text.slice(currency.index + currency[0].length)).trim()

@@ -137,6 +137,10 @@ export class Cells {
     }
   }
 
+  convertAll(indexes: readonly number[], row: number, slot: number): boolean {
+    return indexes.every((index) => this.convert(index, row, slot));
+  }
+
   setAbsent(index: number, slot: number): void {
     const { arrays } = this.outputs[index];
     if (arrays.kind === "values" || arrays.nulls === undefined) return;

@@ -19,12 +19,17 @@ import { checkOptions } from "./options.ts";
 import { type RowLoop, remainingFilters, rowLoop } from "./row-loop.ts";
 import { runsIn } from "./runs.ts";
 import { cut, type TextSplit } from "./splits.ts";
-import type { Doubt, Fault, Layout, Run, Syntax, TextFormat } from "./syntax.ts";
+import type { Fault, Layout, Run, Syntax, TextFormat } from "./syntax.ts";
 import { FOOTER_ROWS, type Place } from "./syntax.ts";
 import { TextWindow } from "./window.ts";
 
 /** How much blank text may follow a file's last rows. */
 const NEAR_THE_END = 256;
+
+const placeOf = (row: number, { count }: Run, edges: Place): Place => ({
+  isFirst: edges.isFirst && row === 0,
+  isLast: edges.isLast && row >= count - FOOTER_ROWS,
+});
 
 /** One thread's reading of one file. */
 class FileReader<L extends Layout> {
@@ -84,18 +89,13 @@ class FileReader<L extends Layout> {
   /** False once a bad row stops the read, or the engine wants no more. */
   #readRun(run: Run, window: TextWindow, deliver: (batch: Batch) => boolean, edges: Place): boolean {
     const cells = this.#cells;
-    const textOf = (row: number): string => decodeLeniently(cells.bytes, ...this.#syntax.record(run, cells.bytes, row));
-    const doubt = (text: string, row: number): Doubt | undefined =>
-      this.#syntax.doubt?.(text, {
-        isFirst: edges.isFirst && row === 0,
-        isLast: edges.isLast && row >= run.count - FOOTER_ROWS,
-      });
     const skipped = new Set<number>();
     const flush = (): boolean => cells.count === 0 || deliver(cells.take());
     const skip = (fault: Fault): boolean => {
       const stops = fault.isFatal || !this.#request.skipsBadRows;
       if (stops && !flush()) return false;
-      const remedy = [doubt(fault.text, fault.row)?.advice, fault.remedy].filter(Boolean).join(" ");
+      const doubt = this.#syntax.doubt?.(fault.text, placeOf(fault.row, run, edges));
+      const remedy = [doubt?.advice, fault.remedy].filter(Boolean).join(" ");
       const row = describeFault(this.file, this.#lines.lineAt(window.origin + fault.at), { ...fault, remedy });
       if (stops) this.#error = faultError(row, fault);
       else this.#badRows.push(row);
@@ -108,7 +108,7 @@ class FileReader<L extends Layout> {
         const to = Math.min(end, row + this.#batchRows - cells.count);
         row = this.#loop(cells, row, to);
         if (row < to) {
-          if (!skip({ ...cells.fault, text: textOf(row) })) return false;
+          if (!skip({ ...cells.fault, text: this.#recordAt(run, row) })) return false;
           skipped.add(row++);
         } else if (cells.count === this.#batchRows || cells.count * 2 > cells.capacity) {
           if (!flush()) return false;
@@ -117,18 +117,27 @@ class FileReader<L extends Layout> {
       }
       if (fault && !skip(fault)) return false;
     }
-    const atEdges = new Set(edges.isFirst && run.count > 0 ? [0] : []);
-    for (let last = Math.max(0, run.count - FOOTER_ROWS); edges.isLast && last < run.count; last++) atEdges.add(last);
-    for (const index of atEdges) {
-      const found = skipped.has(index) ? undefined : doubt(textOf(index), index);
-      if (found === undefined) continue;
-      const line = quoted(asWritten(this.file, textOf(index)));
-      this.#warnings.push({
-        topic: found.topic,
-        message: `${this.file.path}: ${line} is read as a row. ${found.advice}`,
-      });
-    }
+    this.#warnOfDoubtfulRows(run, edges, skipped);
     return flush();
+  }
+
+  /** Titles and totals are at a table's edges, so looking there costs nothing. */
+  #warnOfDoubtfulRows(run: Run, edges: Place, skipped: ReadonlySet<number>): void {
+    const lastRows = edges.isLast
+      ? Array.from({ length: FOOTER_ROWS }, (_, back) => run.count - FOOTER_ROWS + back)
+      : [];
+    for (const row of new Set([edges.isFirst ? 0 : -1, run.bareRow ?? -1, ...lastRows])) {
+      if (row < 0 || row >= run.count || skipped.has(row)) continue;
+      const text = this.#recordAt(run, row);
+      const doubt = this.#syntax.doubt?.(text, placeOf(row, run, edges));
+      if (doubt === undefined) continue;
+      const message = `${this.file.path}: ${quoted(asWritten(this.file, text))} is read as a row. ${doubt.advice}`;
+      this.#warnings.push({ topic: doubt.topic, message });
+    }
+  }
+
+  #recordAt(run: Run, row: number): string {
+    return decodeLeniently(this.#cells.bytes, ...this.#syntax.record(run, this.#cells.bytes, row));
   }
 }
 

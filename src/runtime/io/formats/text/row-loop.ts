@@ -19,6 +19,8 @@ type Generated = (cells: Cells, from: number, to: number, constants: readonly un
 
 const HELPERS = { exactUnits, isPlainText, plainBigint, plainBoolean, plainNumber, plainTime };
 const COMPARED_LITERALS = 16;
+/** Each column in the code has variables, and too many of those overflow the stack. */
+const MOST_INLINED = 4096;
 const KEPT_LOOPS = 64;
 
 /** By their code, so that a query that runs again finds its loop already optimized. */
@@ -120,12 +122,15 @@ function emitLoop(request: ScanRequest, syntax: Syntax, names: Names): string {
     );
   const body = [
     ...filtersInOrder(request, names).flatMap(({ outputs, test }) => [...read(outputs), `if (!${test}) continue;`]),
-    ...read(unread),
+    ...read([...unread].slice(0, MOST_INLINED)),
   ];
+  if (unread.size > 0) body.push(`if (!cells.convertAll(${names.value([...unread])}, row, count)) break;`);
   return [
     "function readRows(cells, from, to, constants) {",
     "  const { bytes, isAllPlain, highestByte } = cells, { marks, bases } = cells.run;",
-    ...request.type.fields.flatMap(({ type }, output) => emitArrays(output, type)).map((line) => `  ${line}`),
+    ...request.type.fields
+      .flatMap(({ type }, output) => (unread.has(output) ? [] : emitArrays(output, type)))
+      .map((line) => `  ${line}`),
     "  let count = cells.count, row = from;",
     "  for (; row < to; row++) {",
     "    const base = bases[row];",

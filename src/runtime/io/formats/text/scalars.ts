@@ -94,7 +94,7 @@ export function scalarReader(type: ScalarType, conventions: Conventions): (text:
       if (type.absent) return absentValue(type);
       throw mayBeEmpty();
     }
-    const isWord = !/\d/.test(trimmed);
+    const isWord = !/^[^#]*\d/.test(trimmed);
     const isDate = kind === "timestamp" || kind === "string";
     const value =
       isWord && isDate && conventions.options.dateFormat === undefined

@@ -14,11 +14,15 @@ const SHORT_YEAR = /^(?:\d\d?([-/])\d\d?\1\d\d|\d\d\.\d\d\.\d\d|\d\d?([- ])[a-z]
 
 const isUsualDate = (text: string): boolean => !Number.isNaN(usualDate(text));
 
+const WITH_UNIT = /^[-+]?\d[\d.,]* ?(%|\xb0[CF]?|[a-z\xb5]{1,3}[\xb2\xb3]?(?:\/[a-z]{1,3})?)$/;
+/** A number with a remark, such as `about 12` or `<0.5`. */
+const QUALIFIED = /^(?:[<>~\u2248\u2264\u2265]=? ?|\p{Ll}+\.? )-?\d[\d.,]*$|^-?\d[\d.,]*(?:[*+?]| \p{Ll}+)$/u;
+
 let readAmount: ((text: string) => Amount | undefined) | undefined;
 
 function isAmount(text: string): boolean {
   readAmount ??= amountReader(undefined);
-  const number = /\d/.test(text) ? readAmount(text)?.number : undefined;
+  const number = /\p{Nd}/u.test(text) ? readAmount(text)?.number : undefined;
   return number !== undefined && !isNumeral(numberReadings(text)) && isNumeral(numberReadings(number));
 }
 
@@ -29,6 +33,7 @@ export class Strays<Origin> {
   readonly #dates: string[] = [];
   readonly #amounts: string[] = [];
   readonly #marks: string[] = [];
+  readonly #measures: string[] = [];
   readonly #others: { readonly text: string; readonly origin: Origin }[] = [];
   #count = 0;
 
@@ -36,6 +41,7 @@ export class Strays<Origin> {
     if (isUsualDate(text) || SHORT_YEAR.test(text)) this.#dates.push(text);
     else if (isAmount(text)) this.#amounts.push(text);
     else if (MISSING.test(text)) this.#marks.push(text);
+    else if (WITH_UNIT.test(text) || QUALIFIED.test(text)) this.#measures.push(text);
     else this.#others.push({ text, origin: origin() });
     this.isOpen = ++this.#count < MOST_VALUES && this.#others.length <= MOST_UNEXPLAINED;
   }
@@ -66,6 +72,19 @@ export class Strays<Origin> {
         "amounts",
         `but holds amounts such as ${quoted(amount)}. For numbers, set the currency option to true.`,
       );
+    }
+    const [measure] = this.#measures;
+    if (measure !== undefined) {
+      const [unit, ...otherUnits] = new Set(this.#measures.map((text) => WITH_UNIT.exec(text)?.[1]));
+      if (unit !== undefined && otherUnits.length === 0) {
+        return warning(
+          "units",
+          `but holds numbers such as ${quoted(measure)}. To drop the unit, set the currency option to ${quoted(unit)}.`,
+        );
+      }
+      return rest === 0
+        ? undefined
+        : warning("remarks", `because of values such as ${quoted(measure)} among its numbers.`);
     }
     if (rest === 0) return undefined;
     if (doubt)

@@ -29,6 +29,8 @@ export interface Run {
   readonly faults: readonly Fault[];
   /** Whether some text in it has the format's escape character. */
   readonly hasEscapes: boolean;
+  /** The first row that is nothing but delimiters. */
+  readonly bareRow?: number | undefined;
 }
 
 export interface Scanner {
