@@ -1,9 +1,12 @@
 import { type SourceFile, ts } from "ts-morph";
 import { VERSION } from "../runtime/expression/compiled.ts";
+import { noteComparisons } from "./calls/comparisons.ts";
 import { liftArguments } from "./calls/lift.ts";
+import { addMarks } from "./calls/marks.ts";
 import { type TaggedCall, taggedCall } from "./calls/recognize.ts";
 import { checkSqlArguments } from "./calls/sql.ts";
 import { supplyEncoders } from "./calls/supply.ts";
+import { checkParameterCounts } from "./calls/type-errors.ts";
 import { FileContext, RUNTIME, type TransformOptions } from "./context.ts";
 import { describeFailure, errorAt } from "./diagnostics/entry.ts";
 import { CALL_ERRORS } from "./diagnostics/lambdas.ts";
@@ -13,9 +16,12 @@ import { descendants } from "./syntax/nodes.ts";
 const UNCHANGED: TransformResult = { edits: [], diagnostics: [], consulted: [], lambdas: [], functions: [], types: [] };
 
 const STEPS: readonly ((call: TaggedCall, file: FileContext) => void)[] = [
+  checkParameterCounts,
   liftArguments,
+  noteComparisons,
   checkSqlArguments,
   supplyEncoders,
+  addMarks,
 ];
 
 function isTransformed(file: ts.SourceFile): boolean {

@@ -92,6 +92,12 @@ export const hasEffects: (expr: Expr) => boolean = /* @__PURE__ */ someClosure(
 /** Whether it cannot run on another thread. */
 export const staysOnCaller: (expr: Expr) => boolean = /* @__PURE__ */ someClosure(({ portable }) => !portable);
 
+/** Whether it holds a `throw` of the user's, which is there to be run for each row. */
+export const hasGuard: (expr: Expr) => boolean = /* @__PURE__ */ perNode(
+  (expr) =>
+    (expr.kind === "call" && (expr.name as string) === "throw") || children(expr).some((child) => hasGuard(child)),
+);
+
 /** The number of nodes. */
 export const sizeOf: (expr: Expr) => number = /* @__PURE__ */ perNode((expr) =>
   children(expr).reduce((total, child) => total + sizeOf(child), 1),

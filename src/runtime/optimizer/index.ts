@@ -25,8 +25,12 @@ import {
 import { orderFiltersByCost } from "./rules/order-filters.ts";
 import { collapseProjections, dropIdentityProject } from "./rules/projections.ts";
 import type { Rule } from "./rules/rule.ts";
+import { filterBeforeChecks, skipInnerChecks } from "./rules/unchecked.ts";
 
 const RULES: readonly Rule[] = [
+  // Ahead of simplifying, which takes the rows for checked.
+  filterBeforeChecks,
+  skipInnerChecks,
   simplifyExpressions,
   dropTrueFilter,
   combineFilters,

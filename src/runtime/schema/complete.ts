@@ -250,8 +250,8 @@ function completeEither({ options }: Of<"either">, declared: Known, call: Call):
   return options.some(({ kind }) => kind === "miss") ? missable(type) : type;
 }
 
-function completeArgument({ path, isPresent, isDeclared }: Of<"argument">, declared: Known, call: Call): Known {
-  const found = isDeclared && declared ? undefined : argumentType(path, call);
+function completeArgument({ path, isPresent }: Of<"argument">, declared: Known, call: Call): Known {
+  const found = argumentType(path, call);
   const actual = found && isPresent ? present(found) : found;
   return declared && actual ? carried(declared, actual) : (declared ?? actual);
 }

@@ -21,8 +21,8 @@ export type Origin = {
   | { readonly kind: "value" }
   /** The `undefined` of an index that misses. */
   | { readonly kind: "miss" }
-  /** `isPresent` behind `??`. `isDeclared` where the author gave it a type, which then holds unless it is spread. */
-  | { readonly kind: "argument"; readonly path: ArgumentPath; readonly isPresent?: true; readonly isDeclared?: true }
+  /** `isPresent` behind `??`. */
+  | { readonly kind: "argument"; readonly path: ArgumentPath; readonly isPresent?: true }
   | { readonly kind: "object"; readonly entries: readonly OriginEntry[]; readonly tuple?: true }
   | { readonly kind: "list"; readonly items: Origin }
   | { readonly kind: "either"; readonly options: readonly Origin[] }

@@ -16,7 +16,7 @@ const isText = (type: ts.Type): boolean =>
   (type.isIntersection() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.StringLike);
 
 /** Whether the function of a `flatMap` gives a string for some rows and a list for others. */
-export function givesStringsOrLists(slot: Slot, resolver: Resolver): boolean {
+function givesStringsOrLists(slot: Slot, resolver: Resolver): boolean {
   const results = slot.args.flatMap((arg) =>
     resolver.signaturesOf(resolver.typeOf(arg)).map((each) => each.getReturnType()),
   );
@@ -59,7 +59,7 @@ const itemsOfResult = (returned: Trace): Trace =>
   );
 
 /** The slot of the function whose results the call's last encoder is for. */
-export const resultSlot = (call: TaggedCall): Slot | undefined => slotsFor(call, "result", "items")[0];
+const resultSlot = (call: TaggedCall): Slot | undefined => slotsFor(call, "result", "items")[0];
 
 /**
  * The code that takes the place of `encoder`, the encoder for `type`, with what else is known of the function's results.
@@ -93,4 +93,12 @@ export function resultCode(
   };
   // On one line, so that the lines after it keep their numbers.
   return `${RUNTIME}.result(${objectCode(notes).replace(/\n */g, " ")})`;
+}
+
+/** An encoder that the caller gives is the whole type of the results, but does not say that a string is one item. */
+export function noteOnGivenEncoder(call: TaggedCall, file: FileContext): void {
+  const [slot, given] = [resultSlot(call), slotsFor(call, "supply").at(-1)?.args[0]];
+  if (!slot || !given || ts.isSpreadElement(given) || !givesStringsOrLists(slot, file.resolver)) return;
+  const [before, after] = [`${RUNTIME}.result({ encoder: `, ", wholeStrings: true })"];
+  file.edits.push({ kind: "wrap", start: given.getStart(), end: given.end, before, after });
 }

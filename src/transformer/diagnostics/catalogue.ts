@@ -1,5 +1,5 @@
 import type { Entry } from "./entry.ts";
-import { CALL_ERRORS, FALLBACKS } from "./lambdas.ts";
+import { CALL_ERRORS, COMPARISON_NOTES, FALLBACKS } from "./lambdas.ts";
 import { NOT_SHIPPED } from "./obstacles.ts";
 import { PROJECT_ERRORS } from "./project.ts";
 import { TYPE_DIAGNOSTICS } from "./types.ts";
@@ -18,6 +18,7 @@ function listed(entries: Record<string, Entry>): CatalogueEntry[] {
 export const CATALOGUE: readonly CatalogueEntry[] = [
   ...Object.values(TYPE_DIAGNOSTICS),
   ...listed(FALLBACKS),
+  ...listed(COMPARISON_NOTES),
   ...listed({ NOT_SHIPPED }),
   ...listed(CALL_ERRORS),
   ...listed(PROJECT_ERRORS),

@@ -81,6 +81,20 @@ export const FALLBACKS = {
   },
 } satisfies Record<string, Entry>;
 
+/** These stay notes in a strict build. */
+export const COMPARISON_NOTES = {
+  absence: {
+    code: "CS220",
+    message: (subject) => `${subject} tells null from undefined, but a field that admits both is always null in a row`,
+    remedy: "Test with `== null` or `??`, or let the field admit only one of the two.",
+  },
+  dates: {
+    code: "CS221",
+    message: (subject) => `${subject} compares two Dates by identity, and no two Dates in rows are the same object`,
+    remedy: "Compare their `getTime()`.",
+  },
+} satisfies Record<string, Entry>;
+
 export const CALL_ERRORS = {
   asyncFunction: {
     code: "CS301",
@@ -101,5 +115,10 @@ export const CALL_ERRORS = {
     code: "CS304",
     message: (subject) => `The compiler failed on this call (${subject})`,
     remedy: "Pass an encoder built with `Encoders`, and please report this as a bug in clearset.",
+  },
+  typeError: {
+    code: "CS305",
+    message: (error) => `This call does not type-check. ${error}`,
+    remedy: "Correct the call. A function gets one row and no index, `sort` takes keys, and `groupBy` takes names.",
   },
 } satisfies Record<string, Entry>;

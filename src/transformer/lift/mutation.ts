@@ -12,7 +12,7 @@ import {
   unwrap,
   withWrappers,
 } from "../syntax/nodes.ts";
-import { identifiersNamed, type Resolver } from "../syntax/resolver.ts";
+import { identifiersNamed, type Resolver, usesArguments } from "../syntax/resolver.ts";
 
 // biome-ignore format: a list
 const READING_METHODS = new Set([
@@ -69,7 +69,7 @@ function isReadingCall(access: ts.AccessExpression, call: ts.Node, resolver: Res
   const flat = isFlat(resolver.typeOf(access.expression), resolver);
   const callbacksOnlyRead = call.arguments.map(unwrap).every((arg) => {
     if (!isFunctionLiteral(arg)) return !resolver.isFunction(arg);
-    return arg.parameters.every(({ name: parameter }) => isOnlyRead(parameter, resolver));
+    return !usesArguments(arg) && arg.parameters.every(({ name: parameter }) => isOnlyRead(parameter, resolver));
   });
   return callbacksOnlyRead && (flat || onlyReads(call, resolver));
 }

@@ -11,7 +11,7 @@ import {
   parametersOf,
   withWrappers,
 } from "../syntax/nodes.ts";
-import { identifiersNamed } from "../syntax/resolver.ts";
+import { usesArguments } from "../syntax/resolver.ts";
 import { resolveCallable } from "./callables.ts";
 import { ifLiftable } from "./fallback.ts";
 import type { Scope } from "./scope.ts";
@@ -29,8 +29,7 @@ interface Search {
 
 /** Whether the function can reach its arguments other than by their names. */
 export function hidesItsReads(fn: FunctionNode): boolean {
-  const isUsed = (name: string): boolean => identifiersNamed(fn.getSourceFile(), name).some((use) => contains(fn, use));
-  return isUsed("arguments") || isUsed("eval") || parametersOf(fn).some((parameter) => parameter.dotDotDotToken);
+  return usesArguments(fn) || parametersOf(fn).some((parameter) => parameter.dotDotDotToken);
 }
 
 /** A stored property. A getter, or `length`, looks at more of its object than its name says. */

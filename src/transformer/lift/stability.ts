@@ -29,6 +29,15 @@ function isReadonlyPrimitive(access: ts.Node, resolver: Resolver): boolean {
   return hasModifier(declaration, ts.ModifierFlags.Readonly) && resolver.isPrimitive(resolver.typeOf(access));
 }
 
+/** Unlike a module's export, a namespace's can be assigned by any file, and so can a script's variable. */
+function isWritableElsewhere(declaration: ts.Declaration): boolean {
+  if (enclosingFunction(declaration) !== undefined) return false;
+  const isInNamespace = ts.findAncestor(declaration, ts.isModuleBlock) !== undefined;
+  return isInNamespace
+    ? hasModifier(declaration, ts.ModifierFlags.Export)
+    : !ts.isExternalModule(declaration.getSourceFile());
+}
+
 /** Whether no call of a closure can change what `use` reads from the variable `symbol`, or from `this`. */
 export function isStable(use: ts.Node, symbol: ts.Symbol | undefined, resolver: Resolver): boolean {
   const readsFixedField = isReadonlyPrimitive(withWrappers(use).parent, resolver);
@@ -40,7 +49,8 @@ export function isStable(use: ts.Node, symbol: ts.Symbol | undefined, resolver: 
   if (!isConst(declaration)) {
     const owner = enclosingFunction(declaration);
     const isSetByAFunction = assignmentsTo(name, resolver).some((each) => enclosingFunction(each) !== owner);
-    if (isSetByAFunction || declaration.getSourceFile().isDeclarationFile) return false;
+    if (isSetByAFunction || isWritableElsewhere(declaration) || declaration.getSourceFile().isDeclarationFile)
+      return false;
   }
   if (readsFixedField || resolver.isPrimitive(resolver.typeOf(use))) return true;
   return isConst(declaration) && isFreshValue(declaration.initializer, resolver) && isNeverMutated(name, resolver);

@@ -50,7 +50,7 @@ export class Describer {
     const widened = expected && resolver.checker.getWidenedType(expected);
     const type = widened && derive(widened);
     if (widened && type) return { ...this.#covered(trace, [widened]), type };
-    if (trace.kind === "value") return undefined;
+    if (trace.kind === "value" || (trace.kind === "argument" && trace.isDeclared)) return undefined;
     if (trace.kind === "argument") return { kind: "argument", path: trace.path, isPresent: trace.isPresent };
     if (trace.kind === "list") {
       const items = this.alone(trace.items);

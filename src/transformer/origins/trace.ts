@@ -14,6 +14,7 @@ export type Trace = {
 } & (
   | { readonly kind: "value" }
   | { readonly kind: "miss" }
+  /** `isDeclared` where the author gave it a type, which then holds unless it is spread. */
   | { readonly kind: "argument"; readonly path: ArgumentPath; readonly isPresent?: true; readonly isDeclared?: true }
   | { readonly kind: "object"; readonly entries: readonly TraceEntry[]; readonly tuple?: true }
   | { readonly kind: "list"; readonly items: Trace }

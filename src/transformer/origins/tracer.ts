@@ -103,8 +103,7 @@ export class Tracer {
 
   #untyped(node: ts.Expression, frame: Frame): Trace {
     if (ts.isAssertionExpression(node) && !ts.isConstTypeReference(node.type)) {
-      const inner = this.trace(node.expression, frame);
-      return this.resolver.typeOf(node).flags & TypeFlags.Any ? inner : asDeclared(inner);
+      return asDeclared(this.trace(node.expression, frame));
     }
     if (isTransparent(node)) return this.trace(node.expression, frame);
     if (ts.isIdentifier(node)) return traceVariable(node, frame, this);

@@ -1,5 +1,5 @@
 import { ts } from "ts-morph";
-import { descendants } from "./nodes.ts";
+import { contains, descendants } from "./nodes.ts";
 
 // By path, since a program that ts-morph has rebuilt no longer knows which of its files are the standard library.
 const STANDARD_FILE = /\/node_modules\/(typescript\/lib\/lib\.|@typescript\/lib-)/;
@@ -20,6 +20,13 @@ export function identifiersNamed(file: ts.SourceFile, text: string): readonly ts
     NAMES.set(file, names);
   }
   return names.get(text) ?? [];
+}
+
+/** Whether the function can reach its arguments by `arguments` or by `eval`. */
+export function usesArguments(fn: ts.Node): boolean {
+  return ["arguments", "eval"].some((name) =>
+    identifiersNamed(fn.getSourceFile(), name).some((use) => contains(fn, use)),
+  );
 }
 
 function membersOf(type: ts.Type): readonly ts.Type[] {

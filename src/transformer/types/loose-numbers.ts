@@ -5,7 +5,15 @@ import { ts } from "ts-morph";
 import { isDay, isNumber, isRefined, orAbsent, unrefined } from "../../runtime/schema/build.ts";
 import type { DataType, Field, StructType } from "../../runtime/schema/types.ts";
 import { unionType } from "../../runtime/schema/union.ts";
-import { descendants, isAssignment, isIncrement } from "../syntax/nodes.ts";
+import {
+  accessedName,
+  descendants,
+  enclosingFunction,
+  isAccess,
+  isAssignment,
+  isIncrement,
+  unwrap,
+} from "../syntax/nodes.ts";
 import { declarationOf, hasFlag, hasObjectFlag, membersOf, resolveAlias } from "./checker.ts";
 import type { Derivation } from "./derivation.ts";
 import { brandOf } from "./scalars.ts";
@@ -91,10 +99,19 @@ function mixesNumbers(checker: ts.TypeChecker, call: ts.CallExpression): boolean
   return false;
 }
 
+/** Whether the code of `node` assigns to a property called `name`, of whatever object. */
+function isAssignedIn(node: ts.Node, name: string | undefined): boolean {
+  return [...descendants(node)].some((each) => {
+    const target = isAssignment(each) ? unwrap(each.left) : isIncrement(each) ? unwrap(each.operand) : undefined;
+    return target !== undefined && isAccess(target) && accessedName(target)?.text === name;
+  });
+}
+
 /** Whether the user wrote the type of this property, or of the one that it is a plain copy of. */
 function isDeclared(checker: ts.TypeChecker, property: ts.Symbol | undefined, type: ts.Type): boolean {
   const declaration = declarationOf(property);
   if (declaration && ts.isPropertyAssignment(declaration) && ts.isPropertyAccessExpression(declaration.initializer)) {
+    if (isAssignedIn(enclosingFunction(declaration) ?? declaration, property?.name)) return false;
     return isDeclared(checker, checker.getSymbolAtLocation(declaration.initializer), type);
   }
   const written = (declaration as ts.PropertySignature | undefined)?.type;
@@ -107,7 +124,11 @@ function isDeclared(checker: ts.TypeChecker, property: ts.Symbol | undefined, ty
 function widen(derivation: Derivation, type: DataType): DataType {
   const widenField = (field: Field): Field => {
     const source = derivation.sources.get(field);
-    if (source && isDeclared(derivation.checker, source.property, source.type)) return field;
+    // A spread copies its declared fields, which are then the copy's own to assign.
+    const isCopied = type.kind === "struct" && !derivation.facts.names.has(type.fields);
+    const isOverwritten = (): boolean =>
+      isCopied && (derivation.at as ts.CallExpression).arguments.some((arg) => isAssignedIn(arg, field.name));
+    if (source && isDeclared(derivation.checker, source.property, source.type) && !isOverwritten()) return field;
     const wide = widen(derivation, field.type);
     return wide === field.type ? field : { ...field, type: wide };
   };

@@ -3,13 +3,15 @@ import { apply, variable } from "../../expression/build.ts";
 import { compiledLambda } from "../../expression/lambda.ts";
 import type { UserFunction } from "../../expression/nodes.ts";
 import type { AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present, unrefined } from "../../schema/build.ts";
+import { arrayType, BIGINT, DOUBLE, orAbsent, present } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { isColumn, named, termOf } from "../dsl/column.ts";
 import { toNumber } from "../dsl/operators.ts";
 import { expect, type Term } from "../dsl/term.ts";
 import type { Absent, Asks, ColumnOf, Field, Has, NullIfEmpty, Nulls, Numeric, ValueOf } from "../dsl/types.ts";
 import { checkFunction, suppliedType } from "./arguments.ts";
+import { combinedType } from "./combined-type.ts";
+import { resultType } from "./results.ts";
 import { stored } from "./rows.ts";
 
 export type Planned = Omit<AggregateColumn, "name">;
@@ -56,6 +58,7 @@ type Input<V, Kind> = unknown extends Kind ? V : 0 extends 1 & V ? number | Abse
 export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
   /**
    * @clearset lift value
+   * @clearset result value
    * @clearset supply encoder
    */
   <T, V extends Kind | Absent = Kind & number>(
@@ -92,8 +95,9 @@ function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefi
   if (typeof source !== "function") {
     throw new TypeError(`${kind} takes a lambda, a column or a column's name, but got ${typeof source}.`);
   }
-  const type = RULES[kind].numbers && !encoder ? orAbsent(DOUBLE, "both") : suppliedType(encoder, `${kind}(lambda)`);
-  return (row) => ({ ...stored(type, source as UserFunction, row.value), name: "the lambda's result" });
+  const type =
+    RULES[kind].numbers && !encoder ? () => orAbsent(DOUBLE, "both") : resultType(encoder, `${kind}(lambda)`);
+  return (row) => ({ ...stored(type(row.type), source as UserFunction, row.value), name: "the lambda's result" });
 }
 
 function builtIn<Signatures>(kind: Kind): Signatures {
@@ -143,11 +147,11 @@ const RIGHT = /* @__PURE__ */ variable("right");
  */
 export type Combine<V> = (earlier: V, later: V) => V;
 
-/** Combines whole rows, two at a time. TypeScript takes `a + b` for an `Int`, so a bare brand is given up. */
+/** Combines whole rows, two at a time. */
 export function reducing(fn: UserFunction): Aggregate<unknown, unknown> {
   return {
     [PLAN]: (row, canBeEmpty) => {
-      const type = isNumber(row.type) ? orAbsent(DOUBLE, row.type.absent) : unrefined(row.type);
+      const type = combinedType(row.type, fn);
       const combine = stored(type, fn, LEFT, RIGHT).value;
       return {
         function: { kind: "reduce", input: { value: row.value, type }, combine },
@@ -191,6 +195,7 @@ export interface AggregatorSpec<In, Buf, Out> {
  * @clearset lift spec.reduce
  * @clearset lift spec.merge
  * @clearset lift spec.finish
+ * @clearset result spec.finish
  * @clearset supply bufferEncoder
  * @clearset supply outputEncoder
  */
@@ -203,7 +208,8 @@ export function aggregator<In, Buf, Out>(
     const fn = checkFunction(spec[name], `aggregator's ${name}`);
     return compiledLambda(fn) ? fn : fn.bind(spec);
   });
-  const [buffer, type] = [suppliedType(bufferEncoder, "aggregator"), suppliedType(outputEncoder, "aggregator")];
+  const buffer = suppliedType(bufferEncoder, "aggregator");
+  const type = resultType(outputEncoder, "aggregator")(buffer);
   const steps = {
     zero: apply(zero),
     reduce: apply(reduce, LEFT, RIGHT),

@@ -1,9 +1,10 @@
 import type { Encoder } from "../../encoder/encoder.ts";
-import { apply, ROW } from "../../expression/build.ts";
+import { ROW } from "../../expression/build.ts";
 import { compiledLambda } from "../../expression/lambda.ts";
 import type { Backend } from "../../plan/backend.ts";
 import type { JoinType, Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
+import { arrayType } from "../../schema/build.ts";
 import type { ColumnName, Condition, Expression, Met, Row } from "../dsl/types.ts";
 import { localBackend } from "../local-backend.ts";
 import { DatasetActions, limit } from "./actions.ts";
@@ -15,6 +16,7 @@ import { bindInferred } from "./inferred.ts";
 import { join, joinAs, joinWith } from "./joins.ts";
 import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
 import * as relational from "./relational.ts";
+import { changingFilter, itemsOf, resultType } from "./results.ts";
 import { flatten, project, rowOf, scan, stored } from "./rows.ts";
 import { except, intersect, union } from "./sets.ts";
 import type {
@@ -54,40 +56,50 @@ export class Dataset<
    * @example usage.filter(col("usage").gt(900)).filter("uname LIKE 'a%'")
    * @clearset lift test
    * @clearset sql test
+   * @clearset changesRow test
    */
   filter(test: ((row: T) => unknown) | Condition<T> | string): Dataset<T>;
-  filter(test: unknown): Dataset<T> {
-    return this.#derive((input) => relational.filter(input, test));
+  filter(test: unknown, mark?: unknown): Dataset<T> {
+    return this.#derive((input) => (mark === "changesRow" ? changingFilter : relational.filter)(input, test));
   }
 
   /**
    * @clearset lift fn
+   * @clearset result fn
    * @clearset supply encoder
    */
   map<U>(fn: (row: T) => U, encoder?: Encoder<U>): Dataset<U> {
-    const [run, type] = [checkFunction(fn, "map"), suppliedType(encoder, "map")];
-    return this.#derive((input) => project(input, stored(type, run, ROW)));
+    const [run, type] = [checkFunction(fn, "map"), resultType(encoder, "map")];
+    return this.#derive((input) => project(input, stored(type(rowType(input)), run, ROW)));
   }
 
   /**
    * @example lines.flatMap((line) => line.split(" "))
    * @clearset lift fn
+   * @clearset items fn
    * @clearset supply encoder
    */
   flatMap<U>(fn: (row: T) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
-    const [values, type] = [apply(checkFunction(fn, "flatMap"), ROW), suppliedType(encoder, "flatMap")];
-    return this.#derive((input) => ({ kind: "flatMap", input, values, type }));
+    const [values, type] = [itemsOf(checkFunction(fn, "flatMap"), encoder), resultType(encoder, "flatMap")];
+    return this.#derive((input) => ({ kind: "flatMap", input, values, type: type(rowType(input)) }));
   }
 
   /**
    * Calls `fn` once for each partition.
    *
    * @clearset locate fn
+   * @clearset items fn
    * @clearset supply encoder
    */
   mapPartitions<U>(fn: (rows: Iterable<T>) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
-    const [run, type] = [checkFunction(fn, "mapPartitions"), suppliedType(encoder, "mapPartitions")];
-    return this.#derive((input) => ({ kind: "mapPartitions", input, fn: run, type, at: compiledLambda(run)?.at }));
+    const [run, type] = [checkFunction(fn, "mapPartitions"), resultType(encoder, "mapPartitions")];
+    return this.#derive((input) => ({
+      kind: "mapPartitions",
+      input,
+      fn: run,
+      type: type(arrayType(rowType(input))),
+      at: compiledLambda(run)?.at,
+    }));
   }
 
   /** @example people.select("id", upper(col("lastName")).alias("name")) */
@@ -261,11 +273,13 @@ export class Dataset<
    *
    * @example people.groupByKey((p) => p.zip).agg({ pay: avg((p) => p.salary) })
    * @clearset lift key
+   * @clearset result key
    * @clearset supply encoder
    */
   groupByKey<K>(key: (row: T) => K, encoder?: Encoder<K>): KeyValueGroupedDataset<K, T> {
-    const typed = stored(suppliedType(encoder, "groupByKey"), checkFunction(key, "groupByKey"), ROW);
-    return new KeyValueGroupedDataset(this[QUERY], (input) => ({ input, key: typed, value: rowOf(input) }));
+    const [run, type] = [checkFunction(key, "groupByKey"), resultType(encoder, "groupByKey")];
+    const split = (input: Plan) => ({ input, key: stored(type(rowType(input)), run, ROW), value: rowOf(input) });
+    return new KeyValueGroupedDataset(this[QUERY], split);
   }
 
   /** @example people.groupBy("zip", "gender").agg({ pay: avg("salary") }) */

@@ -3,16 +3,16 @@ import { array, ROW } from "../../expression/build.ts";
 import { compiledLambda } from "../../expression/lambda.ts";
 import type { UserFunction } from "../../expression/nodes.ts";
 import type { GroupedInput, Plan, Typed } from "../../plan/nodes.ts";
-import { tupleType } from "../../schema/build.ts";
-import type { DataType } from "../../schema/types.ts";
+import { arrayType, tupleType } from "../../schema/build.ts";
 import { convertColumn } from "../dsl/convert.ts";
 import { columnsIn } from "../dsl/resolve.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
-import { checkFunction, suppliedType } from "./arguments.ts";
+import { checkFunction } from "./arguments.ts";
 import { Dataset } from "./dataset.ts";
 import type { Query } from "./query.ts";
 import { selection } from "./relational.ts";
+import { type ResultType, resultType } from "./results.ts";
 import { project, rowOf, stored } from "./rows.ts";
 import { sharedType } from "./sets.ts";
 import type { Flat } from "./shapes.ts";
@@ -48,7 +48,8 @@ function withSharedKey(sides: readonly GroupedInput[]): GroupedInput[] {
   return sides.map((side) => ({ ...side, key: { value: convertColumn(side.key, type).value, type } }));
 }
 
-function groupsPlan(sides: readonly GroupedInput[], fn: UserFunction, flat: boolean, type: DataType): Plan {
+function groupsPlan(sides: readonly GroupedInput[], fn: UserFunction, flat: boolean, result: ResultType): Plan {
+  const type = result(sides[0].key.type, ...sides.map(({ value }) => arrayType(value.type)));
   return { kind: "mapGroups", sides, fn, flat, type, at: compiledLambda(fn)?.at };
 }
 
@@ -98,10 +99,11 @@ export class KeyValueGroupedDataset<K, V> {
    *
    * @example byZip.mapGroups((zip, people) => ({ zip, names: Array.from(people, (p) => p.lastName) }))
    * @clearset locate fn
+   * @clearset result fn
    * @clearset supply encoder
    */
   mapGroups<U>(fn: (key: K, rows: Iterable<V>) => U, encoder?: Encoder<U>): Dataset<U> {
-    const [run, type] = [checkFunction(fn, "mapGroups"), suppliedType(encoder, "mapGroups")];
+    const [run, type] = [checkFunction(fn, "mapGroups"), resultType(encoder, "mapGroups")];
     return this.#derive((side) => groupsPlan([side], run, false, type));
   }
 
@@ -109,10 +111,11 @@ export class KeyValueGroupedDataset<K, V> {
    * Any number of rows for each group.
    *
    * @clearset locate fn
+   * @clearset items fn
    * @clearset supply encoder
    */
   flatMapGroups<U>(fn: (key: K, rows: Iterable<V>) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
-    const [run, type] = [checkFunction(fn, "flatMapGroups"), suppliedType(encoder, "flatMapGroups")];
+    const [run, type] = [checkFunction(fn, "flatMapGroups"), resultType(encoder, "flatMapGroups")];
     return this.#derive((side) => groupsPlan([side], run, true, type));
   }
 
@@ -121,6 +124,7 @@ export class KeyValueGroupedDataset<K, V> {
    *
    * @example byOwner.cogroup(petsByOwner, (owner, cars, pets) => [[...cars].length + [...pets].length])
    * @clearset locate fn
+   * @clearset items fn
    * @clearset supply encoder
    */
   cogroup<W, U>(
@@ -129,7 +133,7 @@ export class KeyValueGroupedDataset<K, V> {
     encoder?: Encoder<U>,
   ): Dataset<U> {
     if (!(other instanceof KeyValueGroupedDataset)) throw new TypeError("cogroup takes the result of groupByKey.");
-    const [run, type] = [checkFunction(fn, "cogroup"), suppliedType(encoder, "cogroup")];
+    const [run, type] = [checkFunction(fn, "cogroup"), resultType(encoder, "cogroup")];
     const build = (left: Plan, right: Plan): Plan =>
       groupsPlan(withSharedKey([this.#split(left), other.#split(right)]), run, true, type);
     return new Dataset(this.#query.derive(build, other.#query));
@@ -139,14 +143,15 @@ export class KeyValueGroupedDataset<K, V> {
    * The same groups, with each value replaced.
    *
    * @clearset lift fn
+   * @clearset result fn
    * @clearset supply encoder
    */
   mapValues<W>(fn: (value: V) => W, encoder?: Encoder<W>): KeyValueGroupedDataset<K, W> {
-    const [run, type] = [checkFunction(fn, "mapValues"), suppliedType(encoder, "mapValues")];
+    const [run, type] = [checkFunction(fn, "mapValues"), resultType(encoder, "mapValues")];
     // A step of its own, so that a closure runs once a row however many aggregates read its result.
     const pairs = this.#query.derive((plan) => {
       const { input, key, value } = this.#split(plan);
-      return project(input, tuple([key, stored(type, run, value.value)]));
+      return project(input, tuple([key, stored(type(value.type), run, value.value)]));
     });
     return new KeyValueGroupedDataset(pairs, splitPairs);
   }

@@ -51,7 +51,16 @@ function overriding(earlier: Entry | undefined, later: Entry): Entry {
 }
 
 /** Names each property of an object literal once, if the keys of all that it spreads are known. */
-export const expandSpread: ExprRule = (expr, scope) => {
+export const expandSpread: ExprRule = (expr, scope) => withKeysNamed(expr, scope, true);
+
+/** Storing gives a struct's keys the order of its fields, so the order of the literal's need not be kept. */
+export const expandStoredSpread: ExprRule = (expr, scope) => {
+  if (expr.kind !== "store" || (expr.type.kind !== "struct" && expr.type.kind !== "union")) return undefined;
+  const value = withKeysNamed(expr.value, scope, false);
+  return value && { ...expr, value };
+};
+
+function withKeysNamed(expr: Expr, scope: Scope, keepsOrder: boolean): Expr | undefined {
   if (expr.kind !== "object" || hasClosure(expr)) return undefined;
   const merged = new Map<string | undefined, Entry>();
   for (const written of expr.entries) {
@@ -61,12 +70,14 @@ export const expandSpread: ExprRule = (expr, scope) => {
       const earlier = merged.get(entry.name);
       // JavaScript evaluates a value that it then overwrites.
       if (earlier && canThrow(earlier.value, scope)) return undefined;
+      // A key that was left out comes where it is next written.
+      if (earlier?.optional && keepsOrder && [...merged.keys()].at(-1) !== entry.name) return undefined;
       merged.set(entry.name, overriding(earlier, entry));
     }
   }
   const isUnchanged = merged.size === expr.entries.length && !expr.entries.some(isSpread);
   return isUnchanged ? undefined : { ...expr, entries: [...merged.values()] };
-};
+}
 
 /** Spells out the `...rest` of a struct. */
 export const expandRest: ExprRule = (expr, scope) => {

@@ -5,7 +5,7 @@ import { mapInScope } from "../../expression/typing.ts";
 import { compareTimes, negateEquality, passTime, putLiteralLast, tightenEquality } from "./comparisons.ts";
 import { dropNullHandling, foldBranches, foldConstants, hoistSearchedList } from "./constants.ts";
 import { inlineLet } from "./lets.ts";
-import { expandRest, expandSpread, nameLiteralIndex, selectField } from "./objects.ts";
+import { expandRest, expandSpread, expandStoredSpread, nameLiteralIndex, selectField } from "./objects.ts";
 import type { ExprRule } from "./rule.ts";
 import { dropProvedStore, splitStore } from "./stores.ts";
 
@@ -23,6 +23,7 @@ const RULES: readonly ExprRule[] = [
   nameLiteralIndex,
   selectField,
   expandSpread,
+  expandStoredSpread,
   expandRest,
   dropProvedStore,
   splitStore,

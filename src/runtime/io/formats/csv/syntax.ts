@@ -1,4 +1,7 @@
+import { resolved } from "../../../schema/build.ts";
+import { memberOfSort } from "../../../schema/mixed.ts";
 import type { DataType, Field, ScalarKind } from "../../../schema/types.ts";
+import { mixedCell } from "../json/mixed.ts";
 import { textsAt } from "../json/paths.ts";
 import { parseJson, tryParseJson } from "../json/tree.ts";
 import { valueReader } from "../json/values.ts";
@@ -17,9 +20,13 @@ import { demandsOf, ShapeScanner } from "./shape.ts";
 /** A nested value is JSON inside its cell. */
 function nestedReader(type: DataType, declared: DataType, conventions: Conventions): (text: string) => unknown {
   const read = valueReader(type, declared, conventions);
+  const shape = resolved(type);
+  const parse = shape.kind === "mixed" ? (text: string) => mixedCell(shape, text) : parseJson;
+  const takesText = shape.kind === "mixed" && memberOfSort(shape, "string") !== undefined;
   return (text) => {
     try {
-      if (!NULL_MARKER.test(text.trim()) && !conventions.nullValues.has(text.trim())) return read(parseJson(text));
+      const isMarker = takesText ? text === "" && type.absent : NULL_MARKER.test(text.trim());
+      if (!isMarker && !conventions.nullValues.has(text.trim())) return read(parse(text));
       if (type.absent) return absentValue(type);
       throw mayBeEmpty();
     } catch (error) {
