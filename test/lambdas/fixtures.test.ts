@@ -31,11 +31,11 @@ describe.each([...new Set(fixtures.map(({ file }) => file))])("%s", (file) => {
     expect(verdicts.at(-1)).toMatchObject({ status });
     expect(compareTrees(query, rows, encoder, calls)).toBe(verdicts.some((verdict) => verdict.status !== "lifted"));
 
-    const { good, bad } = partitionRows(query, rows);
+    const { good, bad } = partitionRows(query, rows, encoder);
     expect(good).not.toEqual([]);
-    await compareResults(query, good, create, calls);
+    await compareResults(query, good, encoder, calls);
     for (const row of bad) {
-      const { error } = outcomeOf(() => runOnArrays(stepsOf(query), [structuredClone(row)]));
+      const { error } = outcomeOf(() => runOnArrays(stepsOf(query, encoder), [structuredClone(row)]));
       await expect(query(create([row])).collect()).rejects.toHaveProperty("name", error);
     }
   });

@@ -68,6 +68,7 @@ test.each(Object.keys({ ...LARGE, ...TOO_LARGE }))("%s", async (name) => {
 
 test("unusual and broken code gets a verdict, and still parses", () => {
   const { lambdas, diagnostics } = program.results["unusual.ts"];
+  expect(diagnostics.filter(({ code }) => code === "CS304")).toEqual([]);
   // Nothing says that the last is a function.
   expect(lambdas).toHaveLength(UNUSUAL.length - 1);
   expect(diagnostics.filter(({ code, severity }) => code === "CS215" || severity === "error")).toEqual([]);

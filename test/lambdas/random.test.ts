@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
-import { dataset } from "../../src/index.ts";
 import { tuned } from "../support/tuned.ts";
 import { randomPipelines } from "./random/index.ts";
-import { compareResults, compareTrees, partitionRows } from "./reference.ts";
+import { checkNothingIsLost, compareResults, compareTrees, partitionRows } from "./reference.ts";
 
 const LAMBDAS_PER_SEED = 250;
 
@@ -28,10 +27,9 @@ test.each(seeds)("random pipelines give what array methods give, with seed %i", 
   for (const [index, { query, source }] of pipelines.entries()) {
     try {
       compareTrees(query, rows, encoder, calls);
-      const { good } = partitionRows(query, rows);
-      await tuned(ENGINES[index % ENGINES.length], () =>
-        compareResults(query, good, (some) => dataset(some, encoder), calls),
-      );
+      const { good } = partitionRows(query, rows, encoder);
+      checkNothingIsLost(query, rows, encoder);
+      await tuned(ENGINES[index % ENGINES.length], () => compareResults(query, good, encoder, calls));
     } catch (error) {
       failures.push(`${source}\n${error.stack}`);
     }

@@ -1,16 +1,20 @@
 import { deepStrictEqual, equal } from "node:assert";
-import { encoderType } from "../../src/runtime/encoder/encoder.ts";
+import { dataset } from "../../src/index.ts";
+import { resultType } from "../../src/runtime/api/dataset/results.ts";
+import { Encoders, encoderType } from "../../src/runtime/encoder/encoder.ts";
 import { storeFunction } from "../../src/runtime/encoder/store.ts";
 import { bindExpr } from "../../src/runtime/expression/bind.ts";
 import { apply, ROW } from "../../src/runtime/expression/build.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { hasClosure } from "../../src/runtime/expression/traverse.ts";
 
-/** The calls that `query` makes on a Dataset. */
-export function stepsOf(query) {
+/** The calls that `query` makes on a Dataset of the encoder's rows. */
+export function stepsOf(query, encoder = Encoders.struct({})) {
   const steps = [];
-  const record = (method) => (fn, encoder) => {
-    steps.push({ method, fn, type: encoder && encoderType(encoder) });
+  let row = encoderType(encoder);
+  const record = (method) => (fn, supplied) => {
+    if (method !== "filter") row = resultType(supplied, method)(row);
+    steps.push({ method, fn, type: row });
     return recorder;
   };
   const recorder = { filter: record("filter"), map: record("map"), flatMap: record("flatMap") };
@@ -36,8 +40,8 @@ export function outcomeOf(work) {
 }
 
 /** The rows on which `query` throws nothing, and the others. */
-export function partitionRows(query, rows) {
-  const steps = stepsOf(query);
+export function partitionRows(query, rows, encoder) {
+  const steps = stepsOf(query, encoder);
   const fails = rows.map((row) => "error" in outcomeOf(() => runOnArrays(steps, [structuredClone(row)])));
   return { good: rows.filter((_, index) => !fails[index]), bad: rows.filter((_, index) => fails[index]) };
 }
@@ -61,7 +65,7 @@ function observe(work, calls) {
  */
 export function compareTrees(query, rows, encoder, calls = []) {
   let [input, type, usesClosure] = [rows, encoderType(encoder), false];
-  for (const step of stepsOf(query)) {
+  for (const step of stepsOf(query, encoder)) {
     const bound = bindExpr(apply(step.fn, ROW), { row: type });
     const tree = compileExpr(bound);
     usesClosure ||= hasClosure(bound);
@@ -72,17 +76,34 @@ export function compareTrees(query, rows, encoder, calls = []) {
       deepStrictEqual(lifted, closure);
     }
     input = input.flatMap((row) => outcomeOf(() => runOnArrays([step], [structuredClone(row)])).value ?? []);
-    type = step.type ?? type;
+    type = step.type;
   }
   return usesClosure;
 }
 
 /** Checks the whole of clearset against array methods, on rows for which those throw nothing. */
-export async function compareResults(query, rows, createDataset, calls = []) {
-  const expected = observe(() => runOnArrays(stepsOf(query), structuredClone(rows)), calls);
+export async function compareResults(query, rows, encoder, calls = []) {
+  const expected = observe(() => runOnArrays(stepsOf(query, encoder), structuredClone(rows)), calls);
   equal(expected.error, undefined);
   calls.length = 0;
-  deepStrictEqual(await query(createDataset(rows)).collect(), expected.value);
+  deepStrictEqual(await query(dataset(rows, encoder)).collect(), expected.value);
   // How the calls of two closures interleave is unspecified.
   deepStrictEqual(calls.toSorted(), expected.calls.toSorted());
+}
+
+/** Checks that no step's type is too narrow for what its function gives: no key is lost, and an index may miss. */
+export function checkNothingIsLost(query, rows, encoder) {
+  let input = rows;
+  for (const step of stepsOf(query, encoder)) {
+    for (const row of step.method === "map" ? input : []) {
+      const { value, error } = outcomeOf(() => step.fn(structuredClone(row)));
+      try {
+        if (error === undefined) deepStrictEqual(storeFunction(step.type, "")(value), value);
+      } catch (thrown) {
+        if (thrown.name !== "StoreError" || /store miss: it is missing|no column holds/.test(thrown.message))
+          throw thrown;
+      }
+    }
+    input = input.flatMap((row) => outcomeOf(() => runOnArrays([step], [structuredClone(row)])).value ?? []);
+  }
 }

@@ -81,7 +81,7 @@ test("an encoder is supplied only where the caller gives none", () => {
   expect(calls.slice(-6).map((line) => line.trim())).toEqual([
     'read.csv<P>("a", undefined, ENCODER);',
     'read.csv<P>("b", { header: true }, ENCODER,);',
-    'read.csv("c");',
+    'read.csv("c", undefined, "untyped");',
     'read.csv<P>("d", { encoder: encoderFor<P>(ENCODER) });',
     "dataset([1], Encoders.int);",
     "people.toDF().as<P>(ENCODER);",

@@ -14,6 +14,7 @@ const spark = await openSession();
 describe("random lambdas", async () => {
   const { pipelines, rows, encoder } = randomPipelines(seed, Number(process.env.SPARK_LAMBDAS ?? 60), {
     closures: false,
+    isLocal: false,
   });
   const cached = await spark.dataset(rows, encoder).cache();
   let ran = 0;

@@ -7,7 +7,7 @@ import { mapInScope, typeOf } from "./typing.ts";
 
 const EQUALITIES = new Set(["===", "!==", "==", "!=", "Object.is"]);
 const LOOK_UPS = new Set(["Array#includes", "Array#indexOf", "Array#lastIndexOf", "Set#has", "Map#has", "Map#get"]);
-const NEVER_CONVERT = /^(===|!==|!|typeof|Boolean|Object\.is|Array(?!#join).*|Set#.*|Map#.*)$/;
+const NEVER_CONVERT = /^(===|!==|!|typeof|Boolean|Object\.is|Array(?!#join|#toSorted).*|Set#.*|Map#.*)$/;
 
 function holdsInstance(type: Known): boolean {
   if (type?.kind === "array") return holdsInstance(type.element);
@@ -31,10 +31,13 @@ function callHazard(call: Call, scope: Scope): string | undefined {
   if (!NEVER_CONVERT.test(call.name) && !absenceTest(call) && types.some(holdsInstance)) {
     return "it converts an instance, which runs the class's own code";
   }
+  if (call.name.includes("#") && first?.kind !== "array" && asList(first) === undefined && holdsInstance(first)) {
+    return "it calls a method of an instance, which is the class's own code";
+  }
   const keepsState = (arg: Expr): boolean =>
     arg.kind === "constant" &&
     arg.value instanceof RegExp &&
-    (arg.value.sticky || (arg.value.global && call.name === "RegExp#test"));
+    (arg.value.sticky || (arg.value.global && call.name.startsWith("RegExp#")));
   return call.args.some(keepsState) ? "its regular expression keeps state between calls" : undefined;
 }
 

@@ -1,11 +1,16 @@
+import { define } from "../encoder/objects.ts";
+
 /** Thrown while binding, when only running the user's own function can give JavaScript's answer. */
 export class NeedsClosure extends Error {}
 
 const MAX_DEPTH = 64;
 
+let proxyTest: ((value: object) => boolean) | undefined;
+
 /** Reading through a Proxy runs the user's code. Only Node can tell one. */
 function isProxy(value: object): boolean {
-  return globalThis.process?.getBuiltinModule?.("node:util").types.isProxy(value) ?? false;
+  proxyTest ??= globalThis.process?.getBuiltinModule?.("node:util").types.isProxy ?? (() => false);
+  return proxyTest(value);
 }
 
 /** `object[name]`, read without running any of the user's code. `path` names the object in a reason. */
@@ -22,53 +27,93 @@ export function readProperty(object: object, name: string, path: string): unknow
   return undefined;
 }
 
-function copyProperties(from: object, to: object, copy: (value: unknown) => unknown, path: string): object {
-  for (const key of Reflect.ownKeys(from)) {
-    if (key === "length" && Array.isArray(from)) continue;
-    if (typeof key === "symbol" || !Object.prototype.propertyIsEnumerable.call(from, key)) {
-      throw new NeedsClosure(`the captured ${path} has a hidden property`);
-    }
-    const value = copy(readProperty(from, key, path));
-    Object.defineProperty(to, key, { value, enumerable: true, writable: true, configurable: true });
-  }
-  return to;
-}
+const isLeaf = (value: unknown): boolean =>
+  value === null || (typeof value !== "object" && typeof value !== "function" && typeof value !== "symbol");
 
-function copyObject(value: object, copy: (value: unknown) => unknown, path: string): object | undefined {
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype === Object.prototype || prototype === null) {
-    return copyProperties(value, Object.create(prototype), copy, path);
-  }
-  if (Array.isArray(value)) {
-    const isDense = prototype === Array.prototype && Object.keys(value).length === value.length;
-    return isDense ? copyProperties(value, [], copy, path) : undefined;
-  }
-  if (ArrayBuffer.isView(value)) {
-    const isBuiltIn = Object.getPrototypeOf(prototype) === Object.getPrototypeOf(Int8Array.prototype);
-    return isBuiltIn ? (value as Int8Array).slice() : undefined;
-  }
-  // An own property could replace a method.
-  if (Object.keys(value).length > 0) return undefined;
-  if (prototype === Date.prototype) return new Date(value as Date);
-  if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
-  if (prototype === Set.prototype) return new Set(Array.from(value as Set<unknown>, copy));
-  if (prototype !== Map.prototype) return undefined;
-  return new Map(Array.from(value as Map<unknown, unknown>, ([key, item]) => [copy(key), copy(item)]));
-}
+/** One deep copy. A captured table can have a million small objects, so each costs as few calls as it can. */
+class Copier {
+  readonly #path: string;
+  readonly #copies: Map<object, object>;
+  /** Whether an object that holds no other is copied only once, as those that do always are. */
+  readonly #keepsIdentity: boolean;
+  #objectsMet = 0;
 
-/** A deep copy of plain data, so that an action sees a captured value as it was at the start. */
-export function snapshot(root: object, path: string, copies: Map<object, object> = new Map()): object {
-  const copyAt = (value: unknown, depth: number): unknown => {
-    if (typeof value === "function" || typeof value === "symbol") {
-      throw new NeedsClosure(`the captured ${path} holds a ${typeof value}`);
-    }
-    if (typeof value !== "object" || value === null) return value;
-    if (isProxy(value)) throw new NeedsClosure(`the captured ${path} holds a Proxy`);
-    if (depth > MAX_DEPTH) throw new NeedsClosure(`the captured ${path} is cyclic or very deep`);
-    const copy = copies.get(value) ?? copyObject(value, (part) => copyAt(part, depth + 1), path);
-    if (copy === undefined) throw new NeedsClosure(`the captured ${path} is not plain data`);
-    copies.set(value, copy);
+  constructor(path: string, copies: Map<object, object> | undefined) {
+    this.#path = path;
+    this.#copies = copies ?? new Map();
+    this.#keepsIdentity = copies !== undefined;
+  }
+
+  copy(value: unknown, depth: number): unknown {
+    if (isLeaf(value)) return value;
+    if (typeof value !== "object") this.#refuse(`holds a ${typeof value}`);
+    const object = value as object;
+    if (isProxy(object)) this.#refuse("holds a Proxy");
+    if (depth > MAX_DEPTH) this.#refuse("is cyclic or very deep");
+    const met = ++this.#objectsMet;
+    const known = this.#copies.size > 0 ? this.#copies.get(object) : undefined;
+    if (known) return known;
+    const copy = this.#object(object, depth + 1) ?? this.#refuse("is not plain data");
+    const isSmall = met === this.#objectsMet && Object.getPrototypeOf(copy) === Object.prototype;
+    if (this.#keepsIdentity || !isSmall) this.#copies.set(object, copy);
     return copy;
-  };
-  return copyAt(root, 0) as object;
+  }
+
+  #refuse(problem: string): never {
+    throw new NeedsClosure(`the captured ${this.#path} ${problem}`);
+  }
+
+  #ownValue(from: object, key: string | number): unknown {
+    const descriptor = Object.getOwnPropertyDescriptor(from, key);
+    if (!descriptor?.enumerable) this.#refuse(descriptor ? "has a hidden property" : "is not plain data");
+    if ("value" in descriptor) return descriptor.value;
+    throw new NeedsClosure(`the captured ${this.#path}.${key} is a getter`);
+  }
+
+  #record(from: object, prototype: object | null, depth: number): object {
+    if (Object.getOwnPropertySymbols(from).length > 0) this.#refuse("has a hidden property");
+    const to = prototype === null ? Object.create(null) : {};
+    for (const key of Object.getOwnPropertyNames(from)) {
+      const value = this.copy(this.#ownValue(from, key), depth);
+      if (key in to) define(to, key, value);
+      else to[key] = value;
+    }
+    return to;
+  }
+
+  #object(value: object, depth: number): object | undefined {
+    const prototype = Object.getPrototypeOf(value);
+    if (prototype === Object.prototype || prototype === null) return this.#record(value, prototype, depth);
+    if (Array.isArray(value)) {
+      if (prototype !== Array.prototype || Reflect.ownKeys(value).length !== value.length + 1) return undefined;
+      const items = [];
+      for (let index = 0; index < value.length; index++) items.push(this.copy(this.#ownValue(value, index), depth));
+      return items;
+    }
+    if (ArrayBuffer.isView(value)) {
+      const isBuiltIn = Object.getPrototypeOf(prototype) === Object.getPrototypeOf(Int8Array.prototype);
+      return isBuiltIn ? (value as Int8Array).slice() : undefined;
+    }
+    // An own property could replace a method.
+    if (Object.keys(value).length > 0) return undefined;
+    if (prototype === Date.prototype) return new Date(value as Date);
+    if (prototype === RegExp.prototype) return new RegExp(value as RegExp);
+    if (prototype === Set.prototype) {
+      const set = new Set();
+      for (const item of value as Set<unknown>) set.add(this.copy(item, depth));
+      return set;
+    }
+    if (prototype !== Map.prototype) return undefined;
+    const map = new Map();
+    for (const [key, item] of value as Map<unknown, unknown>) map.set(this.copy(key, depth), this.copy(item, depth));
+    return map;
+  }
+}
+
+/**
+ * A deep copy of plain data, so that an action sees a captured value as it was at the start. With `copies`, two names
+ * for one object stay one object, which lifted code has no way to see.
+ */
+export function snapshot(root: object, path: string, copies?: Map<object, object>): object {
+  return new Copier(path, copies).copy(root, 0) as object;
 }

@@ -1,3 +1,4 @@
+import { isThrow } from "./builtins/errors.ts";
 import { type Closure, dispatch, type Expr, type ExprTable } from "./nodes.ts";
 
 type Rewrite = (child: Expr) => Expr;
@@ -94,8 +95,7 @@ export const staysOnCaller: (expr: Expr) => boolean = /* @__PURE__ */ someClosur
 
 /** Whether it holds a `throw` of the user's, which is there to be run for each row. */
 export const hasGuard: (expr: Expr) => boolean = /* @__PURE__ */ perNode(
-  (expr) =>
-    (expr.kind === "call" && (expr.name as string) === "throw") || children(expr).some((child) => hasGuard(child)),
+  (expr) => isThrow(expr) || children(expr).some((child) => hasGuard(child)),
 );
 
 /** The number of nodes. */

@@ -1,6 +1,7 @@
 import { orAbsent, present, resolved, tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
 import { isObject, isPrimitive, type Known } from "./builtins/builtin.ts";
+import { isThrow } from "./builtins/errors.ts";
 import { BUILTINS } from "./builtins/index.ts";
 import { commonType } from "./common-type.ts";
 import { type Call, dispatch, type Expr, type ExprTable, type InnerFunction, type Logical } from "./nodes.ts";
@@ -98,7 +99,8 @@ const FACTS: ExprTable<[Scope], Facts> = {
   conditional: (expr, scope) => {
     const yes = analyze(expr.yes, assuming(scope, expr.test, true));
     const no = analyze(expr.no, assuming(scope, expr.test, false));
-    return from(commonType([yes.type, no.type]), analyze(expr.test, scope), yes, no);
+    const types = [...(isThrow(expr.yes) ? [] : [yes.type]), ...(isThrow(expr.no) ? [] : [no.type])];
+    return from(commonType(types), analyze(expr.test, scope), yes, no);
   },
   logical: (expr, scope) => {
     const [left, right] = [analyze(expr.left, scope), analyze(expr.right, rightScope(expr, scope))];

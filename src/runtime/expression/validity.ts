@@ -1,6 +1,7 @@
 import { isDay, isNumber, isRefined, isScalar, sameRefinement } from "../schema/build.ts";
 import { sameType } from "../schema/compare.ts";
 import type { DataType, NumberKind } from "../schema/types.ts";
+import { isThrow } from "./builtins/errors.ts";
 import type { Call, Expr } from "./nodes.ts";
 import type { Scope } from "./scope.ts";
 import { typeOf } from "./typing.ts";
@@ -34,7 +35,7 @@ function isAssignable(from: DataType, to: DataType): boolean {
 
 const MAKES_ASCII = /^(typeof|Number#.*|Date#toISOString)$/;
 const KEEPS_CHARACTERS_WHOLE =
-  /^(\+|template|String|String#(to.*Case|trim.*|concat|normalize|repeat)|Array#(join|at|slice|filter|find|findLast)|Map#get)$/;
+  /^(\+|template|String|String#(to.*Case|trim.*|concat|normalize|repeat)|Array#(join|at|slice|filter|find|findLast|toSorted|toReversed)|Map#get)$/;
 
 function isIntactCall(call: Call, scope: Scope): boolean {
   if (MAKES_ASCII.test(call.name)) return true;
@@ -54,6 +55,7 @@ export function isIntact(expr: Expr, scope: Scope): boolean {
   const type = typeOf(expr, scope);
   if (isNumber(type) || isDay(type) || type?.kind === "boolean" || expr.kind === "store" || isChecked(expr, scope))
     return true;
+  if (isThrow(expr)) return true;
   if (expr.kind === "literal") {
     const { value } = expr;
     return typeof value === "bigint" ? BigInt.asIntN(64, value) === value : String(value).isWellFormed();
@@ -75,6 +77,7 @@ function isDecoded(expr: Expr, scope: Scope): boolean {
 
 /** Whether it is proved that storing `expr` as `type` neither fails nor changes it. */
 export function isValidAs(expr: Expr, type: DataType, scope: Scope): boolean {
+  if (isThrow(expr)) return true;
   const known = typeOf(expr, scope);
   if (known === undefined) return false;
   if ((expr.kind === "store" || isDecoded(expr, scope)) && sameType(known, type)) return true;

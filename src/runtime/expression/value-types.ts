@@ -1,4 +1,15 @@
-import { arrayType, BIGINT, BOOLEAN, DOUBLE, INT, isNumber, orAbsent, STRING, TIMESTAMP } from "../schema/build.ts";
+import {
+  admitsAbsent,
+  arrayType,
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  INT,
+  isNumber,
+  orAbsent,
+  STRING,
+  TIMESTAMP,
+} from "../schema/build.ts";
 import type { DataType, Field, Primitive, ScalarType, VoidType } from "../schema/types.ts";
 import type { Known } from "./builtins/builtin.ts";
 import { commonType } from "./common-type.ts";
@@ -28,8 +39,35 @@ export function knownStruct(fields: readonly { name: string; type: Known; option
   return fields.every((field) => field.type) ? { kind: "struct", fields: fields as readonly Field[] } : undefined;
 }
 
+/** A quick test that `value` would not widen `type`. It may say no where it would not. */
+function fits(value: unknown, type: DataType): boolean {
+  if (value == null) return admitsAbsent(type, value);
+  if (typeof value === "number") return type.kind === "double" || (type.kind === "int" && Object.is(value | 0, value));
+  if (typeof value !== "object") return type.kind === typeof value;
+  if (type.kind === "array")
+    return !type.set && Array.isArray(value) && value.every((item) => fits(item, type.element));
+  if (type.kind !== "struct" || Object.getPrototypeOf(value) !== Object.prototype) {
+    return type.kind === "timestamp" && value instanceof Date;
+  }
+  let count = 0;
+  for (const key in value) {
+    const field = type.fields[count++];
+    if (field?.name !== key || !fits(Reflect.get(value, key), field.type)) return false;
+  }
+  return count === type.fields.length;
+}
+
+function itemType(items: Iterable<unknown>): Known {
+  let type: Known;
+  for (const item of items) {
+    if (type && fits(item, type)) continue;
+    type = type ? commonType([type, valueType(item)]) : valueType(item);
+    if (type === undefined) return undefined;
+  }
+  return type ?? UNDEFINED;
+}
+
 function objectType(value: object): Known {
-  const itemType = (items: Iterable<unknown>): Known => elementType(Array.from(items, valueType));
   if (value instanceof Date) return TIMESTAMP;
   if (value instanceof RegExp || ArrayBuffer.isView(value)) return undefined;
   if (value instanceof Map) {

@@ -36,7 +36,8 @@ function mayBeTagged(callee: ts.Expression, resolver: Resolver): boolean {
     return names.has(callee.text) || mayBeRenamed(resolver.peek(callee), names);
   }
   const name = accessedName(callee);
-  if (name === undefined) return false;
+  // As in `read[format](path)`.
+  if (name === undefined) return /\bread$/.test(callee.expression.getText());
   if (names.has(name.text)) return true;
   const owner = ts.isIdentifier(callee.expression) ? resolver.peek(callee.expression) : undefined;
   return (

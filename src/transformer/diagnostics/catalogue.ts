@@ -18,8 +18,8 @@ function listed(entries: Record<string, Entry>): CatalogueEntry[] {
 export const CATALOGUE: readonly CatalogueEntry[] = [
   ...Object.values(TYPE_DIAGNOSTICS),
   ...listed(FALLBACKS),
-  ...listed(COMPARISON_NOTES),
   ...listed({ NOT_SHIPPED }),
+  ...listed(COMPARISON_NOTES),
   ...listed(CALL_ERRORS),
   ...listed(PROJECT_ERRORS),
 ];

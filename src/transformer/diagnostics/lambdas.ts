@@ -79,17 +79,23 @@ export const FALLBACKS = {
     message: (subject) => `the compiler failed on it (${subject})`,
     remedy: "The result is still right. Please report this as a bug in clearset.",
   },
+  localWrite: {
+    code: "CS216",
+    message: (subject) => `${subject} changes a local value in a way that is not lifted`,
+    remedy:
+      "Change only a `const` object or array, in statements of the function that makes it, before it is passed on.",
+  },
 } satisfies Record<string, Entry>;
 
 /** These stay notes in a strict build. */
 export const COMPARISON_NOTES = {
   absence: {
-    code: "CS220",
+    code: "CS240",
     message: (subject) => `${subject} tells null from undefined, but a field that admits both is always null in a row`,
     remedy: "Test with `== null` or `??`, or let the field admit only one of the two.",
   },
   dates: {
-    code: "CS221",
+    code: "CS241",
     message: (subject) => `${subject} compares two Dates by identity, and no two Dates in rows are the same object`,
     remedy: "Compare their `getTime()`.",
   },

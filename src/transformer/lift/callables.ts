@@ -10,12 +10,14 @@ import {
   isConst,
   isDecorated,
   isFunctionLiteral,
+  ownerOfThis,
   unwrap,
   withWrappers,
 } from "../syntax/nodes.ts";
+import { holderOf, keepsMember } from "./const-objects.ts";
 import { lower } from "./expressions.ts";
 import { refuse, through } from "./fallback.ts";
-import { assignmentsTo, isMemberAssigned, isNeverMutated } from "./mutation.ts";
+import { assignmentsTo, isMemberAssigned } from "./mutation.ts";
 import { bindParameters } from "./patterns.ts";
 import { type Callable, isCallable, type Scope } from "./scope.ts";
 
@@ -67,9 +69,11 @@ function isFixedMember(access: ts.AccessExpression, member: ts.Symbol, scope: Sc
   const owner = scope.resolver.symbolAt(receiver)?.valueDeclaration;
   if (ts.isObjectLiteralExpression(declaration.parent)) {
     const literal = declaration.parent;
-    const isLiteralItself = isConst(owner) && owner.initializer && unwrap(owner.initializer) === literal;
-    if (!isLiteralItself || literal.properties.some(ts.isSpreadAssignment)) return false;
-    return ts.isIdentifier(owner.name) && isNeverMutated(owner.name, scope.resolver);
+    const isItself =
+      receiver.kind === ts.SyntaxKind.ThisKeyword
+        ? scope.receivers?.get(ownerOfThis(receiver))?.literal === literal
+        : owner !== undefined && owner === holderOf(literal, scope.resolver);
+    return isItself && keepsMember(literal, member.name, scope.resolver);
   }
   const isPrivate = member.name.startsWith("#") || hasModifier(declaration, ts.ModifierFlags.Private);
   const isSealed =
@@ -91,9 +95,17 @@ function resolveMember(access: ts.AccessExpression, member: ts.Symbol, scope: Sc
   const declaration = method ?? (member.valueDeclaration as ts.PropertyAssignment | ts.ShorthandPropertyAssignment);
   // A method has its object for `this` only if it is called there and then.
   const receiver = unwrap(access.expression);
-  const keepsThis = receiver.kind === ts.SyntaxKind.ThisKeyword && (!method || isCallee(withWrappers(access)));
+  const literal = ts.isObjectLiteralExpression(declaration.parent) ? declaration.parent : undefined;
+  const isCalled = isCallee(withWrappers(access));
+  const keepsThis = !literal && receiver.kind === ts.SyntaxKind.ThisKeyword && (!method || isCalled);
   if (keepsThis) lower(receiver, { ...scope, outside: "any" });
-  const inner = keepsThis ? { ...scope, sharingThis: [...scope.sharingThis, declaration] } : scope;
+  let inner = keepsThis ? { ...scope, sharingThis: [...scope.sharingThis, declaration] } : scope;
+  if (literal && method && isCalled) {
+    inner = {
+      ...scope,
+      receivers: new Map(scope.receivers).set(method, { literal, value: () => lower(receiver, scope) }),
+    };
+  }
   if (method) return fromSource(method, access, inner);
   const value = ts.isShorthandPropertyAssignment(declaration)
     ? declaration.name

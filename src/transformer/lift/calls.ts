@@ -10,6 +10,7 @@ import { lower } from "./expressions.ts";
 import { refuse } from "./fallback.ts";
 import { inline, innerFunction } from "./inline.ts";
 import { lowerItems } from "./literals.ts";
+import { isNewArray, refuseWrite } from "./local-writes.ts";
 import { callAt } from "./operators.ts";
 import type { Callable, Scope } from "./scope.ts";
 
@@ -19,27 +20,42 @@ const SYNONYMS = new Map([
   ["String#toString", "Number#toString"],
 ]);
 
+/** What `sort` and `reverse` come to on an array that nothing else holds. */
+const COPYING: Readonly<Record<string, BuiltinName>> = {
+  "Array#sort": "Array#toSorted",
+  "Array#reverse": "Array#toReversed",
+};
+
+/** A method is called by its name whatever the receiver is, so any owner that has it will do until the plan knows better. */
+function methodByName(access: ts.AccessExpression, name: string): BuiltinName {
+  const spelled = ["Array", "String", "Date", "Number", "Map"].map((owner) => `${owner}#${name}`);
+  return spelled.find(isBuiltin) ?? refuse("untyped", access, quote(access.expression));
+}
+
 /** The built-in that `access` names, by the standard interface that declares it. A user's own method has none. */
-function standardMethod(access: ts.AccessExpression, { resolver }: Scope): BuiltinName | undefined {
+function standardMethod(access: ts.AccessExpression, scope: Scope): BuiltinName | undefined {
+  const { resolver } = scope;
   const name = accessedName(access);
   const receiver = unwrap(access.expression);
   const isStatic = resolver.globalName(receiver) !== undefined && !resolver.isPrimitive(resolver.typeOf(receiver));
   if (name === undefined || isStatic) return undefined;
-  const declarations = resolver.symbolAt(name)?.declarations ?? refuse("untyped", access, quote(access.expression));
+  const declarations = resolver.symbolAt(name)?.declarations ?? [];
   if (!declarations.every((declaration) => resolver.isStandard(declaration))) return undefined;
   const owners = new Set(
     declarations.map(({ parent }) =>
       ts.isInterfaceDeclaration(parent) ? parent.name.text.replace("Readonly", "") : "",
     ),
   );
-  if (owners.size !== 1) refuse("untyped", access, quote(access.expression));
+  if (owners.size !== 1) return methodByName(access, name.text);
   const spelled = `${[...owners][0]}#${name.text}`;
   const builtin = SYNONYMS.get(spelled) ?? spelled;
   if (isBuiltin(builtin)) return builtin;
-  return refuse(MUTATOR.test(name.text) ? "sideEffect" : "unknownBuiltin", name, `\`${name.text}\``);
+  if (spelled in COPYING && isNewArray(receiver, resolver)) return COPYING[spelled];
+  if (MUTATOR.test(name.text)) refuseWrite(name, receiver, scope, `\`${name.text}\``);
+  return refuse("unknownBuiltin", name, `\`${name.text}\``);
 }
 
-/** The receiver of `test`, which must be one pattern that keeps no position between calls. */
+/** The receiver of `test` or `exec`, which must be one pattern that keeps no position between calls. */
 function statelessPattern(pattern: Expr, expression: ts.Expression, { resolver }: Scope): Expr {
   const node = unwrap(expression);
   if (pattern.kind === "constant" && pattern.value instanceof RegExp) {
@@ -57,12 +73,14 @@ function statelessPattern(pattern: Expr, expression: ts.Expression, { resolver }
   return pattern;
 }
 
-function methodArguments(name: BuiltinName, node: ts.CallExpression, scope: Scope): Expr[] {
-  if (BUILTINS[name].callback === undefined) return node.arguments.map((arg) => lower(arg, scope));
+export function methodArguments(name: BuiltinName, node: ts.CallExpression, scope: Scope): Expr[] {
+  const isSort = name === "Array#toSorted";
+  if (BUILTINS[name].callback === undefined || (isSort && node.arguments.length === 0))
+    return node.arguments.map((arg) => lower(arg, scope));
   const [callback, ...rest] = node.arguments;
   const isReduce = name === "Array#reduce";
   if (callback === undefined || (rest.length > 0 && !isReduce)) refuse("syntax", node);
-  const fn = innerFunction(resolveCallable(callback, scope), isReduce ? 4 : 3, callback, scope);
+  const fn = innerFunction(resolveCallable(callback, scope), isReduce ? 4 : isSort ? 2 : 3, callback, scope);
   return [fn, ...rest.map((arg) => lower(arg, scope))];
 }
 
@@ -86,7 +104,7 @@ export function lowerCall(node: ts.CallExpression, scope: Scope, remainder = END
     // Parentheses end an optional chain, and `?.()` is for a method that may be missing.
     if (node.questionDotToken || ts.isOptionalChain(callee) !== ts.isOptionalChain(node)) refuse("syntax", node);
     return withReceiver(callee, scope, (value) => {
-      const receiver = method === "RegExp#test" ? statelessPattern(value, callee.expression, scope) : value;
+      const receiver = method.startsWith("RegExp#") ? statelessPattern(value, callee.expression, scope) : value;
       const args = [receiver, ...methodArguments(method, node, scope)];
       return remainder(callAt(accessedName(callee) ?? node, scope, method, args));
     });

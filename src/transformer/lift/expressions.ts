@@ -7,6 +7,7 @@ import { lowerCall } from "./calls.ts";
 import { lowerNew } from "./construct.ts";
 import { refuse } from "./fallback.ts";
 import { lowerItems, lowerObject, lowerPattern, lowerTemplate } from "./literals.ts";
+import { refuseWrite } from "./local-writes.ts";
 import { after, lowerBinary, lowerUnary } from "./operators.ts";
 import type { Scope } from "./scope.ts";
 import { lowerName, lowerThis } from "./variables.ts";
@@ -45,7 +46,7 @@ const EXPRESSIONS: Partial<Record<ts.SyntaxKind, (node: never, scope: Scope) => 
     conditional(lower(node.condition, scope), lower(node.whenTrue, scope), lower(node.whenFalse, scope)),
   [SyntaxKind.ArrowFunction]: functionValue,
   [SyntaxKind.FunctionExpression]: functionValue,
-  [SyntaxKind.DeleteExpression]: (node) => refuse("sideEffect", node),
+  [SyntaxKind.DeleteExpression]: (node: ts.DeleteExpression, scope) => refuseWrite(node, node.expression, scope),
   [SyntaxKind.OmittedExpression]: (node: ts.Node) => refuse("syntax", node.parent, "an array with a hole"),
 };
 

@@ -3,7 +3,7 @@ import { array, literal } from "../../runtime/expression/build.ts";
 import type { Entry, Expr } from "../../runtime/expression/nodes.ts";
 import { keyOf } from "../syntax/nodes.ts";
 import { lower } from "./expressions.ts";
-import { refuse } from "./fallback.ts";
+import { ifLiftable, refuse } from "./fallback.ts";
 import { callAt } from "./operators.ts";
 import type { Scope } from "./scope.ts";
 
@@ -44,10 +44,11 @@ export function lowerItems(items: readonly ts.Expression[], node: ts.Node, scope
   return parts.length > 1 ? callAt(node, scope, "Array#concat", parts) : (parts[0] ?? array([]));
 }
 
-function nameOf(name: ts.PropertyName, scope: Scope): string {
+/** Undefined for a computed key that is not known at build time. */
+function nameOf(name: ts.PropertyName, scope: Scope): string | undefined {
   if (!ts.isComputedPropertyName(name)) return keyOf(name) ?? refuse("syntax", name);
-  const key = lower(name.expression, { ...scope, outside: "constant" });
-  return key.kind === "literal" ? String(key.value) : refuse("syntax", name, "a computed key");
+  const key = ifLiftable(() => lower(name.expression, { ...scope, outside: "constant" }));
+  return key?.kind === "literal" ? String(key.value) : undefined;
 }
 
 function lowerEntry(node: ts.ObjectLiteralElementLike, scope: Scope): Entry {
@@ -55,6 +56,10 @@ function lowerEntry(node: ts.ObjectLiteralElementLike, scope: Scope): Entry {
   if (ts.isShorthandPropertyAssignment(node)) return { name: node.name.text, value: lower(node.name, scope) };
   if (!ts.isPropertyAssignment(node)) refuse("syntax", node, "a method in an object literal");
   const name = nameOf(node.name, scope);
+  if (name === undefined) {
+    const key = lower((node.name as ts.ComputedPropertyName).expression, scope);
+    return { value: callAt(node, scope, "Object.entry", [key, lower(node.initializer, scope)]) };
+  }
   if (name === "__proto__" && !ts.isComputedPropertyName(node.name)) refuse("syntax", node, "setting a prototype");
   return { name, value: lower(node.initializer, scope) };
 }

@@ -16,12 +16,13 @@ import { identifiersNamed, type Resolver, usesArguments } from "../syntax/resolv
 
 // biome-ignore format: a list
 const READING_METHODS = new Set([
-  "at", "concat", "entries", "every", "filter", "find", "findIndex", "findLast", "findLastIndex", "forEach", "get",
-  "has", "includes", "indexOf", "join", "keys", "lastIndexOf", "map", "reduce", "slice", "some", "values",
+  "at", "concat", "entries", "every", "filter", "find", "findIndex", "findLast", "findLastIndex", "flatMap", "forEach",
+  "get", "has", "includes", "indexOf", "join", "keys", "lastIndexOf", "map", "reduce", "slice", "some", "toReversed",
+  "toSorted", "values",
 ]);
 
 /** Whether `use` is assigned to or deleted, on its own or as part of a pattern. */
-function isWritten(use: ts.Node): boolean {
+export function isWritten(use: ts.Node): boolean {
   const node = withWrappers(use);
   const { parent } = node;
   if (isAssignment(parent)) return parent.left === node;
@@ -132,7 +133,7 @@ function isOnlyRead(name: ts.BindingName, resolver: Resolver): boolean {
   return !isSeenByOtherFiles(name) && resolver.usesOf(name).every((use) => onlyReads(use, resolver));
 }
 
-function isSeenByOtherFiles(name: ts.Identifier): boolean {
+export function isSeenByOtherFiles(name: ts.Identifier): boolean {
   const file = name.getSourceFile();
   if (enclosingFunction(name) !== undefined) return false;
   if (!ts.isExternalModule(file) || hasModifier(name.parent as ts.Declaration, ts.ModifierFlags.Export)) return true;

@@ -8,6 +8,7 @@ import { foldOperator } from "./constants.ts";
 import { lower } from "./expressions.ts";
 import { refuse } from "./fallback.ts";
 import { hold, returning, toExpr } from "./flow.ts";
+import { refuseWrite } from "./local-writes.ts";
 import type { Scope } from "./scope.ts";
 
 const PREFIXES: Partial<Record<ts.PrefixUnaryOperator, BuiltinName>> = {
@@ -44,7 +45,7 @@ export function combine(operator: string, left: Expr, right: Expr, node: ts.Node
 function refuseAssignment(node: ts.Node, target: ts.Expression, scope: Scope): never {
   const name = unwrap(target);
   const declaration = ts.isIdentifier(name) ? scope.resolver.symbolAt(name)?.valueDeclaration : undefined;
-  if (!declaration || enclosingFunction(declaration) !== scope.inlining.at(-1)) refuse("sideEffect", node);
+  if (!declaration || enclosingFunction(declaration) !== scope.inlining.at(-1)) refuseWrite(node, name, scope);
   refuse("syntax", node, "assignment inside an expression");
 }
 

@@ -62,6 +62,8 @@ export interface Scope {
   readonly inlining: readonly ts.Node[];
   /** The functions in which `this` is the `this` of the call site. */
   readonly sharingThis: readonly ts.Node[];
+  /** The methods of a `const` object that are being inlined, with that object. */
+  readonly receivers?: ReadonlyMap<ts.Node, { readonly literal: ts.Node; readonly value: () => Expr }>;
   /** In a constructor, the fields that are assigned so far. */
   readonly fields?: ReadonlyMap<string, Expr>;
   /** Which outside variables may be read: any, those that no closure can change, or those known at build time. */

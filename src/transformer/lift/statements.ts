@@ -1,11 +1,21 @@
 import { ts } from "ts-morph";
 import { call, literal, logical } from "../../runtime/expression/build.ts";
+import { ERROR_CLASSES } from "../../runtime/expression/builtins/errors.ts";
 import type { Expr } from "../../runtime/expression/nodes.ts";
-import { enclosingFunction, isAssignment, isConst, isFunctionLiteral, isIncrement, unwrap } from "../syntax/nodes.ts";
+import {
+  enclosingFunction,
+  isAccess,
+  isAssignment,
+  isConst,
+  isFunctionLiteral,
+  isIncrement,
+  unwrap,
+} from "../syntax/nodes.ts";
 import { lower } from "./expressions.ts";
 import { refuse } from "./fallback.ts";
 import { andThen, branch, type Flow, hold, mapExits, next, returning } from "./flow.ts";
-import { combine } from "./operators.ts";
+import { changeArray, deleteProperty, refuseWrite, setProperty } from "./local-writes.ts";
+import { callAt, combine } from "./operators.ts";
 import { bindPattern } from "./patterns.ts";
 import type { Scope } from "./scope.ts";
 
@@ -44,10 +54,12 @@ function assign(node: ts.Expression, target: ts.Expression, scope: Scope, value:
   if (ts.isArrayLiteralExpression(name) || ts.isObjectLiteralExpression(name)) {
     refuse("syntax", node, "assignment to a pattern");
   }
+  if (isAccess(name)) return setProperty(node, name, scope, value);
   if (!ts.isIdentifier(name)) refuse("sideEffect", node);
   const symbol = scope.resolver.symbolAt(name);
   const declaration = symbol?.valueDeclaration;
-  if (!symbol || !declaration || enclosingFunction(declaration) !== scope.inlining.at(-1)) refuse("sideEffect", node);
+  if (!symbol || !declaration || enclosingFunction(declaration) !== scope.inlining.at(-1))
+    refuseWrite(node, name, scope);
   // This refuses a variable that is not declared yet, or that holds a function.
   const old = lower(name, scope);
   return bindPattern(name, value(old), scope);
@@ -63,8 +75,13 @@ function perform(expression: ts.Expression, scope: Scope): Flow {
     const amount = literal(isBig ? BigInt(step) : step);
     return assign(node, node.operand, scope, (old) => lifting.locate(call("-", old, amount), node));
   }
+  if (ts.isDeleteExpression(node)) return deleteProperty(node, scope);
+  const changed = ts.isCallExpression(node) ? changeArray(node, scope) : undefined;
+  if (changed) return changed;
   if (!isAssignment(node)) return hold(lower(node, scope), "unused", scope, () => next(scope));
   const operator = node.operatorToken.getText().slice(0, -1);
+  // Where it does not assign, it must not make the key either.
+  if (operator === "&&" && isAccess(unwrap(node.left))) refuseWrite(node, node.left, scope);
   return assign(node, node.left, scope, (old) =>
     operator === "" ? lower(node.right, scope) : combine(operator, old, lower(node.right, scope), node, scope),
   );
@@ -90,6 +107,17 @@ function lowerSwitch({ expression, caseBlock: { clauses } }: ts.SwitchStatement,
   };
   const flow = hold(lower(expression, scope), "subject", scope, (subject) => choose(subject, 0));
   return mapExits(flow, (exit) => (exit.kind === "break" ? next(exit.scope) : exit));
+}
+
+function lowerThrow(node: ts.ThrowStatement, scope: Scope): Flow {
+  const error = unwrap(node.expression);
+  const isMade = ts.isNewExpression(error) || ts.isCallExpression(error);
+  const name = isMade ? scope.resolver.globalName(error.expression) : undefined;
+  const args = (isMade && error.arguments) || [];
+  if (name === undefined || !Object.hasOwn(ERROR_CLASSES, name) || args.length > 1) {
+    refuse("syntax", node, "`throw` of anything but a standard error with a message");
+  }
+  return returning(callAt(node, scope, "throw", [literal(name), ...args.map((arg) => lower(arg, scope))]));
 }
 
 const nothing = (_: ts.Node, scope: Scope): Flow => next(scope);
@@ -121,7 +149,7 @@ const STATEMENTS: Partial<Record<ts.SyntaxKind, (node: never, scope: Scope) => F
   [SyntaxKind.WhileStatement]: refusing("a `while` loop"),
   [SyntaxKind.DoStatement]: refusing("a `do` loop"),
   [SyntaxKind.TryStatement]: refusing("`try`"),
-  [SyntaxKind.ThrowStatement]: refusing("`throw`"),
+  [SyntaxKind.ThrowStatement]: lowerThrow,
 };
 
 export function lowerStatement(node: ts.Statement, scope: Scope): Flow {

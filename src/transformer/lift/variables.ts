@@ -86,6 +86,8 @@ export function lowerName(node: ts.Identifier, scope: Scope): Expr {
 
 export function lowerThis(node: ts.Node, scope: Scope): Expr {
   const { sharingThis, outside, resolver } = scope;
+  const receiver = scope.receivers?.get(ownerOfThis(node));
+  if (receiver) return receiver.value();
   if (!sharingThis.includes(ownerOfThis(node))) refuse("syntax", node, "the `this` of another object");
   if (outside === "constant" || (outside === "stable" && !isStable(node, undefined, resolver))) {
     refuse("unreachable", node);

@@ -27,10 +27,12 @@ const CASES = [
     "CS104 Row.id.keys()[] is a symbol, which cannot be stored (here).",
     "CS104 Row[key] is named by a symbol, which cannot be stored (here).",
   ],
-  ["interface Row { id: string | number }", `CS105 Row.id has type string | number, ${AMBIGUOUS} (here).`],
+  [
+    "interface Row { id: string | { a: 1 } | { b: 1 } }",
+    `CS105 Row.id has type string | { a: 1; } | { b: 1; }, ${AMBIGUOUS} (here).`,
+  ],
   ["type Row = { a: 1 } | { b: 1 }", `CS105 Row has type Row, ${AMBIGUOUS}.`],
   ["class A { a = 1 } class B { a = 1; b() {} } type Row = A | B", `CS105 Row has type Row, ${AMBIGUOUS}.`],
-  ["type Row = [string, ...number[]]", `CS105 Row has type Row, ${AMBIGUOUS}.`],
   [
     "interface Row { a: Missing | null; b: [Gone] }",
     "CS106 Row.a has a type that failed to resolve (here).",

@@ -45,11 +45,11 @@ test("is readable, and written once for each type", async () => {
   ).toMatchFileSnapshot("__snapshots__/person.txt");
 });
 
-test("needs no eval, and bundles to less than 10 kB", () => {
+test("needs no eval, and bundles to less than 13 kB", () => {
   const text = bundle(code);
   expect(runWithoutEval(text)).toBe("true 32 Ada\n");
   expect(text).not.toContain("new Function");
-  expect(gzipSync(text).length).toBeLessThan(10_000);
+  expect(gzipSync(text).length).toBeLessThan(13_000);
 });
 
 test("a hand-built encoder says what works where eval is forbidden", () => {

@@ -1,8 +1,9 @@
-import { FORMS, LEAVES, PRELUDE, ROW_PARTS, TYPES } from "./grammar.ts";
+import { FORMS, LEAVES, LOCAL_ONLY, PRELUDE, ROW_PARTS, TYPES } from "./grammar.ts";
 import { randomSource } from "./source.ts";
 
-const NAMES = Object.keys(TYPES);
-const COMMON = ["number", "number", "number", "string", "string", "boolean", ...NAMES];
+const ALL_TYPES = { ...TYPES, ...LOCAL_ONLY.types };
+const ALL_LEAVES = { ...LEAVES, ...LOCAL_ONLY.leaves };
+const commonAmong = (types) => ["number", "number", "number", "string", "string", "boolean", ...Object.keys(types)];
 
 /** `values` are the expressions in reach, each with its type, and `variables` those that can be assigned. */
 const withValue = (scope, type, code, isVariable = false) => ({
@@ -15,8 +16,12 @@ class Generator {
   #names = 0;
   #random;
   #closures;
+  #isLocal;
+  #common;
 
-  constructor(seed, closures) {
+  constructor(seed, closures, isLocal) {
+    this.#isLocal = isLocal;
+    this.#common = commonAmong(isLocal ? ALL_TYPES : TYPES);
     this.#random = randomSource(seed);
     this.#closures = closures;
   }
@@ -25,10 +30,39 @@ class Generator {
     return `v${this.#names++}`;
   }
 
+  #forms(type) {
+    return [...(FORMS[type] ?? []), ...((this.#isLocal && LOCAL_ONLY.forms[type]) || [])];
+  }
+
+  /** Statements that make an object or an array and change it, and its type. */
+  #localWrites(name, scope) {
+    const { pick, chance, below } = this.#random;
+    const value = (type) => this.expression(type, below(2), scope);
+    const toRecord = () => [
+      `${name}.${pick(["a", "b"])} ${pick(["=", "=", "+=", "??=", "||="])} ${value("number")};`,
+      `${name}[${chance(10) ? '"__pro" + "to__"' : value("string")}] ${pick(["=", "+="])} ${value("number")};`,
+      `${name}.a++;`,
+      `delete ${name}.a;`,
+    ];
+    const toList = () => [
+      `${name}.${pick(["push", "unshift"])}(${value("number")}, ${name}.length);`,
+      `${name}.push(...${value("numbers")});`,
+      `${name}.${pick(["reverse()", "sort()", "sort((a, b) => b - a)"])};`,
+    ];
+    const [type, start, writes] = chance(60)
+      ? ["record", `{ ...${value("record")}, b: ${value("number")} }`, toRecord]
+      : ["numbers", `[...${value("numbers")}]`, toList];
+    const write = () => (chance(40) ? `if (${value("boolean")}) ` : "") + pick(writes());
+    return [
+      `const ${name}: ${ALL_TYPES[type]} = ${start}; ${Array.from({ length: 1 + below(3) }, write).join(" ")}`,
+      type,
+    ];
+  }
+
   #leaf(type, scope) {
     const { pick, chance } = this.#random;
     const near = scope.values.filter((value) => value.type === type);
-    if (near.length === 0 || chance(25)) return pick(LEAVES[type]);
+    if (near.length === 0 || chance(25)) return pick(ALL_LEAVES[type]);
     return pick(chance(40) ? near.slice(-2) : near).code;
   }
 
@@ -36,7 +70,11 @@ class Generator {
     const { pick, chance } = this.#random;
     if (depth <= 0 || chance(12)) return this.#leaf(type, scope);
     const isClosure = this.#closures && chance(2);
-    const form = isClosure ? `spy(<${type}>)` : chance(10) ? `<boolean> ? <${type}> : <${type}>` : pick(FORMS[type]);
+    const form = isClosure
+      ? `spy(<${type}>)`
+      : chance(10)
+        ? `<boolean> ? <${type}> : <${type}>`
+        : pick(this.#forms(type));
     const inner = this.#name();
     return form.replace(/<(?:v:(\w+)\|)?(\w+)>/g, (_, innerType, wanted) => {
       if (wanted === "v") return inner;
@@ -46,7 +84,7 @@ class Generator {
 
   /** The assertion keeps TypeScript from narrowing to a literal or to `never`, and then complaining. */
   expression(type, depth, scope) {
-    return `((${this.#form(type, depth, scope)}) as ${TYPES[type]})`;
+    return `((${this.#form(type, depth, scope)}) as ${ALL_TYPES[type]})`;
   }
 
   /** Statements, and the scope after them. `result` makes what a `return` gives. */
@@ -60,8 +98,8 @@ class Generator {
       return `{ ${code} ${exit} }`;
     };
     const declare = () => {
-      const [type, name, isVariable] = [pick(COMMON), this.#name(), chance(65)];
-      const code = `${isVariable ? "let" : "const"} ${name}: ${TYPES[type]} = ${value(type)};`;
+      const [type, name, isVariable] = [pick(this.#common), this.#name(), chance(65)];
+      const code = `${isVariable ? "let" : "const"} ${name}: ${ALL_TYPES[type]} = ${value(type)};`;
       scope = withValue(scope, type, name, isVariable);
       return code;
     };
@@ -73,14 +111,22 @@ class Generator {
       return `${code} ${pick(["=", ...operators])} ${value(type)};`;
     };
     const branch = () =>
-      `if (${value(pick(["boolean", ...COMMON]))}) ${block()}${chance(40) ? ` else ${block()}` : ""}`;
+      `if (${value(pick(["boolean", ...this.#common]))}) ${block()}${chance(40) ? ` else ${block()}` : ""}`;
     const choose = () => {
       const type = pick(["number", "string"]);
       const labels = Array.from({ length: 1 + below(3) }, () => `case ${this.expression(type, 0, scope)}:`);
       if (chance(60)) labels.splice(below(labels.length + 1), 0, "default:");
       return `switch (${value(type)}) { ${labels.map((label) => label + (chance(80) ? block(true) : "")).join(" ")} }`;
     };
-    const kinds = [declare, assign, assign, ...(depth > 0 ? [branch, branch, branch, choose] : [])];
+    const build = () => {
+      const name = this.#name();
+      const [code, type] = this.#localWrites(name, scope);
+      scope = withValue(scope, type, name);
+      return code;
+    };
+    const guard = () => `if (${value("boolean")} && ${value("boolean")}) throw new RangeError(${value("string")});`;
+    const local = this.#isLocal ? [build, pick([build, guard])] : [];
+    const kinds = [declare, assign, assign, ...local, ...(depth > 0 ? [branch, branch, branch, choose] : [])];
     return [Array.from({ length: count }, () => pick(kinds)()).join(" "), scope];
   }
 
@@ -94,7 +140,7 @@ class Generator {
     const values = parts
       .filter(({ code }) => !isPattern || taken.includes(code.match(/(?<=\$\.)\w+/)[0]))
       .map(({ type, code }) => ({ type, code: isPattern ? code.replaceAll("$.", "") : code.replaceAll("$", "x") }));
-    const head = `(${isPattern ? `{ ${taken.join(", ")} }` : "x"}): ${resultType} =>`;
+    const head = `(${isPattern ? `{ ${taken.join(", ")} }` : "x"})${resultType ? `: ${resultType}` : ""} =>`;
     const scope = { values, variables: [] };
     if (chance(70)) return `${head} (${result(scope)})`;
     const [code, inner] = this.#statements(1 + below(4), 2, scope, result);
@@ -103,7 +149,7 @@ class Generator {
 
   #filter(parts) {
     const { pick, chance, below } = this.#random;
-    const type = chance(85) ? "boolean" : pick(COMMON);
+    const type = chance(85) ? "boolean" : pick(this.#common);
     const tests = (scope) => {
       const all = Array.from({ length: 1 + below(3) }, () => this.expression(type, 1 + below(2), scope));
       if (this.#closures && chance(12)) all.splice(1, 0, `spy(${this.expression(type, 1, scope)})`);
@@ -112,22 +158,56 @@ class Generator {
     return [`.filter(${this.#lambda(parts, "unknown", tests)})`, parts];
   }
 
+  /** A result whose type is left to inference, with spreads and with an index that may miss. */
+  #inferredMap(parts) {
+    const { pick, chance, below } = this.#random;
+    const isObject = parts.every(({ code }) => code.includes("$."));
+    const [type, name] = [pick(this.#common), this.#name()];
+    const [list, index, item] = pick([
+      ["record", "string", "number"],
+      ["strings", "number", "string"],
+      ["string", "number", "string"],
+    ]);
+    const spread = pick(["", "record", "key", ...(isObject ? ["row", "row", "narrow"] : [])]);
+    const literal = (scope) => {
+      const value = (wanted) => this.expression(wanted, below(3), scope);
+      const added = {
+        record: `...${value("record")},`,
+        key: `[${value("string")}]: ${value("either")},`,
+        row: "...x,",
+        narrow: "...(x as {}),",
+      };
+      return `{ ${added[spread] ?? ""} ${name}: ${value(type)}, miss: ${value(list)}[${value(index)}] }`;
+    };
+    const lambda = this.#lambda([...parts, { type: "row", code: "$" }], "", literal);
+    const made = [
+      { type, code: `$.${name}` },
+      { type: item, code: "$.miss" },
+    ];
+    const kept = spread === "row" ? parts.filter(({ code }) => code !== "$.miss") : [];
+    return [`.map(${lambda})`, chance(80) ? [...kept, ...made] : made];
+  }
+
   #map(parts) {
     const { pick, chance, below } = this.#random;
+    if (this.#isLocal && chance(30)) return this.#inferredMap(parts);
     const value = (type) => (scope) => this.expression(type, 1 + below(3), scope);
     if (chance(15)) {
       const type = pick(["number", "string"]);
       return [`.flatMap(${this.#lambda(parts, `${type}[]`, value(`${type}s`))})`, [{ type, code: "$" }]];
     }
     if (chance(40)) {
-      const type = pick(COMMON);
-      return [`.map(${this.#lambda(parts, TYPES[type], value(type))})`, [{ type, code: "$" }]];
+      const type = pick(this.#common);
+      return [`.map(${this.#lambda(parts, ALL_TYPES[type], value(type))})`, [{ type, code: "$" }]];
     }
-    const fields = Array.from({ length: 1 + below(3) }, (_, index) => ({ name: "abc"[index], type: pick(COMMON) }));
+    const fields = Array.from({ length: 1 + below(3) }, (_, index) => ({
+      name: "abc"[index],
+      type: pick(this.#common),
+    }));
     const object = (partOf) => `{ ${fields.map(({ name, type }) => `${name}: ${partOf(type)}`).join(", ")} }`;
     const lambda = this.#lambda(
       parts,
-      object((type) => TYPES[type]),
+      object((type) => ALL_TYPES[type]),
       (scope) => object((type) => value(type)(scope)),
     );
     return [`.map(${lambda})`, fields.map(({ name, type }) => ({ type, code: `$.${name}` }))];
@@ -148,9 +228,10 @@ class Generator {
 /**
  * The text of a module that exports `queries`, one on each of its last lines, with at least `lambdas` lambdas in all.
  * It imports `rows.ts` and `library.ts` of the fixtures. Without `closures`, every lambda can be lifted.
+ * Without `isLocal`, it leaves out what Spark has no column for.
  */
-export function generateModule(seed, lambdas, { closures = true } = {}) {
-  const generator = new Generator(seed, closures);
+export function generateModule(seed, lambdas, { closures = true, isLocal = true } = {}) {
+  const generator = new Generator(seed, closures, isLocal);
   const sources = [];
   while (generator.lambdas < lambdas) sources.push(generator.pipeline());
   const type = "((rows: Dataset<Row>) => Dataset<unknown>)[]";

@@ -101,6 +101,36 @@ export const FORMS = {
   ],
 };
 
+/** More of each table, for what only the local engine runs. */
+// biome-ignore format: lists
+export const LOCAL_ONLY = {
+  types: { record: "Record<string, number>", either: "string | number", oneOrMany: "string | string[]" },
+  leaves: { record: ["{}", "{ a: 1, Jo: NaN }", "prices"], either: ["1", '"1"', "-0"], oneOrMany: ['"a"', '["a"]'] },
+  forms: {
+    record: [
+      "{ ...<record>, ...<record> }", "{ ...<record>, a: <number> }", "{ [<string>]: <number>, ...<record> }",
+      "Object.fromEntries(<strings>.map((<v>) => [<v>, <v:string|number>]))",
+    ],
+    either: ["<number>", "<string>", "<either> || <either>", "<either> && <either>", "<maybeString> ?? <number>"],
+    oneOrMany: ["<string>", "<strings>", "<oneOrMany>.slice(<number>)"],
+    number: [
+      "<record>[<string>]", "<record>.a ?? <number>", "Number(<either>)", "<oneOrMany>.length",
+      "(<oneOrMany> as any).indexOf(<string>)", "Tools.scale(<number>)",
+    ],
+    string: ["<either> + <string>", "typeof <either>", "<either>.toString()", "(<string> as any).trim()", "String(<oneOrMany>)"],
+    boolean: [
+      "<either> === <either>", "<either> == <number>", "!<either>", "<string> in <record>", "Array.isArray(<oneOrMany>)",
+      "<oneOrMany>.includes(<string>)", "(<numbers> as any).includes(<number>)",
+    ],
+    maybeString: ["/(\\w)(\\d)?/.exec(<string>)?.[2]"],
+    numbers: [
+      "Object.values(<record>)", "<numbers>.toSorted((a, b) => a - b)", "<numbers>.toReversed()",
+      "<numbers>.flatMap((<v>) => <v:number|numbers>)", "<numbers>.flatMap((<v>) => <v:number|number>)",
+    ],
+    strings: ["Object.keys(<record>)", "[...<strings>].sort()", "[<oneOrMany>, <string>].flat()"],
+  },
+};
+
 /** The declarations that the forms use. */
 export const PRELUDE = `
 import type { Dataset } from "clearset";
@@ -118,6 +148,8 @@ const absent = null as { min: number; name: string } | null;
 const allowed = ["Jo", "7", ""];
 const ages = new Set([0, 18, NaN]);
 const rates = new Map([["Jo", 0.5], ["", -0]]);
+const prices: Record<string, number> = { Jo: 2, "7": -0, "": 1 };
+export const Tools = { factor: 3, scale(value: number) { return value * this.factor; } };
 const minus = (a: number, b: number) => a - b;
 const twice = (f: (value: number) => number, value: number) => f(f(value));
 function clamp(value: number, high = 10) {

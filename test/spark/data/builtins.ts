@@ -72,6 +72,9 @@ const CODES = new Map([["abc", 1], ["", 0]]);
 const LONG = Array.from({ length: 40 }, (_, index) => index - 3);
 
 export const lifted: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> = {
+  "flatMap, flat and toReversed": (ds) => ds.map(({ list, words }) => ({ a: list.flatMap((n) => (n > 0 ? [n, n] : [])), b: [words, ["z"]].flat(), c: list.toReversed() })),
+  exec: (ds) => ds.map(({ s }) => /(\d)(x)?/.exec(s)?.[1] ?? null),
+  "a guard that throws": (ds) => ds.map(({ a }) => { if (a < 0) throw new RangeError(`${a < -1}`); return a; }),
   arithmetic: (ds) => ds.map(({ a, b }) => [a + b, a - b, a * b, a / b, a % b, -a, a / 0, a % 2, a / 3, 1 / (a * 0)]),
   "integers do not overflow": (ds) => ds.map(({ i }) => [i + i, i * i * i, -i, i % 2, i / 2, 0 * i]),
   bits: (ds) => ds.map(({ a, b, i }) => [a & b, a | 0, a ^ i, ~a, a << b, a >> i, a >>> b, Math.imul(a, b), Math.clz32(a)]),
@@ -159,6 +162,10 @@ export const lifted: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> = 
 
 /** Each name is a part of the refusal. */
 export const refused: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> = {
+  toSorted: (ds) => ds.map(({ list }) => list.toSorted()),
+  fromEntries: (ds) => ds.map(({ s, a }) => Object.fromEntries([[s, a]])),
+  entry: (ds) => ds.map(({ s, a }) => ({ [s]: a })),
+  assigned: (ds) => ds.map(({ s, a }) => { const out: Record<string, number> = {}; out[s] = a; return out; }),
   "Math.log2": (ds) => ds.map(({ a }) => Math.log2(a)),
   "Math.cbrt": (ds) => ds.map(({ a }) => Math.cbrt(a)),
   toPrecision: (ds) => ds.map(({ a }) => a.toPrecision(3)),

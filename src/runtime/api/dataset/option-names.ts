@@ -13,7 +13,7 @@ const JSON_ONLY = ["json"] as const;
 const TEXT = ["csv", "json"] as const;
 const ALL = ["csv", "json", "parquet", "arrow"] as const;
 
-const READ: FormatsOf<ReadOptions & { encoder: unknown }> = {
+const READ: FormatsOf<ReadOptions & { encoder: unknown; infer: unknown }> = {
   at: JSON_ONLY,
   columns: ALL,
   comment: CSV,
@@ -26,6 +26,7 @@ const READ: FormatsOf<ReadOptions & { encoder: unknown }> = {
   escape: CSV,
   escapeFormulas: CSV,
   header: CSV,
+  infer: ALL,
   nullValues: TEXT,
   onBadRow: ALL,
   quote: CSV,

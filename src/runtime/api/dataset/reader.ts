@@ -6,7 +6,7 @@ import type { Plan } from "../../plan/nodes.ts";
 import type { FormatName } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
 import { mapSteps, type Steps } from "../../steps.ts";
-import { forNewRead } from "../../warn.ts";
+import { forNewRead, warnOnce } from "../../warn.ts";
 import { checkFunction } from "./arguments.ts";
 import { createDataset, type DataFrame, type Dataset } from "./dataset.ts";
 import { fileScan, renameInferred } from "./file-scan.ts";
@@ -20,8 +20,12 @@ export type Paths = Location | readonly Location[];
 export interface ReadFormat {
   /** Reads rows of the encoder's type. This needs no compiler. */
   <T>(path: Paths, options: ReadOptions & { readonly encoder: Encoder<T> }): Dataset<T>;
-  /** Infers the columns from the data. */
-  (path: Paths, options?: ReadOptions): DataFrame;
+  /**
+   * Infers the columns from the data. Where the compiler does not run, say that this is meant with `{ infer: true }`.
+   *
+   * @clearset untyped options
+   */
+  (path: Paths, options?: ReadOptions & { readonly infer?: boolean }): DataFrame;
   /**
    * Reads rows of type `T`. Columns bind to its fields by name.
    *
@@ -30,7 +34,13 @@ export interface ReadFormat {
   <T>(path: Paths, options?: ReadOptions & { readonly encoder?: Encoder<T> }, encoder?: Encoder<T>): Dataset<T>;
 }
 
-export type Reader = Readonly<Record<FormatName, ReadFormat>>;
+// Spelled out, since the compiler finds these calls by their names.
+export interface Reader {
+  readonly csv: ReadFormat;
+  readonly json: ReadFormat;
+  readonly parquet: ReadFormat;
+  readonly arrow: ReadFormat;
+}
 
 type Infer<Result> = (
   format: FormatName,
@@ -73,9 +83,22 @@ function checkReadOptions<Options extends ReadOptions>(options: Options, format:
   return Object.fromEntries(Object.entries(options).filter(([name]) => known.includes(name))) as Options;
 }
 
+const uncompiledRead = (format: FormatName): string =>
+  `read.${format} was not compiled, so any type that it was given is lost, and the columns are inferred from the data. ` +
+  'Run the file with "clearset run", or add the plugin to the build. If inference is meant, pass { infer: true }.';
+
 function formatReader(backend: Backend, { now, later }: Inference, format: FormatName): ReadFormat {
-  return <T>(path: Paths, given: ReadOptions & { encoder?: Encoder<T> } = {}, supplied?: Encoder<T>): Dataset<T> => {
-    const { encoder = supplied, ...options } = forNewRead(checkReadOptions(given, format));
+  return <T>(
+    path: Paths,
+    given: ReadOptions & { encoder?: Encoder<T>; infer?: boolean } = {},
+    supplied?: Encoder<T> | "untyped",
+  ): Dataset<T> => {
+    const isUntyped = supplied === "untyped";
+    const {
+      encoder = isUntyped ? undefined : supplied,
+      infer,
+      ...options
+    } = forNewRead(checkReadOptions(given, format));
     const paths = pathList(path, format);
     // A column that is known to hold dates takes any usual spelling, so "auto" matters to inference alone.
     const scanOptions = options.dateFormat === "auto" ? { ...options, dateFormat: undefined } : options;
@@ -84,6 +107,7 @@ function formatReader(backend: Backend, { now, later }: Inference, format: Forma
       const plan = typedRows(encoderType(encoder), (columns) => fileScan({ ...files, columns }));
       return createDataset(backend, plan);
     }
+    if (!infer && !isUntyped) warnOnce(uncompiledRead(format), "a read that was not compiled");
     const planOf = (columns: StructType): Plan => inferredScan(renameInferred(columns, files));
     if (now && paths.every(now.canRead)) {
       return createDataset(backend, { steps: () => mapSteps(now.infer(format, paths, options), planOf) });

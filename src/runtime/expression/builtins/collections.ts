@@ -38,6 +38,13 @@ function iterating(source: string, result: (list: ArrayType, types: readonly Kno
   };
 }
 
+/** The list that items of this type make when those that are lists are spliced in. */
+function flattened(item: Known): Known {
+  if (item === undefined) return undefined;
+  if (isPrintable(item) || (item.kind === "struct" && !item.tuple)) return arrayType(item);
+  return item.absent ? undefined : asList(item);
+}
+
 const maybeElement = (list: ArrayType): Known => orAbsent(list.element, "undefined");
 const searching = (_: ArrayType, types: readonly Known[]): boolean => allNumeric(types.slice(1));
 const isSet = (type: Known): boolean => type?.kind === "array" && type.set === true;
@@ -76,6 +83,24 @@ export const COLLECTIONS = {
   ...family("Array#", ["findIndex", "findLastIndex"], (name) => iterating(name, () => INT)),
   "Array#filter": iterating("filter", (list) => list),
   "Array#map": iterating("map", (_, [mapped]) => mapped && arrayType(mapped)),
+  "Array#flatMap": iterating("flatMap", (_, [mapped]) => flattened(mapped)),
+  "Array#flat": listMethod(
+    "flat",
+    (list, types) => (types.length === 0 ? flattened(list.element) : undefined),
+    (_, types) => allNumeric(types),
+  ),
+  "Array#toReversed": listMethod("toReversed", (list) => list, always),
+  /** Its comparator may be left out. */
+  "Array#toSorted": {
+    ...listMethod(
+      "toSorted",
+      (list) => list,
+      (list, types, [compare]) =>
+        compare ? compare.kind === "function" && allNumeric(types) : isPrintable(list.element),
+    ),
+    callback: ([receiver]) => [asList(receiver)?.element, asList(receiver)?.element],
+    cost: 60,
+  },
   /** The callback's parameters assume that the total keeps its first type, and `typeOf` checks that it does. */
   "Array#reduce": {
     ...listMethod("reduce", (list, types) => commonType([types[0], types.length > 1 ? types[1] : list.element]), never),

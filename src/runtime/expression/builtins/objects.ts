@@ -1,5 +1,5 @@
 import { arrayType, BOOLEAN, STRING, tupleType } from "../../schema/build.ts";
-import { type Builtin, isPrimitive, type Known } from "./builtin.ts";
+import { type Builtin, isPrimitive, isPrintable, type Known, never } from "./builtin.ts";
 
 const recordValue = (type: Known): Known => (type?.kind === "map" && type.record ? type.value : undefined);
 
@@ -20,6 +20,15 @@ function rest(of: unknown, ...taken: string[]): object {
   return copy;
 }
 
+function withOneKey(source: string, run: (key: string, value: unknown) => object): Builtin {
+  return {
+    form: { kind: "helper", source, run },
+    result: () => undefined,
+    safe: ([key]) => isPrintable(key),
+    cost: 30,
+  };
+}
+
 export const OBJECTS = {
   "Object.keys": objectFunction("Object.keys", () => arrayType(STRING)),
   "Object.values": objectFunction("Object.values", (value) => value && arrayType(value)),
@@ -32,4 +41,9 @@ export const OBJECTS = {
     safe: onPresentValue,
     cost: 30,
   },
+  "Object.fromEntries": { ...objectFunction("Object.fromEntries", () => undefined), safe: never },
+  /** `{ [key]: value }`, to be spread. */
+  "Object.entry": withOneKey("entry", (key, value) => ({ [key]: value })),
+  /** An empty object after `object[key] = value`, which for `__proto__` is not the same. */
+  "Object.assigned": withOneKey("assigned", (key, value) => Object.assign({}, { [key]: value })),
 } satisfies Record<string, Builtin>;

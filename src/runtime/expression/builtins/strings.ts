@@ -16,6 +16,7 @@ const textOrPattern: Builtin["safe"] = (types, args) =>
 const hasSmallCount: Builtin["safe"] = (types, args) => allNumeric(types) && isLiteralBetween(args[0], 0, 1000);
 
 const MAYBE_STRING = /* @__PURE__ */ orAbsent(STRING, "undefined");
+const MATCH = /* @__PURE__ */ orAbsent(/* @__PURE__ */ arrayType(MAYBE_STRING), "null");
 
 export const STRINGS = {
   ...family("String#", ["startsWith", "endsWith"], (name) => stringMethod(name, BOOLEAN, 4)),
@@ -42,12 +43,19 @@ export const STRINGS = {
     textOrPattern,
     30,
   ),
-  "String#match": stringMethod("match", orAbsent(arrayType(MAYBE_STRING), "null"), 40, (_, args) => isPattern(args[0])),
+  "String#match": stringMethod("match", MATCH, 40, (_, args) => isPattern(args[0])),
   /** The receiver is a `constant`, and has neither of the flags `g` and `y`, which keep state. */
   "RegExp#test": {
     form: { kind: "method", source: "test" },
     result: (_, args) => (isPattern(args[0]) ? BOOLEAN : undefined),
     safe: (types, args) => isPattern(args[0]) && allPrintable(types.slice(1)),
     cost: 25,
+  },
+  /** As `test`, it has a `constant` for its receiver. */
+  "RegExp#exec": {
+    form: { kind: "method", source: "exec" },
+    result: (_, args) => (isPattern(args[0]) ? MATCH : undefined),
+    safe: (types, args) => isPattern(args[0]) && allPrintable(types.slice(1)),
+    cost: 40,
   },
 } satisfies Record<string, Builtin>;

@@ -1,4 +1,4 @@
-import { call, conditional, field, literal } from "../../expression/build.ts";
+import { call, conditional, field, literal, object } from "../../expression/build.ts";
 import type { Entry, Expr } from "../../expression/nodes.ts";
 import { isPlace } from "../../expression/paths.ts";
 import type { Scope } from "../../expression/scope.ts";
@@ -86,4 +86,11 @@ export const expandRest: ExprRule = (expr, scope) => {
   const names = taken.flatMap((name) => (name.kind === "literal" ? [String(name.value)] : []));
   const entries = names.length === taken.length ? entriesOf(of, scope) : undefined;
   return entries && { kind: "object", entries: entries.filter((entry) => !names.includes(entry.name ?? "")) };
+};
+
+/** A computed key that has turned out to be a literal. */
+export const nameLiteralKey: ExprRule = (expr) => {
+  if (expr.kind !== "call" || (expr.name !== "Object.entry" && expr.name !== "Object.assigned")) return undefined;
+  const [key, value] = expr.args;
+  return key.kind === "literal" && key.value !== "__proto__" ? object([[String(key.value), value]]) : undefined;
 };

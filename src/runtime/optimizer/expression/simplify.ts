@@ -5,7 +5,15 @@ import { mapInScope } from "../../expression/typing.ts";
 import { compareTimes, negateEquality, passTime, putLiteralLast, tightenEquality } from "./comparisons.ts";
 import { dropNullHandling, foldBranches, foldConstants, hoistSearchedList } from "./constants.ts";
 import { inlineLet } from "./lets.ts";
-import { expandRest, expandSpread, expandStoredSpread, nameLiteralIndex, selectField } from "./objects.ts";
+import { pickMethod } from "./methods.ts";
+import {
+  expandRest,
+  expandSpread,
+  expandStoredSpread,
+  nameLiteralIndex,
+  nameLiteralKey,
+  selectField,
+} from "./objects.ts";
 import type { ExprRule } from "./rule.ts";
 import { dropProvedStore, splitStore } from "./stores.ts";
 
@@ -20,6 +28,8 @@ const RULES: readonly ExprRule[] = [
   tightenEquality,
   compareTimes,
   passTime,
+  pickMethod,
+  nameLiteralKey,
   nameLiteralIndex,
   selectField,
   expandSpread,

@@ -4,7 +4,7 @@ import type { Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import type { Scope } from "../../expression/scope.ts";
 import { replaceRow } from "../../expression/substitute.ts";
-import { children, hasClosure } from "../../expression/traverse.ts";
+import { children, hasClosure, hasGuard } from "../../expression/traverse.ts";
 import { typeOf } from "../../expression/typing.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { callsClosure, scopeOver } from "../../plan/traverse.ts";
@@ -41,9 +41,11 @@ function under<Node extends Plan & { input: Plan }>(node: Node): Passage["rebuil
   return (tests) => ({ ...node, input: filtered(node.input, tests) });
 }
 
-/** A test sees the same rows on either side of a projection. */
+/** A test sees the same rows on either side of a projection. One that throws for a bad row must still see that row. */
 export const pushFilterThroughProject = pushingThrough((input) =>
-  input.kind === "project" ? { translate: (test) => beneath(input, test), rebuild: under(input) } : undefined,
+  input.kind === "project" && !hasGuard(input.value)
+    ? { translate: (test) => beneath(input, test), rebuild: under(input) }
+    : undefined,
 );
 
 /** Not through a top-k, whose rows depend on all of its input. */

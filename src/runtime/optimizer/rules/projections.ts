@@ -1,6 +1,6 @@
 import type { Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
-import { hasClosure } from "../../expression/traverse.ts";
+import { hasClosure, hasGuard } from "../../expression/traverse.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { callsClosure, mapExpressions } from "../../plan/traverse.ts";
 import { sameType } from "../../schema/compare.ts";
@@ -25,7 +25,8 @@ export const dropIdentityProject: Rule = (plan) => {
 export const collapseProjections: Rule = (plan) => {
   if (plan.kind !== "project" && plan.kind !== "aggregate") return undefined;
   const { input } = plan;
-  if (input.kind !== "project" || hasClosure(input.value) || callsClosure(plan)) return undefined;
+  if (input.kind !== "project" || hasGuard(input.value) || hasClosure(input.value) || callsClosure(plan))
+    return undefined;
   let fits = true;
   const merged = mapExpressions(plan, (expr, scope) => {
     // The steps of a fold read variables, not the row.

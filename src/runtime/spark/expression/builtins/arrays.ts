@@ -132,6 +132,11 @@ function concat(...all: Value[]): Value {
   return { shape, sql: `concat(${lists.map((each) => convert(each, shape).sql).join(", ")})` };
 }
 
+function flattened(items: Value, visit: Visit): Value {
+  const lists = mapList(items, (item) => concat(visit(item)));
+  return elementOf(lists, `flatten(${lists.sql})`);
+}
+
 function reduce(items: Value, argument?: Value, initial?: Value): Value {
   const { arity, apply } = callbackOf(argument);
   const source = arity > 2 ? indexed(items) : items;
@@ -164,6 +169,10 @@ const METHODS = {
     return mapList(kept, unwrap);
   }),
   map: visiting((items, visit) => mapList(items, visit)),
+  flatMap: visiting(flattened),
+  flat: (items, depth) =>
+    depth ? refuse(".flat(depth)", "only one level is taken apart") : flattened(items, (item) => item),
+  toReversed: (items) => ({ shape: items.shape, sql: `reverse(${items.sql})` }),
   find: find(false),
   findLast: find(true),
   findIndex: findIndex(false),

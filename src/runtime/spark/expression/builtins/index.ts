@@ -6,6 +6,7 @@ import { DATES } from "./dates.ts";
 import { MATH } from "./math.ts";
 import { NUMBERS } from "./numbers.ts";
 import { OPERATORS } from "./operators.ts";
+import { OTHERS } from "./others.ts";
 import { PATTERNS } from "./patterns.ts";
 import { SQL } from "./sql.ts";
 import { STRINGS } from "./strings.ts";
@@ -22,5 +23,6 @@ export const TRANSLATIONS: Readonly<Record<BuiltinName, Translation>> = {
   ...CALENDAR,
   ...ARRAYS,
   ...COLLECTIONS,
+  ...OTHERS,
   ...SQL,
 };

@@ -153,6 +153,7 @@ function search(receiver: Value, argument?: Value): Value {
 
 export const PATTERNS = {
   ...methods("String#", ["string"], { replace: replacing(false), replaceAll: replacing(true), split, match, search }),
+  "RegExp#exec": (regex, text = UNDEFINED) => bind(toText(text), (bound) => match(bound, regex)),
   "RegExp#test": (regex, text = UNDEFINED) => {
     const pattern = javaPattern(givenRegex(regex, "test"));
     return boolean(matches(inFormFor(pattern, toText(text)).sql, pattern.source()));
