@@ -40,7 +40,12 @@ const READ_BACK = [
 
 /** The answers are right, a worker took part, and a stack frame to the right of generated code is the user's. */
 export function expectProbe({ frame, ...found }, place = /probe\.ts:9:58\)?$/) {
-  expect(found).toEqual({ ...GLANCE, matching: [707, 717, 727], workers: 1, formats: [READ_BACK, READ_BACK, READ_BACK] });
+  expect(found).toEqual({
+    ...GLANCE,
+    matching: [707, 717, 727],
+    workers: 1,
+    formats: [READ_BACK, READ_BACK, READ_BACK],
+  });
   expect(frame).toMatch(place);
 }
 
