@@ -80,6 +80,7 @@ describe("quotes", () => {
     const content = 'n\tnote\n1\t"So\n2\tmaybe\n3\tnot"\n';
     await expect(notes(content)).rejects.toThrow(/line 2.*quote option/);
     await expect(readCsv(content)).rejects.toThrow(/quote option/);
+    await expect(readCsv(content.replace("maybe", "maybe\n\n9"))).rejects.toThrow(/quote option/);
     expect(await notes(content, { quote: "" })).toEqual(['"So', "maybe", 'not"']);
     expect(await notes(content, { quote: '"' })).toEqual(["So\n2\tmaybe\n3\tnot"]);
     await expect(readCsv('a\tb\tc\nx\ty\tz\n"x\ty"\tz\n')).rejects.toThrow(/line 3.*quote option/);

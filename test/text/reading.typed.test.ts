@@ -138,3 +138,10 @@ test("a read warns once of each thing, however many files and actions it has", a
   const frame = read.csv(Array(3).fill(fileOf("id,n\n1,2\n2,3\nTotal,5\n")));
   expect(await warningsOf(() => Promise.all([frame.count(), frame.collect()]))).toHaveLength(1);
 });
+
+test("as<T>() takes an array for a tuple, also after other steps", async () => {
+  const spots = (text) => read.json(fileOf(text)).select("at").as<{ at: [number, number] }>();
+  expect(await spots('{"at":[3,4]}').collect()).toEqual([{ at: [3, 4] }]);
+  await expect(spots('{"at":[3,4,5]}').collect()).rejects.toThrow(/at/);
+  await expect(spots('{"at":["a","b"]}').count()).rejects.toThrow(/cannot be cast/);
+});

@@ -98,6 +98,12 @@ function convertPresent(term: Term, to: DataType, place: Place): Expr {
       place,
     );
   }
+  if (from.kind === "array" && !from.set && to.kind === "struct" && to.tuple) {
+    // JSON spells a tuple as an array. Storing checks its length, once the items are known to be of a sort that fits.
+    for (const { name, type } of to.fields)
+      convert({ value: term.value, type: from.element }, type, inside(place, name));
+    return store(term.value, to, place.path);
+  }
   if (from.kind === "map" && to.kind === "map") {
     // Only to learn whether the parts fit: storing the map converts them.
     for (const part of ["key", "value"] as const)

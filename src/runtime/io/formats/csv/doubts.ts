@@ -81,13 +81,12 @@ export function judgeHashLine(
   return found !== width || (isProse && hasWordForValue(textsOf(line, dialect), habits)) ? "unclear" : "row";
 }
 
-/** Whether each line of a record, cut at every delimiter, would be a row: then its quotes may be plain text. */
+/** Whether most lines of a record, cut at every delimiter, would be rows: then its quotes may be plain text. */
 export function hidesRows(record: string, { dialect, width, habits }: Table): boolean {
   if (width === 1 || record.includes(dialect.quote + dialect.quote)) return false;
-  return record.split(/\r\n?|\n/).every((line) => {
-    const texts = line.split(dialect.delimiter);
-    return texts.length === width && isFilled(texts[0]) && !hasWordForValue(texts, habits);
-  });
+  const lines = record.split(/[\r\n]+/).map((line) => line.split(dialect.delimiter));
+  const rows = lines.filter((texts) => texts.length === width && isFilled(texts[0]) && !hasWordForValue(texts, habits));
+  return rows.length * 2 > lines.length;
 }
 
 const FOOTER_REMEDY = "set the skipFooter option to the number of lines to leave out at the end";

@@ -89,8 +89,12 @@ const misfits = ({ rows, faults }: Sample): number =>
 /** The head of the file in `dialect`, or with Spark's backslashes if only those make its quotes close. */
 function sampleWithEscapes(file: TextFile, from: number, dialect: Dialect): Sample {
   const sample = sampleOf(file, from, dialect);
-  const texts = [...sample.faults.map(({ fault }) => fault.text), ...sample.rows.flatMap(({ cells }) => cells)];
-  if (!texts.some((text) => text.includes(`\\${dialect.quote}`)) || dialect.delimiter === "\\") return sample;
+  if (misfits(sample) <= 1 && sample.faults.length === 0) return sample;
+  const pair = `\\${dialect.quote}`;
+  const hasPair = (text: string): boolean => text.includes(pair);
+  const mayEscape =
+    sample.faults.some(({ fault }) => hasPair(fault.text)) || sample.rows.some(({ cells }) => cells.some(hasPair));
+  if (!mayEscape || dialect.delimiter === "\\") return sample;
   const escaped = sampleOf(file, from, { ...dialect, escape: "\\" });
   return escaped.faults.length === 0 && misfits(escaped) < misfits(sample) ? escaped : sample;
 }

@@ -26,6 +26,19 @@ export interface Sample {
   readonly faults: readonly { readonly offset: number; readonly fault: Fault }[];
 }
 
+/** The fields between the marks `first` and `last`. */
+function cellsOf(bytes: Buffer, marks: Int32Array, first: number, last: number): string[] {
+  // In a folder of small files, decoding each cell by itself would cost more than reading all the rows.
+  const line = bytes.toString("latin1", marks[first], marks[last]);
+  const isAscii = !/[\x80-\xff]/.test(line);
+  const cells: string[] = [];
+  for (let mark = first; mark < last; mark++) {
+    const [start, end] = [marks[mark] + 1, fieldEnd(bytes, marks, mark + 1)];
+    cells.push(isAscii ? line.slice(start - marks[first], end - marks[first]) : decodeLeniently(bytes, start, end));
+  }
+  return cells;
+}
+
 export function sampleOf(file: TextFile, from: number, dialect: Dialect): Sample {
   const rows: SampleRow[] = [];
   const faults: { offset: number; fault: Fault }[] = [];
@@ -34,10 +47,7 @@ export function sampleOf(file: TextFile, from: number, dialect: Dialect): Sample
   for (const [{ count, marks, bases, faults: bad }, { arena, origin }] of runsOfFile(file, scanner, from)) {
     for (let row = 0; row < count; row++) {
       if (scanner.isComment(arena.bytes, marks[bases[row]] + 1)) continue;
-      const cells: string[] = [];
-      for (let mark = bases[row]; mark < bases[row + 1]; mark++) {
-        cells.push(decodeLeniently(arena.bytes, marks[mark] + 1, fieldEnd(arena.bytes, marks, mark + 1)));
-      }
+      const cells = cellsOf(arena.bytes, marks, bases[row], bases[row + 1]);
       const isBlank = cells.every((cell) => cell.trim() === "");
       const [start, end] = [bases[row], bases[row + 1]].map((mark) => origin + marks[mark] + 1);
       if (!isBlank)

@@ -45,12 +45,16 @@ export class ShapeScanner implements Scanner {
   readonly runawayHint: string;
   readonly #layout: CsvLayout;
   readonly #demands: Demands;
+  /** 1 for each byte that a blank line or a comment can start with. */
+  readonly #oddStarts = new Uint8Array(256).fill(1, 0, SPACE + 1);
 
   constructor(layout: CsvLayout, demands: Demands) {
     this.rows = new RowScanner(layout.dialect);
     this.runawayHint = this.rows.runawayHint;
     this.#layout = layout;
     this.#demands = demands;
+    this.#oddStarts[this.rows.delimiter] = 1;
+    if (layout.dialect.comment !== "") this.#oddStarts[layout.dialect.comment ? this.rows.commentByte : HASH] = 1;
   }
 
   scan(window: TextWindow, stop: number): Run {
@@ -59,13 +63,12 @@ export class ShapeScanner implements Scanner {
     const { bytes } = window.arena;
     const { width } = this.#layout;
     const faults: Fault[] = [];
-    const commentByte = this.#layout.dialect.comment === undefined ? HASH : this.rows.commentByte;
     const mayHideRows = this.#layout.doubtsQuotes && this.rows.hasQuotedLines;
     let spare = marks.length >> 1;
     let count = 0;
     let bareRow: number | undefined;
     for (let row = 0; row < run.count; row++) {
-      const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.rows.delimiter, commentByte);
+      const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.#oddStarts);
       if (count < row) bases.copyWithin(count, row, row + ordinary);
       count += ordinary;
       row += ordinary;
@@ -181,20 +184,18 @@ export function isBlank(bytes: Uint8Array, start: number, end: number, delimiter
 
 const countOfFields = (count: number): string => (count === 1 ? "1 field" : `${count} fields`);
 
-/** How many rows from `first` on have the right width and are clearly not blank. */
+/** How many rows from `first` on have the right width and are clearly neither blank nor comments. */
 function countOrdinary(
   { count, marks, bases }: Run,
   bytes: Uint8Array,
   first: number,
   width: number,
-  delimiter: number,
-  commentByte: number,
+  oddStarts: Uint8Array,
 ): number {
   let row = first;
   for (; row < count; row++) {
     const base = bases[row];
-    const byte = bytes[marks[base] + 1];
-    if (bases[row + 1] - base !== width || byte <= SPACE || byte === delimiter || byte === commentByte) break;
+    if (bases[row + 1] - base !== width || oddStarts[bytes[marks[base] + 1]] !== 0) break;
   }
   return row - first;
 }
