@@ -17,4 +17,5 @@ for (const file of readdirSync(source, { recursive: true }).filter((name) => nam
   writeFileSync(join(generated, `${basename(file, ".wat")}.wasm.ts`), text);
 }
 
+await import("./generate-zstd.mjs");
 if (existsSync(new URL("generate-worker.mjs", import.meta.url))) await import("./generate-worker.mjs");

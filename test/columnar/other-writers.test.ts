@@ -17,7 +17,9 @@ describe("pyarrow and Polars", () => {
   test.each(readdirSync(dataFile("")).filter((name) => /\.(parquet|arrow)$/.test(name)))("%s", async (name) => {
     const format = name.split(".")[1];
     // Declared, since only then are the long decimals rounded.
-    const encoder = encoderOf(finish(inferColumns(format, [dataFile(name)], {})));
+    const { fields } = finish(inferColumns(format, [dataFile(name)], {}));
+    const huge = { name: "huge", type: { kind: "double", absent: "null" } };
+    const encoder = encoderOf({ kind: "struct", fields: fields.map((each) => (each.name === "huge" ? huge : each)) });
     const rows = async () => plain(await read[format](dataFile(name), { encoder }).collect());
     expect(await rows()).toEqual(expected);
     expect(await tuned({ batchRows: 3, splitBytes: 512, threads: 1 }, rows)).toEqual(expected);

@@ -6,7 +6,8 @@ import { dataset, Encoders as E, range, read } from "clearset";
 import { parquetMetadata } from "hyparquet";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { describe, expect, test } from "vitest";
-import { snappyCompressor } from "../../src/runtime/io/formats/parquet/compress.ts";
+import { Arena } from "../../src/runtime/io/formats/columnar/arena.ts";
+import { compressionNamed } from "../../src/runtime/io/formats/parquet/compress.ts";
 import { inMode, seeded } from "../engine/modes.ts";
 import { duck, fileOf, newPath, withFooter } from "./support.ts";
 
@@ -121,7 +122,7 @@ describe.each(["csv", "json", "parquet", "arrow"])("%s", (format) => {
 });
 
 test("what Snappy compresses, another decoder gives back", () => {
-  const compress = snappyCompressor();
+  const compress = (input) => compressionNamed("snappy").compress(input, new Arena());
   const shapes = [
     () => 0,
     () => below(256),

@@ -1,6 +1,7 @@
-import { dataset, Encoders as E, read } from "clearset";
+import { readFileSync } from "node:fs";
+import { col, dataset, Encoders as E, read } from "clearset";
 import { describe, expect, test } from "vitest";
-import { dataFile, duckParquet, newPath } from "./support.ts";
+import { dataFile, duckParquet, folderOf, newPath } from "./support.ts";
 
 const column = async (path, type, options = {}) =>
   (await read.parquet(path, { ...options, encoder: E.struct({ x: type }) }).collect()).map((row) => row.x);
@@ -76,6 +77,31 @@ describe("Spark's old calendar", () => {
   });
 });
 
+describe("the timeZone option", () => {
+  const options = { timeZone: "Europe/Oslo" };
+
+  test.each([
+    ["TIMESTAMP '2024-07-01 12:00'", E.timestamp, new Date("2024-07-01T10:00Z")],
+    ["TIMESTAMPTZ '2024-07-01 12:00:00+00'", E.timestamp, new Date("2024-07-01T12:00Z")],
+    ["'2024-01-01 12:00'", E.timestamp, new Date("2024-01-01T11:00Z")],
+    ["DATE '2024-07-01'", E.timestamp, new Date("2024-06-30T22:00Z")],
+    ["DATE '2024-07-01'", E.day, "2024-07-01"],
+    ["DATE '2024-07-01'", E.string, "2024-07-01"],
+  ])("applies to %s only where a zone is missing", async (sql, type, expected) => {
+    expect(await column(await duckParquet(`SELECT ${sql} AS x`), type, options)).toEqual([expected]);
+  });
+
+  test("hides no row group from a filter", async () => {
+    const rows = read.parquet(await duckParquet("SELECT TIMESTAMP '2024-07-01 12:00' AS x"), options);
+    expect(await rows.filter(col("x").lt(new Date("2024-07-01T11:00Z"))).count()).toBe(1);
+  });
+
+  test("must name a zone", async () => {
+    const path = await duckParquet("SELECT DATE '2024-07-01' AS x");
+    await expect(column(path, E.timestamp, { timeZone: "Oslo" })).rejects.toThrow("must be a time zone");
+  });
+});
+
 test("uint64 is exact as text, and the error for a bigint says so", async () => {
   const path = await duckParquet("SELECT unnest([18446744073709551615, 9223372036854775808, 7])::UBIGINT AS x");
   expect(await column(path, E.string)).toEqual(["18446744073709551615", "9223372036854775808", "7"]);
@@ -90,7 +116,11 @@ describe("a decimal that is too wide for a number", () => {
     ["-0.333333333333333333", "DECIMAL(38,18)"],
   ])("%s is rounded only where the field is declared a number", async (text, type) => {
     const path = await duckParquet(`SELECT '${text}'::${type} AS x`);
-    await expect(read.parquet(path).collect()).rejects.toThrow(`found ${text}. A number would lose`);
+    expect(await read.parquet(path).collect()).toEqual([{ x: text }]);
+    const hidden = await duckParquet(
+      `SELECT unnest(['-1e14', '${text}', '1e17'])::DECIMAL(38,${text.split(".")[1].length}) AS x`,
+    );
+    await expect(read.parquet(hidden).collect()).rejects.toThrow(`found ${text}. A number would lose`);
     expect(await column(path, E.string)).toEqual([text]);
     expect(await column(path, E.double)).toEqual([Number(text)]);
     expect(
@@ -99,6 +129,15 @@ describe("a decimal that is too wide for a number", () => {
         .as(E.struct({ x: E.double }))
         .collect(),
     ).toEqual([{ x: Number(text) }]);
+  });
+
+  test("one file with such a value makes the folder's column text", async () => {
+    const fileWith = async (text) => readFileSync(await duckParquet(`SELECT [${text}::DECIMAL(30,2)] AS x`));
+    const folder = folderOf({
+      "1.parquet": await fileWith("0.1"),
+      "2.parquet": await fileWith("'98765432109876543.21'"),
+    });
+    expect(await read.parquet(folder).collect()).toEqual([{ x: ["0.10"] }, { x: ["98765432109876543.21"] }]);
   });
 
   test("a wide column is still numbers while its values fit", async () => {
@@ -132,6 +171,15 @@ describe.each(["parquet", "arrow"])("in %s", (format) => {
     const rows = read[format](path, { encoder: E.struct({ doc }) });
     expect(await rows.collect()).toEqual([{ doc: { _id: "m1" } }]);
     expect(await rows.filter("doc.id IS NULL").count()).toBe(1);
+  });
+
+  test("nor does it in one file of several, in either order", async () => {
+    const both = await written([{ id: "a", _id: "m1" }], { id: E.string, _id: E.string });
+    const one = await written([{ _id: "m2" }], { _id: E.string });
+    const rows = (paths, more) => read[format](paths, { encoder: E.struct({ id: E.optional(E.string), ...more }) });
+    await expect(rows([both, one]).collect()).rejects.toThrow("Declare both as fields");
+    await expect(rows([one, both]).collect()).rejects.toThrow("Declare both as fields");
+    expect(await rows([one, both], { _id: E.string }).collect()).toEqual([{ _id: "m2" }, { id: "a", _id: "m1" }]);
   });
 
   test("a bad row comes with its record, and is skipped whatever the query reads", async () => {

@@ -26,6 +26,8 @@ function mayBe(guess: DataType, wanted: DataType, format: FormatName): boolean {
   if (guess.kind === "timestamp" && isDay(wanted)) return true;
   if (guess.kind === "struct") return NESTED.includes(wanted.kind);
   if (wanted.kind === "reference") return true;
+  // A decimal that a number would round is inferred as text.
+  if (format === "parquet" && guess.kind === "string" && isNumeric(wanted)) return true;
   if (format === "parquet" || format === "arrow") return false;
   if (guess.kind === "array") return wanted.kind === "struct" && wanted.tuple === true;
   if (guess.kind === "string" && (wanted.kind === "timestamp" || wanted.kind === "binary")) return true;

@@ -33,7 +33,7 @@ const READ: FormatsOf<ReadOptions & { encoder: unknown; infer: unknown }> = {
   rowNames: CSV,
   skipFooter: CSV,
   skipLines: CSV,
-  timeZone: TEXT,
+  timeZone: ALL,
 };
 
 const WRITE: FormatsOf<WriteOptions & { signal: unknown }> = {

@@ -3,6 +3,7 @@ import type { InputFile, OpenInput } from "../../plan/input.ts";
 import type { Location } from "../../plan/location.ts";
 import type { FormatName } from "../../plan/source.ts";
 import type { StructType } from "../../schema/types.ts";
+import { finish } from "../../steps.ts";
 import { EVERYTHING, loadingAsNeeded } from "../bytes/read-at.ts";
 import { type Located, locate } from "../sources/locate.ts";
 import { childController, eachAtOnce, takingTurns } from "../waiting.ts";
@@ -33,7 +34,7 @@ export async function fetchColumns(
     await eachAtOnce(found, FILES_AT_ONCE, async (located) => {
       const input = await located.open();
       inputs.set(located, input);
-      await (input.extract ? loadingAsNeeded(input, (file) => infer([file], options)) : input.load(EVERYTHING));
+      await (input.extract ? loadingAsNeeded(input, (file) => finish(infer([file], options))) : input.load(EVERYTHING));
     });
     const files = found.map((located) => inputs.get(located)?.file as InputFile);
     const steps = inferWith(infer, found, files, options);

@@ -7,8 +7,8 @@ import type { StructType } from "../../schema/types.ts";
 import { mapSteps, type Steps } from "../../steps.ts";
 import { inferPartitionFields, type Placed } from "./partition-values.ts";
 
-/** One format's inference. That of a format with a footer is over in one step. */
-export type Inference = (files: Iterable<InputFile>, options: ReadOptions) => Steps<StructType> | StructType;
+/** One format's inference. */
+export type Inference = (files: Iterable<InputFile>, options: ReadOptions) => Steps<StructType>;
 
 export function checkHasFiles(files: readonly unknown[], format: FormatName, locations: readonly Location[]): void {
   if (files.length > 0) return;
@@ -27,6 +27,5 @@ export function* inferWith(
   const partitions = inferPartitionFields(found);
   const withPartitions = ({ fields }: StructType): StructType =>
     structType([...fields, ...partitions.filter(({ name }) => !fields.some((field) => field.name === name))]);
-  const own = infer(files, options);
-  return "kind" in own ? withPartitions(own) : yield* mapSteps(own, withPartitions);
+  return yield* mapSteps(infer(files, options), withPartitions);
 }

@@ -49,9 +49,10 @@ export function arrowToRows(bytes: Uint8Array, columns: StructType, name: string
 /** Valid `rows` as an Arrow stream of one batch, without dictionaries. */
 export function rowsToArrow(rows: Iterable<FileRow>, columns: StructType, unit: TimeUnit = "MICROSECOND"): Uint8Array {
   const all = [...rows];
-  const values = withAField(columns).fields.map(({ name, type }) => {
-    const [read, { lower }] = [fieldReader(name), lowered(type)];
-    return all.map((row) => lower(read(row)));
-  });
-  return encodeTable(loweredColumns(columns), { length: all.length, columns: values }, "stream", unit);
+  const { fields } = withAField(columns);
+  const column = (index: number) => {
+    const [read, { lower }] = [fieldReader(fields[index].name), lowered(fields[index].type)];
+    return { values: all.map((row) => lower(read(row))) };
+  };
+  return encodeTable(loweredColumns(columns), { length: all.length, column }, "stream", unit);
 }

@@ -1,8 +1,12 @@
 // What Buffer offers in Node.js, for browsers too.
 import { compareRange } from "../../../vector/text.ts";
 
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+export const sizeOfAll = (parts: readonly Uint8Array[]): number => parts.reduce((size, part) => size + part.length, 0);
+
+export function concatBytes(
+  parts: readonly Uint8Array[],
+  joined: Uint8Array = new Uint8Array(sizeOfAll(parts)),
+): Uint8Array {
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -41,4 +45,17 @@ export function isUtf8(bytes: Uint8Array): boolean {
   } catch {
     return false;
   }
+}
+
+export function bytesFromBase64(text: string): Uint8Array<ArrayBuffer> {
+  return native?.Buffer.from(text, "base64") ?? Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+}
+
+type Zlib = typeof import("node:zlib");
+
+/** Its Zstandard came with Node 22.15. */
+export function nodeZlib():
+  | (Zlib & Partial<Record<`zstd${"Compress" | "Decompress"}Sync`, Zlib["gzipSync"]>>)
+  | undefined {
+  return globalThis.process?.getBuiltinModule?.("node:zlib");
 }

@@ -1,3 +1,4 @@
+import { findZone, type Zone } from "../../../expression/calendar/zones.ts";
 import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
 import type { ScanRequest } from "../../../plan/source.ts";
 import { isDay, isNumber, placesOf } from "../../../schema/build.ts";
@@ -88,12 +89,18 @@ function asBigints({ values }: NumberColumn, refuse: Refuse, arena: Arena): BigI
   return fitBigints(values.length, (row) => read(values[row]), refuse, arena, values instanceof BigUint64Array);
 }
 
-function instants(
-  type: StoredType & { kind: "timestamp" | "date" },
-  format: (iso: string) => string,
-): Readings<NumberColumn> {
+function zoneOf({ timeZone }: Options): Zone | undefined {
+  const zone = findZone(timeZone);
+  if (zone || timeZone === undefined) return zone;
+  throw new TypeError(
+    `The timeZone option must be a time zone such as "Europe/Oslo" or "UTC", not ${JSON.stringify(timeZone)}.`,
+  );
+}
+
+/** `zone` is that of the clock which showed the stored times, if they are not UTC's. */
+function instants(type: StoredType & { kind: "timestamp" | "date" }, zone: Zone | undefined): Readings<NumberColumn> {
   const { perSecond = DAYS_PER_SECOND, isJulian } = type;
-  const timestamp: Step<NumberColumn, Float64Array> = (column, refuse, arena) => {
+  const stored: Step<NumberColumn, Float64Array> = (column, refuse, arena) => {
     const times = wholeMilliseconds(column, perSecond, arena);
     if (kernel("doublesWithin", [times], times.length, isJulian ? GREGORIAN_START : -LATEST_DATE, LATEST_DATE))
       return times;
@@ -105,12 +112,23 @@ function instants(
     }
     return times;
   };
+  const timestamp: typeof stored = (column, refuse, arena) => {
+    const times = stored(column, refuse, arena);
+    for (let row = 0; zone && row < times.length; row++) times[row] = zone.instantOf(times[row]);
+    return times;
+  };
+  const isDate = type.kind === "date";
+  const format = (iso: string) => (isDate ? iso.slice(0, iso.indexOf("T")) : iso);
   return {
     timestamp,
     number: timestamp,
     bigint: asBigints,
     string: (column, refuse, arena) =>
-      formatted(timestamp(column, refuse, arena), (time) => format(new Date(time).toISOString()), arena),
+      formatted(
+        (isDate ? stored : timestamp)(column, refuse, arena),
+        (time) => format(new Date(time).toISOString()),
+        arena,
+      ),
   };
 }
 
@@ -131,8 +149,9 @@ function timeText(units: number | bigint, perSecond: number): string {
   return clock.join(":") + `.${fraction}`.replace(/\.?0*$/, "");
 }
 
-function texts({ dateFormat }: Options): Readings<BytesColumn> {
-  const parse = dateFormat === undefined ? parseIsoDate : datePattern(dateFormat);
+function texts(options: Options): Readings<BytesColumn> {
+  const [{ dateFormat }, zone] = [options, zoneOf(options)];
+  const parse = dateFormat === undefined ? (text: string) => parseIsoDate(text, zone) : datePattern(dateFormat, zone);
   return {
     string: checkedText,
     binary: asBytes,
@@ -172,8 +191,8 @@ const READINGS: ReadingsTable = {
   }),
   float: () => ({ number: ({ values }: NumberColumn) => values as NumberArray, bigint: asBigints }),
   decimal: decimals,
-  timestamp: (type) => instants(type, (iso) => iso),
-  date: (type) => instants(type, (iso) => iso.slice(0, iso.indexOf("T"))),
+  timestamp: (type, options) => instants(type, type.isLocal ? zoneOf(options) : undefined),
+  date: (type, options) => instants(type, zoneOf(options)),
   duration: ({ perSecond }) => spans(perSecond),
   time: ({ perSecond }): Readings<NumberColumn> => ({
     ...spans(perSecond),
@@ -212,7 +231,7 @@ export function findCast(stored: StoredType, type: DataType, options: Options): 
   const readingsOf = READINGS[stored.kind] as
     | ((type: StoredType, options: Options) => Readings<LeafColumn>)
     | undefined;
-  const readings = readingsOf?.(stored, options);
+  const readings = readingsOf?.(stored, isDay(type) ? { ...options, timeZone: undefined } : options);
   const [{ kind }, places] = [type, placesOf(type)];
   if (isDay(type)) return readings?.timestamp && dayCast(readings.timestamp);
   if (places !== undefined) return readings?.number && decimalCast(readings.number, stored, places);

@@ -1,8 +1,8 @@
-import zlib from "node:zlib";
 import { ZSTDDecoder } from "zstddec";
 import { viewOf } from "../../../vector/arrays.ts";
 import type { Arena } from "./arena.ts";
 import { ensure } from "./byte-source.ts";
+import { nodeZlib } from "./bytes.ts";
 import { inReach, kernel } from "./kernels.ts";
 
 export type Codec = "snappy" | "gzip" | "brotli" | "zstd" | "lz4" | "lz4Hadoop" | "lz4Frame";
@@ -40,10 +40,17 @@ function library(bestRatio: number, inflate: (input: Uint8Array, size: number) =
 
 const inOnePiece = (size: number) => ({ maxOutputLength: size, chunkSize: Math.max(size + 1, 64) });
 
+function fromNode(inflate: "gunzipSync" | "brotliDecompressSync", name: string) {
+  return (input: Uint8Array, size: number): Uint8Array => {
+    const zlib = nodeZlib();
+    ensure(zlib, `it is compressed with ${name}, which needs Node.js; use snappy or zstd`);
+    return zlib[inflate](input, inOnePiece(size));
+  };
+}
+
 /** Node has its own from 22.15 on, which is faster, but may stop after the first of several frames. */
 function unzstd(input: Uint8Array, size: number): Uint8Array {
-  const native = Reflect.get(zlib, "zstdDecompressSync") as typeof zlib.gunzipSync | undefined;
-  const bytes = native?.(input, inOnePiece(size));
+  const bytes = nodeZlib()?.zstdDecompressSync?.(input, inOnePiece(size));
   return bytes?.length === size ? bytes : zstd.decode(input, size);
 }
 
@@ -94,8 +101,8 @@ const DECOMPRESSORS: Record<Codec, Decompressor> = {
   lz4: { bestRatio: 256, run: lz4Block },
   lz4Hadoop: { bestRatio: 256, run: inBlocks(lz4Hadoop) },
   lz4Frame: { bestRatio: 256, run: inBlocks(lz4Frame) },
-  gzip: library(1032, (input, size) => zlib.gunzipSync(input, inOnePiece(size))),
-  brotli: library(2 ** 21, (input, size) => zlib.brotliDecompressSync(input, inOnePiece(size))),
+  gzip: library(1032, fromNode("gunzipSync", "gzip")),
+  brotli: library(2 ** 21, fromNode("brotliDecompressSync", "Brotli")),
   zstd: library(2 ** 15, unzstd),
 };
 

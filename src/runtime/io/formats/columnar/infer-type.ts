@@ -15,6 +15,7 @@ import {
 } from "../../../schema/build.ts";
 import { DECIMAL_DIGITS, isPlaces } from "../../../schema/decimals.ts";
 import type { DataType, Field, StructType } from "../../../schema/types.ts";
+import type { Steps } from "../../../steps.ts";
 import { quoted } from "../../bad-row.ts";
 import { offeredFor, offering } from "../../refined.ts";
 import type { StoredField, StoredType } from "./stored-type.ts";
@@ -95,21 +96,36 @@ function merge(a: DataType, b: DataType, path: string, conflict: Conflict): Data
   return orAbsent(orAbsent(mergePresent(a, b, path, conflict), a.absent), b.absent);
 }
 
-/** A type for the rows of all `files`: numbers widen, and a column that some files lack is optional. */
-export function inferFromFiles(files: Iterable<InputFile>, rootOf: (file: InputFile) => StoredField): StructType {
-  let first: string | undefined;
+function mergeFiles(files: readonly { path: string; root: StoredField }[]): StructType {
   const conflictIn =
     (file: string): Conflict =>
     (path, earlier, later) =>
       new Error(
         `${file}: the column ${quoted(path)} is ${later.kind} here, but ${earlier.kind} in the files before it, from ` +
-          `${first} on. Read them separately, or declare a row type without that column.`,
+          `${files[0].path} on. Read them separately, or declare a row type without that column.`,
       );
   let merged: DataType | undefined;
   for (const file of files) {
-    first ??= file.path;
-    const type = inferType(rootOf(file));
+    const type = inferType(file.root);
     merged = merged ? merge(merged, type, "", conflictIn(file.path)) : type;
   }
   return merged as StructType;
+}
+
+/**
+ * A type for the rows of all `files`: numbers widen, and a column that some files lack is optional. `settle` may change
+ * a file's schema in the light of the others.
+ */
+export function* inferFromFiles<Root extends StoredField>(
+  files: Iterable<InputFile>,
+  rootOf: (file: InputFile) => Root,
+  settle = (root: Root): StoredField => root,
+): Steps<StructType> {
+  const seen: { path: string; root: Root }[] = [];
+  const merged = () => mergeFiles(seen.map(({ path, root }) => ({ path, root: settle(root) })));
+  for (const file of files) {
+    if (seen.length > 0) yield merged;
+    seen.push({ path: file.path, root: rootOf(file) });
+  }
+  return merged();
 }

@@ -5,6 +5,7 @@
 // `SLACK` bytes past an array's end, so one that it writes must end where `Arena.take` ended it.
 import { wasm as convert } from "../../../../generated/convert.wasm.ts";
 import { wasm as decompress } from "../../../../generated/decompress.wasm.ts";
+import { wasm as encode } from "../../../../generated/encode.wasm.ts";
 import { wasm as unpack } from "../../../../generated/unpack.wasm.ts";
 import { ensure } from "./byte-source.ts";
 
@@ -36,6 +37,18 @@ const WRITTEN = {
   bytesToLongs: 1,
   sequence: 1,
   isAscii: 0,
+  // encode.wat
+  snappyBlock: 2,
+  dropNulls: 1,
+  doublesToLongs: 1,
+  longsTo128Bits: 1,
+  bytesToBits: 1,
+  totalLength: 0,
+  packRanges: 2,
+  numberRanges: 3,
+  packRuns: 1,
+  numberExtremes: 1,
+  rangeExtremes: 1,
 };
 
 type KernelName = keyof typeof WRITTEN;
@@ -59,7 +72,7 @@ const exportsFor = new WeakMap<ArrayBufferLike, Exports>();
 /** It never grows, since that would slow every typed array of the thread. */
 function newMemory(bytes: number): ArrayBuffer {
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE) });
-  modules ??= [decompress, unpack, convert].map((code) => new WebAssembly.Module(code));
+  modules ??= [decompress, unpack, convert, encode].map((code) => new WebAssembly.Module(code));
   const instances = modules.map((module) => new WebAssembly.Instance(module, { kernels: { memory } }));
   exportsFor.set(memory.buffer, Object.assign({}, ...instances.map((instance) => instance.exports)));
   return memory.buffer as ArrayBuffer;
@@ -90,6 +103,16 @@ export class Heap {
     if (this.#buffer && this.#used <= KEPT_BYTES) idleHeap = this.#buffer;
     this.#buffer = undefined;
     this.#used = HEAP_BYTES;
+  }
+}
+
+/** Lends a heap to `use`, whose result must not lie in it. */
+export function withHeap<Result>(use: (heap: Heap) => Result): Result {
+  const heap = new Heap();
+  try {
+    return use(heap);
+  } finally {
+    heap.release();
   }
 }
 

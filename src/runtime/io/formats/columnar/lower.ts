@@ -6,8 +6,10 @@ import { mixedLayout, sortOf } from "../../../schema/mixed.ts";
 import { closed } from "../../../schema/open.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import { tagValues, unionLayout } from "../../../schema/union.ts";
+import { quoted } from "../../bad-row.ts";
 import { fieldReader } from "../../field-reader.ts";
 import { storedValue } from "./refined.ts";
+import { DEEPEST_NESTING } from "./stored-type.ts";
 
 /**
  * A type in the terms that Parquet and Arrow have (scalars, plain structs, arrays, and maps as `[key, value]` pairs), and
@@ -107,4 +109,21 @@ export function lowered(type: DataType): Lowered {
 /** The columns in the terms of Parquet and Arrow. */
 export function loweredColumns(columns: StructType): StructType {
   return structType(withAField(columns).fields.map(({ name, type }) => ({ name, type: lowered(type).type })));
+}
+
+function depthOf(type: DataType, listDepth: number): number {
+  if (type.kind === "struct")
+    return 1 + type.fields.reduce((most, field) => Math.max(most, depthOf(field.type, listDepth)), 0);
+  if (type.kind === "map") return 2 + Math.max(depthOf(type.key, listDepth), depthOf(type.value, listDepth));
+  return type.kind === "array" ? listDepth + depthOf(type.element, listDepth) : 1;
+}
+
+/** Refuses lowered columns that a reader would. In the format's schema, a list takes `listDepth` levels. */
+export function checkNesting({ fields }: StructType, listDepth: number): void {
+  const deep = fields.find(({ type }) => depthOf(type, listDepth) > DEEPEST_NESTING);
+  if (!deep) return;
+  throw new RangeError(
+    `Cannot write the column ${quoted(deep.name)}: it nests more than ${DEEPEST_NESTING} deep, and could not be read ` +
+      "again. Flatten it, or write JSON.",
+  );
 }

@@ -1,8 +1,8 @@
 import type { NumberKind } from "../../../schema/types.ts";
 import { fixedArrayOf } from "../../../vector/arrays.ts";
 import type { Arena, ArrayType } from "./arena.ts";
-import { hexOf } from "./bytes.ts";
 import type { LeafColumn, NumberArray, NumberColumn } from "./column.ts";
+import { fitsNumber, integerFrom, nearestNumber } from "./decimal-digits.ts";
 import { kernel } from "./kernels.ts";
 import type { StoredType } from "./stored-type.ts";
 
@@ -63,8 +63,7 @@ export function wholeMilliseconds({ values }: NumberColumn, perSecond: number, a
 /** A decimal's digits, as one integer. */
 export function unscaled(column: LeafColumn, row: number, { littleEndian }: Decimal): bigint {
   if (column.kind === "numbers") return BigInt(column.values[row]);
-  const bytes = column.bytes.slice(column.starts[row], column.ends[row]);
-  return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${hexOf(littleEndian ? bytes.reverse() : bytes)}`));
+  return integerFrom(column.bytes.subarray(column.starts[row], column.ends[row]), littleEndian);
 }
 
 /** Digits that need more than 64 bits become the largest that do not. */
@@ -73,12 +72,6 @@ function digitsOf(column: LeafColumn, { littleEndian }: Decimal, arena: Arena): 
   const longs = arena.take(BigInt64Array, column.length);
   kernel("bytesToLongs", [longs, column.bytes, column.starts, column.ends], longs.length, littleEndian ? 1 : 0);
   return longs;
-}
-
-/** Whether `value` prints as the decimal that it was made from. */
-function keepsDigits(value: number, digits: bigint): boolean {
-  const significant = (text: string) => text.replace(/e.*|\D/g, "").replace(/0+$/, "");
-  return significant(value.toExponential()) === significant(String(digits));
 }
 
 /**
@@ -96,9 +89,8 @@ export function decimalsAsNumbers(
   const parsed = (row: number): number => {
     const digits = unscaled(column, row, type);
     if (scale === 0) return exactDouble(digits, row, refuse);
-    const value = Number(`${digits}e${-scale}`);
-    if (keepsAll && !keepsDigits(value, digits)) refuse(row, decimalText(digits, scale), LOSES_DIGITS);
-    return value;
+    if (keepsAll && !fitsNumber(digits, scale)) refuse(row, decimalText(digits, scale), LOSES_DIGITS);
+    return nearestNumber(digits, scale);
   };
   // A division rounds correctly only if both sides are exact.
   if (scale < 0 || scale > LARGEST_EXACT_POWER_OF_TEN) {

@@ -3,49 +3,47 @@ import { isScalar } from "../../../schema/build.ts";
 import type { StructType } from "../../../schema/types.ts";
 import { tuning } from "../../../settings.ts";
 import type { Batch, BytesVector, DictionaryVector, Vector } from "../../../vector/batch.ts";
-import { concatBatches } from "../../../vector/concat.ts";
 import { childOf, sliceBatch } from "../../../vector/vectors.ts";
 import { lowered, withAField } from "./lower.ts";
-import { storedVector } from "./refined.ts";
-import { constantVector } from "./vectors.ts";
 
 /** A group ends early at about this size, so that wide rows and long texts need no more memory than others. */
 const GROUP_BYTES = 32 << 20;
 const BYTES_PER_VALUE = 16;
+const MEASURED_AT_ONCE = 4096;
+
+export const lengthOf = (batches: readonly Batch[]): number => batches.reduce((rows, { length }) => rows + length, 0);
 
 export const groupRows = (): number => 2 * tuning.batchRows;
 
-/** A scalar column as `storedVector` gives it, or any other as lowered values. */
-export type GroupColumn = Vector | unknown[];
+/** A scalar column as the engine's batches hold it, or any column as lowered values. */
+export type GroupColumn = { readonly parts: readonly Batch[] } | { readonly values: readonly unknown[] };
 
 export interface RowGroup {
   readonly length: number;
-  readonly columns: readonly GroupColumn[];
+  /** One for each of `loweredColumns`. */
+  column(index: number): GroupColumn;
 }
 
-function addRanges({ starts, ends }: BytesVector, sizes: Float64Array): void {
-  for (let row = 0; row < sizes.length; row++) sizes[row] += ends[row] - starts[row];
+function rangesSize({ starts, ends }: BytesVector, from: number, to: number): number {
+  let size = 0;
+  for (let row = from; row < to; row++) size += ends[row] - starts[row];
+  return size;
 }
 
-function addEntries({ codes, entries: { starts, ends } }: DictionaryVector, sizes: Float64Array): void {
-  if (starts.length === 0) return;
-  for (let row = 0; row < sizes.length; row++) {
-    const code = codes[row];
-    sizes[row] += ends[code] - starts[code];
-  }
+function entriesSize({ codes, entries: { starts, ends } }: DictionaryVector, from: number, to: number): number {
+  if (starts.length === 0) return 0;
+  let size = 0;
+  for (let row = from; row < to; row++) size += ends[codes[row]] - starts[codes[row]];
+  return size;
 }
 
-/** Adds what each row's value takes once it is out of any dictionary. */
-function addSizes(vector: Vector, sizes: Float64Array): void {
-  if (vector.kind === "struct") for (const child of vector.children.values()) addSizes(child, sizes);
-  else if (vector.kind === "bytes") addRanges(vector, sizes);
-  else if (vector.kind === "dictionary") addEntries(vector, sizes);
-}
-
-function valueCount(vector: Vector): number {
-  return vector.kind === "struct"
-    ? [...vector.children.values()].reduce((sum, child) => sum + valueCount(child), 0)
-    : 1;
+/** What some rows take once they are out of any dictionary. */
+function sizeOf(vector: Vector, from: number, to: number): number {
+  if (vector.kind === "struct")
+    return [...vector.children.values()].reduce((size, child) => size + sizeOf(child, from, to), 0);
+  const fixed = (to - from) * BYTES_PER_VALUE;
+  if (vector.kind === "bytes") return fixed + rangesSize(vector, from, to);
+  return vector.kind === "dictionary" ? fixed + entriesSize(vector, from, to) : fixed;
 }
 
 /** Cuts the rows into groups by their number and size, whatever the batches that they came in. */
@@ -54,10 +52,13 @@ function* cut(batches: readonly Batch[]): Generator<Batch[]> {
   const waiting: Batch[] = [];
   let [rows, bytes] = [0, 0];
   for (const batch of batches) {
-    const sizes = new Float64Array(batch.length).fill(valueCount(batch.vector) * BYTES_PER_VALUE);
-    addSizes(batch.vector, sizes);
     for (let from = 0; from < batch.length; ) {
-      const [to, added] = fitting(sizes, from, Math.min(batch.length, from + mostRows - rows), GROUP_BYTES - bytes);
+      const [to, added] = fitting(
+        batch.vector,
+        from,
+        Math.min(batch.length, from + mostRows - rows),
+        GROUP_BYTES - bytes,
+      );
       waiting.push(sliceBatch(batch, from, to));
       [rows, bytes, from] = [rows + to - from, bytes + added, to];
       if (rows < mostRows && bytes < GROUP_BYTES) continue;
@@ -69,24 +70,27 @@ function* cut(batches: readonly Batch[]): Generator<Batch[]> {
 }
 
 /** The end and the size of the rows that first fill `room`, or of all. */
-function fitting(sizes: Float64Array, from: number, to: number, room: number): [end: number, size: number] {
+function fitting(vector: Vector, from: number, to: number, room: number): [end: number, size: number] {
   let [row, size] = [from, 0];
-  while (row < to && size < room) size += sizes[row++];
+  for (let step = MEASURED_AT_ONCE; row < to && size < room; ) {
+    const end = Math.min(row + step, to);
+    const added = sizeOf(vector, row, end);
+    if (size + added >= room && step > 1) step >>= 1;
+    else [row, size] = [end, size + added];
+  }
   return [row, size];
 }
 
-/** Puts rows in groups that are written one at a time, with a column for each of `loweredColumns`. */
+/** Puts rows in groups that are written one at a time. */
 export function rowGroups(columns: StructType): (batches: readonly Batch[]) => Iterable<RowGroup> {
-  const pickers = withAField(columns).fields.map(({ name, type }): ((group: Batch) => GroupColumn) => {
-    if (columns.fields.length === 0) return ({ length }) => constantVector(null, type, length);
-    if (isScalar(type)) return ({ length, vector }) => storedVector(childOf(vector, name), type, length);
+  const pickers = withAField(columns).fields.map(({ name, type }): ((batches: Batch[]) => GroupColumn) => {
+    if (columns.fields.length === 0) return (batches) => ({ values: new Array(lengthOf(batches)).fill(null) });
+    const partOf = ({ length, vector }: Batch): Batch => ({ length, vector: childOf(vector, name) });
+    if (isScalar(type)) return (batches) => ({ parts: batches.map(partOf) });
     const [decode, { lower }] = [rowReader(type), lowered(type)];
-    return ({ length, vector }) => Array.from(decode({ length, vector: childOf(vector, name) }), lower);
+    return (batches) => ({ values: batches.flatMap((batch) => Array.from(decode(partOf(batch)), lower)) });
   });
   return function* (batches) {
-    for (const parts of cut(batches)) {
-      const group = concatBatches(parts, columns);
-      yield { length: group.length, columns: pickers.map((pick) => pick(group)) };
-    }
+    for (const parts of cut(batches)) yield { length: lengthOf(parts), column: (index) => pickers[index](parts) };
   };
 }

@@ -1,7 +1,7 @@
 import type { DataType } from "../../../schema/types.ts";
 import { type FixedArray, fixedArrayOf } from "../../../vector/arrays.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
-import type { Arena, ArrayType } from "./arena.ts";
+import { Arena, type ArrayType } from "./arena.ts";
 import { utf8Length, utf8Of } from "./bytes.ts";
 import { kernel } from "./kernels.ts";
 
@@ -20,14 +20,10 @@ export function textVector(texts: readonly (string | null)[]): BytesVector {
   return { kind: "bytes", bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
 }
 
-/** Writes the halves of each, since making a bigint would allocate. */
-export function timesAsLongs(times: Float64Array): BigInt64Array {
-  const halves = new Int32Array(times.length * 2);
-  for (let row = 0; row < times.length; row++) {
-    halves[row * 2] = times[row];
-    halves[row * 2 + 1] = Math.floor(times[row] / 2 ** 32);
-  }
-  return new BigInt64Array(halves.buffer);
+export function timesAsLongs(times: Float64Array, arena = new Arena(), factor = 1): BigInt64Array {
+  const longs = arena.take(BigInt64Array, times.length);
+  kernel("doublesToLongs", [longs, times], times.length, factor);
+  return longs;
 }
 
 /** `length` copies of a valid `type`. */

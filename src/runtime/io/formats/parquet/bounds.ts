@@ -68,8 +68,9 @@ export function rangeOf(
   type: DataType,
   { timeZone }: ScanRequest["options"],
 ): ColumnBounds["range"] {
-  // Times in a gap of the zone's clocks come out after some that follow them.
-  const isRezoned = timeZone !== undefined && field.type.kind === "timestamp" && field.type.isLocal;
+  // A zone moves the bounds, and where its clocks skip an hour, out of order.
+  const isLocal = field.type.kind === "date" || (field.type.kind === "timestamp" && field.type.isLocal);
+  const isRezoned = isLocal && timeZone !== undefined && !isDay(type);
   if (!statistics.min || !statistics.max || isRezoned) return undefined;
   const rangeAs = isDay(type) ? dayRange : type.kind === "string" ? textRange : numberRange;
   return rangeAs(statistics as Required<Statistics>, field, type);

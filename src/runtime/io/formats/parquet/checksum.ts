@@ -1,4 +1,5 @@
-const native = globalThis.process?.getBuiltinModule?.("node:zlib").crc32;
+import { nodeZlib } from "../columnar/bytes.ts";
+
 const POLYNOMIAL = 0xedb88320;
 
 let table: Int32Array | undefined;
@@ -18,4 +19,4 @@ export function portableCrc32(bytes: Uint8Array): number {
 }
 
 /** A page's checksum, with a sign as in its header. */
-export const crc32 = (bytes: Uint8Array): number => (native ? native(bytes) | 0 : portableCrc32(bytes));
+export const crc32 = (bytes: Uint8Array): number => (nodeZlib()?.crc32(bytes) ?? portableCrc32(bytes)) | 0;

@@ -1,38 +1,53 @@
-import { ByteWriter } from "hyparquet-writer";
-import { wasm } from "../../../../generated/snappy.wasm.ts";
+import type { Arena } from "../columnar/arena.ts";
+import { nodeZlib } from "../columnar/bytes.ts";
+import { kernel } from "../columnar/kernels.ts";
+import { portableZstd } from "./zstd-compress.ts";
 
-const BLOCK = 1 << 16;
-const TABLE_BYTES = 1 << 15;
-/** Where the hash table, a block and its compressed form lie in the module's memory. */
-const [TABLE, INPUT, OUTPUT] = [0, BLOCK, 3 * BLOCK];
-const PAGES = 5;
+/** The result may lie in `arena`. */
+type Compress = (input: Uint8Array, arena: Arena) => Uint8Array;
 
-/** See `snappy.wat`. */
-interface Kernel {
-  block(start: number, end: number, out: number, table: number): number;
+export interface Compression {
+  /** As the footer spells it. */
+  readonly codec: "SNAPPY" | "ZSTD" | "GZIP" | "UNCOMPRESSED";
+  readonly compress: Compress;
 }
 
-let compiled: WebAssembly.Module | undefined;
+const SNAPPY_BLOCK = 1 << 16;
+const SNAPPY_TABLE = 1 << 14;
+const snappyBound = (size: number): number => 32 + Math.ceil((size * 7) / 6);
 
-/**
- * A function that compresses with Snappy, several times as fast as the library's own.
- * Its result is good until its next call.
- */
-export function snappyCompressor(): (input: Uint8Array) => Uint8Array {
-  const memory = new WebAssembly.Memory({ initial: PAGES });
-  compiled ??= new WebAssembly.Module(wasm);
-  const kernel = new WebAssembly.Instance(compiled, { scratch: { memory } }).exports as Kernel;
-  const bytes = new Uint8Array(memory.buffer);
-  const output = new ByteWriter();
-  return (input) => {
-    output.index = 0;
-    output.appendVarInt(input.length);
-    for (let from = 0; from < input.length; from += BLOCK) {
-      const block = input.subarray(from, from + BLOCK);
-      bytes.fill(0, TABLE, TABLE + TABLE_BYTES).set(block, INPUT);
-      const end = kernel.block(INPUT, INPUT + block.length, OUTPUT, TABLE);
-      output.appendBytes(bytes.subarray(OUTPUT, end));
-    }
-    return output.getBytes();
-  };
+export function varint(value: number): number[] {
+  return value < 128 ? [value] : [(value & 127) | 128, ...varint(value >>> 7)];
+}
+
+const snappy: Compress = (input, arena) => {
+  const [output, table] = [arena.take(Uint8Array, snappyBound(input.length)), arena.take(Uint16Array, SNAPPY_TABLE)];
+  const length = varint(input.length);
+  output.set(length);
+  let size = length.length;
+  for (let from = 0; from < input.length; from += SNAPPY_BLOCK) {
+    const block = input.subarray(from, from + SNAPPY_BLOCK);
+    const room = output.subarray(size, size + snappyBound(block.length));
+    size += kernel("snappyBlock", [room, table.fill(0), block], block.length);
+  }
+  return output.subarray(0, size);
+};
+
+/** Node has its own from 22.15 on, which is faster. */
+const zstd: Compress = (input) => (nodeZlib()?.zstdCompressSync ?? portableZstd)(input);
+
+const gzip: Compress = (input) => (nodeZlib() as NonNullable<ReturnType<typeof nodeZlib>>).gzipSync(input);
+
+const COMPRESSIONS = new Map<unknown, Compression>([
+  ["snappy", { codec: "SNAPPY", compress: snappy }],
+  ["zstd", { codec: "ZSTD", compress: zstd }],
+  ["gzip", { codec: "GZIP", compress: gzip }],
+  ["none", { codec: "UNCOMPRESSED", compress: (input) => input }],
+]);
+
+export function compressionNamed(name: unknown = "snappy"): Compression {
+  const names = [...COMPRESSIONS.keys()].filter((each) => each !== "gzip" || nodeZlib());
+  if (names.includes(name)) return COMPRESSIONS.get(name) as Compression;
+  const choices = names.map((each) => JSON.stringify(each)).join(", ");
+  throw new TypeError(`The compression option for Parquet takes one of ${choices}, but got ${JSON.stringify(name)}.`);
 }

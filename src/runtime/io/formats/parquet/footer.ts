@@ -30,6 +30,8 @@ export interface RowGroup {
   readonly rows: number;
   chunk(field: ParquetField): Chunk;
   statistics(field: ParquetField): Statistics | undefined;
+  /** The stated bounds, as plain values. Even if their order cannot be trusted, they are values of the column. */
+  samples(field: ParquetField): Uint8Array[];
 }
 
 export interface Footer {
@@ -102,6 +104,7 @@ function readRowGroup(raw: Thrift, orders: Thrift[] | undefined, fileSize: numbe
   return {
     rows,
     chunk: (field) => readChunk(metadata(field), fileSize),
+    samples: (field) => [1, 2, 5, 6].flatMap((id) => metadata(field).field_12?.[`field_${id}`] ?? []),
     statistics(field) {
       const statistics = metadata(field).field_12;
       return statistics && readStatistics(statistics, orders?.[field.leaf?.index ?? -1], field);

@@ -2,7 +2,7 @@
 import { readMessage } from "../arrow/messages.ts";
 import { readSchema as readArrowSchema } from "../arrow/schema.ts";
 import { ByteSource } from "../columnar/byte-source.ts";
-import { textOf } from "../columnar/bytes.ts";
+import { bytesFromBase64, textOf } from "../columnar/bytes.ts";
 import type { StoredField, StoredType } from "../columnar/stored-type.ts";
 import type { ParquetField } from "./schema.ts";
 import type { Thrift } from "./thrift.ts";
@@ -20,8 +20,7 @@ type SparkType =
 const TIME_KINDS = ["duration", "timestamp", "time", "date"];
 
 function arrowSchema(base64: string): StoredField | undefined {
-  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  const message = readMessage(new ByteSource(bytes), 0);
+  const message = readMessage(new ByteSource(bytesFromBase64(base64)), 0);
   return message && readArrowSchema(message.header);
 }
 

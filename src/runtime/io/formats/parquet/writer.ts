@@ -2,13 +2,17 @@ import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { DECIMAL_DIGITS } from "../../../schema/decimals.ts";
 import type { DataType, Field, ScalarKind, ScalarType } from "../../../schema/types.ts";
 import type { FormatWriter } from "../../format-writer.ts";
-import { loweredColumns } from "../columnar/lower.ts";
-import { groupRows, rowGroups } from "../columnar/row-groups.ts";
-import { snappyCompressor } from "./compress.ts";
-import type { ScalarVector } from "./physical.ts";
-import { ChunkWriter, type ColumnChunk, type SchemaElement } from "./write-chunk.ts";
+import { withHeap } from "../columnar/kernels.ts";
+import { checkNesting, loweredColumns } from "../columnar/lower.ts";
+import { type GroupColumn, groupRows, rowGroups } from "../columnar/row-groups.ts";
+import { compressionNamed } from "./compress.ts";
+import { shred } from "./shred.ts";
+import { ChunkWriter, type ColumnChunk } from "./write-chunk.ts";
 
+type SchemaElement = ParquetWriter["schema"][number];
 type GroupEntry = ParquetWriter["row_groups"][number];
+
+const LEVELS_OF_A_LIST = 2;
 
 const LEAVES: Record<ScalarKind, Omit<SchemaElement, "name">> = {
   boolean: { type: "BOOLEAN" },
@@ -56,18 +60,14 @@ function elements(name: string, type: DataType): SchemaElement[] {
   return [{ ...head, ...leaf(type as ScalarType) }];
 }
 
-function hasNegativeZero(value: unknown): boolean {
-  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return Object.is(value, -0);
-  return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
-}
-
-/** The library writes a nested column, as a row group of its own that is then taken back. */
-function writeNested(parquet: ParquetWriter, name: string, data: unknown[]): ColumnChunk[] {
-  // The library's dictionaries would turn -0 into 0.
-  const encoding = hasNegativeZero(data) ? "PLAIN" : undefined;
-  parquet.write({ columnData: [{ name, data, encoding, offsetIndex: false }], rowGroupSize: data.length });
-  parquet.num_rows -= BigInt(data.length);
-  return parquet.row_groups.pop()?.columns ?? [];
+function writeColumn(chunks: ChunkWriter, { name, type }: Field, column: GroupColumn, length: number): ColumnChunk[] {
+  const chunkOf = (scalar: ScalarType, metadata: ReturnType<ChunkWriter["writeLeaf"]>): ColumnChunk => ({
+    file_offset: metadata.dictionary_page_offset ?? metadata.data_page_offset,
+    meta_data: { ...metadata, type: leaf(scalar).type as NonNullable<SchemaElement["type"]> },
+  });
+  if ("parts" in column)
+    return [chunkOf(type as ScalarType, chunks.writeScalar(name, type as ScalarType, column, length))];
+  return shred(name, type, column.values).map((each) => chunkOf(each.type, chunks.writeLeaf(each)));
 }
 
 function groupEntry(columns: ColumnChunk[], length: number): GroupEntry {
@@ -102,22 +102,17 @@ function drain(output: ByteWriter): Uint8Array {
 
 export const writer: FormatWriter<GroupEntry> = {
   pieceRows: groupRows,
-  encoder({ columns }) {
-    const { fields } = loweredColumns(columns);
-    const output = new ByteWriter();
-    const compressors = { SNAPPY: snappyCompressor() };
-    const parquet = new ParquetWriter({ writer: output, schema: group({ name: "schema" }, fields), compressors });
-    const scalars = new ChunkWriter(output, compressors.SNAPPY);
-    const groupsOf = rowGroups(columns);
+  encoder({ columns, options }) {
+    const type = loweredColumns(columns);
+    checkNesting(type, LEVELS_OF_A_LIST);
+    const [compression, groupsOf] = [compressionNamed(Reflect.get(options, "compression")), rowGroups(columns)];
     return (batches) =>
-      Array.from(groupsOf(batches), ({ length, columns: values }) => {
-        output.index = output.offset = 0;
-        const chunks = fields.flatMap(({ name, type }, index) => {
-          const column = values[index];
-          if (Array.isArray(column)) return writeNested(parquet, name, column);
-          return scalars.write(elements(name, type)[0], type as ScalarType, column as ScalarVector, length);
+      withHeap((heap) => {
+        const writer = new ChunkWriter(compression, heap);
+        return Array.from(groupsOf(batches), ({ length, column }) => {
+          const chunks = type.fields.flatMap((field, index) => writeColumn(writer, field, column(index), length));
+          return { bytes: writer.take(), details: groupEntry(chunks, length) };
         });
-        return { bytes: drain(output), details: groupEntry(chunks, length) };
       });
   },
   assembler({ columns }) {
