@@ -16,9 +16,14 @@ import {
   dayOf as localDay,
   max,
   opaque,
+  range,
   startOf,
+  sum,
 } from "clearset";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { printed } from "../api/fixtures.ts";
+import { tuned } from "../support/tuned.ts";
 
 interface Sale {
   at: Date;
@@ -141,4 +146,62 @@ describe("Day and Decimal", () => {
     );
     await expect(sales.as<{ zone: Day }>().collect()).rejects.toThrow('got "America/New_York"');
   });
+});
+
+describe("the sum of a Decimal", () => {
+  type Line = { shop: boolean; price: Decimal<2> | null };
+  const exactly = (lines: Line[]) => {
+    const cents = lines.flatMap(({ price }) => (price === null ? [] : BigInt(price.toFixed(2).replace(".", ""))));
+    return cents.length === 0 ? null : Number(`${cents.reduce((a, b) => a + b)}e-2`);
+  };
+
+  test("is exact, however the rows are cut", () => {
+    const cents = fc.oneof(fc.integer({ min: -9999, max: 9999 }), fc.integer({ min: -1e13, max: 1e13 }));
+    const line = fc.record({ shop: fc.boolean(), price: fc.option(cents.map((units) => units / 100)) });
+    return fc.assert(
+      fc.asyncProperty(
+        fc.array(line, { maxLength: 60, size: "max" }),
+        fc.integer({ min: 1, max: 9 }),
+        (lines: Line[], batchRows) =>
+          tuned({ batchRows }, async () => {
+            const totals = await dataset(lines)
+              .groupBy("shop")
+              .agg({ total: sum("price") })
+              .collect();
+            for (const { shop, total } of totals)
+              expect(total).toBe(exactly(lines.filter((line) => line.shop === shop)));
+            const all = await dataset(lines)
+              .agg({ total: sum(opaque((line: Line) => line.price)) })
+              .first();
+            expect(all.total).toBe(exactly(lines));
+          }),
+      ),
+      { numRuns: 20, seed: 15 },
+    );
+  });
+
+  test("is a Decimal, of at most 15 digits", async () => {
+    const dimes = range(15).agg({ total: sum(() => decimal(0.1, 2)), plain: sum(() => 0.1) });
+    expect(typesOf(dimes)).toBe("decimal(15,2) double");
+    expect(await printed(() => dimes.select("total").show())).toContain("| 1.50|");
+    await expect(
+      range(10)
+        .agg({ owed: sum(() => decimal(1e12, 2)) })
+        .first(),
+    ).rejects.toThrow(/Cannot store owed: expected a Decimal<2> .* got 10000000000000/);
+  });
+});
+
+test("the example of invoices", async () => {
+  // The same totals come from decimal arithmetic on the file's text.
+  expect(await printed(() => import("../../examples/invoices.ts"))).toContain(
+    [
+      "|   quarter|lines|  shares| fees|   total|       due|",
+      "+----------+-----+--------+-----+--------+----------+",
+      "|2009-01-01|    9| 6001.37|15.01| 6016.38|2009-05-01|",
+      "|2009-04-01|    9| 7516.24|18.79| 7535.03|2009-07-31|",
+      "|2009-07-01|    9| 8965.05|22.41| 8987.46|2009-10-31|",
+      "|2009-10-01|    9|10127.73|25.33|10153.06|2010-01-31|",
+    ].join("\n"),
+  );
 });

@@ -11,6 +11,8 @@ export interface Passed {
   readonly node: ts.Node;
   /** Wrapped itself; wrapped by name in its object literal, which keeps its `this`; or only reported. */
   readonly reach: "direct" | "hidden" | { readonly literal: ts.Node; readonly name: string };
+  /** Its name, where each property of an object is a function of its own. */
+  readonly key?: string;
 }
 
 function functionsIn(expression: ts.Expression, resolver: Resolver): Passed[] {
@@ -37,6 +39,27 @@ function functionsInProperty(arg: ts.Expression, name: string, resolver: Resolve
   return resolver.checker.getPropertyOfType(resolver.typeOf(arg), name) ? [{ node: arg, reach: "hidden" }] : [];
 }
 
+/** For `@clearset lift columns.*`. Those of an object that is not written out here are reported once. */
+function functionsInEachProperty(arg: ts.Expression, resolver: Resolver): Passed[] {
+  const literal = unwrap(arg);
+  const names = resolver
+    .typeOf(arg)
+    .getProperties()
+    .filter((property) => resolver.signaturesOf(resolver.checker.getTypeOfSymbol(property)).length > 0)
+    .map(({ name }) => name);
+  const members = ts.isObjectLiteralExpression(literal) ? literal.properties : [];
+  const written = members.flatMap((member): Passed[] => {
+    const value = ts.isPropertyAssignment(member) ? member.initializer : undefined;
+    const key = member.name && keyOf(member.name);
+    const isNamed = key !== undefined && names.includes(key);
+    const isDirect = value !== undefined && !ts.isFunctionExpression(unwrap(value));
+    const found = isDirect ? functionsIn(value, resolver) : isNamed ? functionsInProperty(arg, key, resolver) : [];
+    return found.map((passed) => ({ ...passed, key }));
+  });
+  const isWritten = (name: string): boolean => members.some((member) => member.name && keyOf(member.name) === name);
+  return names.every(isWritten) ? written : [...written, { node: arg, reach: "hidden" }];
+}
+
 /** Whether it is a parameter that its own function has tagged, so that each caller has lifted it already. */
 function isForwarded(passed: ts.Node, resolver: Resolver): boolean {
   const node = unwrap(ts.isSpreadElement(passed) ? passed.expression : (passed as ts.Expression));
@@ -47,9 +70,11 @@ function isForwarded(passed: ts.Node, resolver: Resolver): boolean {
 
 /** The functions among a slot's arguments, which can also be names and columns. */
 export function functionsPassed({ args, property }: Slot, resolver: Resolver): Passed[] {
-  return args
-    .flatMap((arg) => (property ? functionsInProperty(arg, property, resolver) : functionsIn(arg, resolver)))
-    .filter(({ node }) => !isForwarded(node, resolver));
+  const passedIn = (arg: ts.Expression): Passed[] => {
+    if (property === "*") return functionsInEachProperty(arg, resolver);
+    return property ? functionsInProperty(arg, property, resolver) : functionsIn(arg, resolver);
+  };
+  return args.flatMap(passedIn).filter(({ node }) => !isForwarded(node, resolver));
 }
 
 function signaturesOffered(slot: Slot, resolver: Resolver): readonly ts.Signature[] {

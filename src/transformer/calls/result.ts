@@ -9,7 +9,7 @@ import { rootFrame, Tracer } from "../origins/tracer.ts";
 import { contains, descendants, hasModifier, isConst } from "../syntax/nodes.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { objectCode } from "../types/type-literal.ts";
-import { functionsPassed } from "./passed.ts";
+import { functionsPassed, type Passed } from "./passed.ts";
 import { type Slot, slotsFor, type TaggedCall } from "./recognize.ts";
 
 const isText = (type: ts.Type): boolean =>
@@ -39,15 +39,32 @@ function isFixedKey(key: ts.Expression, call: ts.CallExpression, resolver: Resol
   return contains(call, key) && [...descendants(key)].every(isFixed);
 }
 
+/** For `{ a: f, b: g }`, whose encoder is for `{ a: f(row), b: g(row) }`. */
+function objectOfResults(
+  functions: readonly Passed[],
+  traces: readonly (Trace | undefined)[],
+  resolver: Resolver,
+): Trace | undefined {
+  const traceOf = ({ node }: Passed, index: number): Trace =>
+    traces[index] ?? { kind: "value", type: resolver.signaturesOf(resolver.typeOf(node))[0]?.getReturnType() };
+  const names = [...new Set(functions.map(({ key }) => key))];
+  if (names.length === 0 || !names.every((name) => name !== undefined)) return undefined;
+  const resultOf = (name: string): Trace =>
+    either(functions.flatMap((passed, index) => (passed.key === name ? traceOf(passed, index) : [])));
+  return { kind: "object", entries: names.map((name) => ({ name, value: resultOf(name) })) };
+}
+
 function traceOfResults(call: TaggedCall, slot: Slot, resolver: Resolver): Trace | undefined {
   const tracer = new Tracer(resolver);
-  const traces = functionsPassed(slot, resolver).map(({ node }) => {
+  const functions = functionsPassed(slot, resolver);
+  const traces = functions.map(({ node }) => {
     const fn = functionAt(node, resolver);
     if (fn === undefined) return undefined;
     const returned = tracer.returned(rootFrame(fn));
     const trace = slot.action === "items" ? itemsOfResult(returned) : returned;
     return call.node.typeArguments || (fn.type && contains(node, fn)) ? asDeclared(trace) : trace;
   });
+  if (slot.property === "*") return objectOfResults(functions, traces, resolver);
   return traces.length > 0 && traces.every((trace) => trace !== undefined) ? either(traces) : undefined;
 }
 

@@ -20,8 +20,11 @@ function encodedType(slot: Slot, { checker }: Resolver): ts.Type {
 
 /** Whether an argument is sure to be options that hold an encoder. */
 function bringsEncoder(arg: ts.Expression, resolver: Resolver): boolean {
-  const property = resolver.checker.getPropertyOfType(resolver.typeOf(arg), "encoder");
-  return property !== undefined && !(property.flags & ts.SymbolFlags.Optional);
+  const { checker } = resolver;
+  const property = checker.getPropertyOfType(resolver.typeOf(arg), "encoder");
+  // A Dataset has a getter of that name, and a new column may be called so too.
+  if (property === undefined || property.flags & (ts.SymbolFlags.Optional | ts.SymbolFlags.GetAccessor)) return false;
+  return checker.getTypeOfSymbol(property).getProperty("decodeMany") !== undefined;
 }
 
 /** The codes of the errors that the plan can settle, since it knows the columns of a DataFrame. */

@@ -2,7 +2,7 @@ import { ts } from "ts-morph";
 import { type BuiltinName, isBuiltin } from "../../runtime/expression/builtins/index.ts";
 import { descendants } from "../syntax/nodes.ts";
 
-/** `@clearset lift spec.reduce` has the action `lift`, the parameter `spec` and the property `reduce`. */
+/** `@clearset lift spec.reduce` has the action `lift`, the parameter `spec` and the property `reduce`; `*` is each one. */
 export interface Tag {
   readonly action: string;
   readonly parameter: string;

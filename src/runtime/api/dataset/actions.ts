@@ -1,3 +1,5 @@
+import type { Encoder } from "../../encoder/encoder.ts";
+import { encoderOf, perType } from "../../encoder/evaluate.ts";
 import type { ActionOptions, ExplainOptions } from "../../plan/backend.ts";
 import type { WriteOptions } from "../../plan/file-options.ts";
 import type { Plan } from "../../plan/nodes.ts";
@@ -21,6 +23,8 @@ export type Writer = Readonly<Record<FormatName, Write>>;
 const SHOWN_ROWS = 20;
 const SHOWN_WIDTH = 20;
 
+const encoderOfRows = /* @__PURE__ */ perType(encoderOf);
+
 export const limit = (input: Plan, rows: number): Plan => ({ kind: "limit", input, count: rows });
 
 /** What a Dataset does, as opposed to what it turns into. Every action takes `{ signal }` to abort it. */
@@ -34,6 +38,15 @@ export class DatasetActions<T> implements AsyncIterable<T> {
   /** The columns' names and types. */
   get schema(): Schema {
     return schemaOf(rowType(this[QUERY].plan));
+  }
+
+  /**
+   * The encoder of its rows, for generic code that makes more of them.
+   *
+   * @example const twice = <T>(rows: Dataset<T>) => rows.flatMap((row) => [row, row], rows.encoder);
+   */
+  get encoder(): Encoder<T> {
+    return encoderOfRows(rowType(this[QUERY].plan)) as Encoder<T>;
   }
 
   /** Prints the schema as a tree. */

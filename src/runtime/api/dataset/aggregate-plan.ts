@@ -1,14 +1,31 @@
 import type { GroupKey, Plan, Typed } from "../../plan/nodes.ts";
+import type { Decimal, Places } from "../../schema/brands.ts";
+import { columnsIn } from "../dsl/resolve.ts";
 import type { Columns, Met, Resolve } from "../dsl/types.ts";
 import { type Aggregate, type Extreme, type ListOf, PLAN, type Total } from "./aggregates.ts";
-import { checkDistinctNames } from "./rows.ts";
+import { checkDistinctNames, project, record, rowOf } from "./rows.ts";
 
 /** An aggregate that rows of type `T` can feed. */
 export type AggregateFor<T> = Aggregate<T, unknown, Met<T>>;
 
 export type NamedAggregates<T> = { readonly [name: string]: AggregateFor<T> };
 
-type SumOf<Value> = 0 extends 1 & Value ? number : [NonNullable<Value>] extends [bigint] ? bigint : number;
+type Brands<Value> = Value extends unknown ? keyof Value : never;
+
+/** A literal beside a Decimal, as in `price ?? 0`, leaves it one. */
+type DecimalIn<Value, P = Places> = P extends Places
+  ? `__clearsetDecimal${P}` extends Brands<Value>
+    ? Decimal<P>
+    : never
+  : never;
+
+type SumOf<Value> = 0 extends 1 & Value
+  ? number
+  : [NonNullable<Value>] extends [bigint]
+    ? bigint
+    : [DecimalIn<Value>] extends [never]
+      ? number
+      : DecimalIn<Value>;
 
 type Output<Out, R, IfEmpty> = 0 extends 1 & Out
   ? Out
@@ -41,5 +58,16 @@ export function aggregatePlan(input: Plan, keys: readonly GroupKey[], row: Typed
   });
   const names = [...keys, ...aggregates].map((column) => column.name);
   checkDistinctNames(names, "agg", "Name each aggregate differently from the keys.");
-  return { kind: "aggregate", input, keys: keys.map(({ name, value, type }) => ({ name, value, type })), aggregates };
+  const plan: Plan = {
+    kind: "aggregate",
+    input,
+    keys: keys.map(({ name, value, type }) => ({ name, value, type })),
+    aggregates: aggregates.map(({ finish: _, ...column }) => column),
+  };
+  if (!aggregates.some(({ finish }) => finish)) return plan;
+  const columns = columnsIn(rowOf(plan)).map((column, index) => ({
+    ...column,
+    ...aggregates[index - keys.length]?.finish?.(column, column.name),
+  }));
+  return project(plan, record(columns));
 }

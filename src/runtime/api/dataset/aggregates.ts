@@ -1,20 +1,26 @@
 import type { Encoder } from "../../encoder/encoder.ts";
-import { apply, variable } from "../../expression/build.ts";
+import { apply, conditional, literal, logical, store, variable } from "../../expression/build.ts";
 import { compiledLambda } from "../../expression/lambda.ts";
-import type { UserFunction } from "../../expression/nodes.ts";
+import type { Expr, UserFunction } from "../../expression/nodes.ts";
 import type { AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { arrayType, BIGINT, DOUBLE, orAbsent, present } from "../../schema/build.ts";
+import { arrayType, BIGINT, DOUBLE, decimalType, INT, orAbsent, placesOf, present } from "../../schema/build.ts";
+import { SCALES } from "../../schema/decimals.ts";
+import { pathTo } from "../../schema/path.ts";
 import type { DataType } from "../../schema/types.ts";
 import { isColumn, named, termOf } from "../dsl/column.ts";
+import { testOf } from "../dsl/logic.ts";
 import { toNumber } from "../dsl/operators.ts";
-import { expect, type Term } from "../dsl/term.ts";
+import { constantTerm, expect, invoke, type Term } from "../dsl/term.ts";
 import type { Absent, Asks, ColumnOf, Field, Has, NullIfEmpty, Nulls, Numeric, ValueOf } from "../dsl/types.ts";
 import { checkFunction, suppliedType } from "./arguments.ts";
 import { combinedType } from "./combined-type.ts";
 import { resultType } from "./results.ts";
 import { stored } from "./rows.ts";
 
-export type Planned = Omit<AggregateColumn, "name">;
+export interface Planned extends Omit<AggregateColumn, "name"> {
+  /** Makes the aggregate's value of its function's `result`, where they differ. `name` is for errors. */
+  readonly finish?: (result: Typed, name: string) => Typed;
+}
 
 export const PLAN: unique symbol = Symbol.for("clearset.aggregate");
 
@@ -35,7 +41,7 @@ export interface Extreme<Value> {
   readonly extreme: Value;
 }
 
-/** Stands for `bigint` if `Value` is one, and for `number` otherwise. */
+/** Stands for `Value` if it is a `bigint` or a `Decimal`, and for `number` otherwise. */
 export interface Total<Value> {
   readonly total: Value;
 }
@@ -100,6 +106,17 @@ function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefi
   return (row) => ({ ...stored(type(row.type), source as UserFunction, row.value), name: "the lambda's result" });
 }
 
+/** Adds up whole units, which doubles hold exactly in any order, and divides once. */
+function exactSum(input: Typed, places: number, type: DataType): Planned {
+  const scale = constantTerm(SCALES[places]);
+  const units = invoke("Math.round", invoke("*", input, scale));
+  const finish = (total: Typed, name: string): Typed => {
+    const decimal = orAbsent(decimalType(places), type.absent);
+    return { value: store(invoke("/", total, scale).value, decimal, pathTo("", name)), type: decimal };
+  };
+  return { function: { kind: "sum", input: units }, type, finish };
+}
+
 function builtIn<Signatures>(kind: Kind): Signatures {
   const { numbers, result } = RULES[kind];
   const create = (source: unknown, encoder?: Encoder<unknown>): Aggregate<unknown, unknown> => {
@@ -107,7 +124,9 @@ function builtIn<Signatures>(kind: Kind): Signatures {
     return {
       [PLAN]: (row, canBeEmpty) => {
         const { value, type } = numbers ? numbers(expect("a number", kind, resolve(row))) : resolve(row);
-        return { function: { kind, input: { value, type } }, type: result(type, canBeEmpty || !!type.absent) };
+        const [places, total] = [placesOf(type), result(type, canBeEmpty || !!type.absent)];
+        if (kind === "sum" && places !== undefined) return exactSum({ value, type }, places, total);
+        return { function: { kind, input: { value, type } }, type: total };
       },
     };
   };
@@ -116,9 +135,32 @@ function builtIn<Signatures>(kind: Kind): Signatures {
 
 /** The number of rows. */
 export function count(): Aggregate<unknown, number>;
-export function count(...unexpected: unknown[]): Aggregate<unknown, number> {
-  if (unexpected.length > 0) throw new TypeError("count() counts rows and takes no column. Filter first, or use sum.");
-  return { [PLAN]: () => ({ function: { kind: "count" }, type: DOUBLE }) };
+/**
+ * The number of rows that pass a test: `rows.filter(test).length`.
+ *
+ * @example flights.groupBy("origin").agg({ n: count(), late: count((f) => f.delay > 15) })
+ * @clearset lift test
+ */
+export function count<T>(test: (row: T) => unknown): Aggregate<T, number>;
+/** @example people.agg({ rewarded: count(col("bonus").isNotNull()) }) */
+export function count<C extends ColumnOf<boolean>>(test: C): Aggregate<unknown, number, Asks<C, boolean>>;
+export function count(...tests: unknown[]): Aggregate<unknown, number> {
+  if (tests.length === 0) return { [PLAN]: () => ({ function: { kind: "count" }, type: DOUBLE }) };
+  const [test] = tests;
+  if (tests.length > 1 || (typeof test !== "function" && !isColumn(test))) {
+    throw new TypeError(
+      "count takes nothing, or one test. To count a column's values, use count(col(...).isNotNull()).",
+    );
+  }
+  const passes = (row: Typed): Expr =>
+    isColumn(test) ? testOf("count", termOf(test, row)) : apply(test as UserFunction, row.value);
+  return {
+    [PLAN]: (row, canBeEmpty) => ({
+      function: { kind: "sum", input: { value: conditional(passes(row), literal(1), literal(0)), type: INT } },
+      type: orNull(DOUBLE, canBeEmpty),
+      finish: canBeEmpty ? ({ value }) => ({ value: logical("??", value, literal(0)), type: DOUBLE }) : undefined,
+    }),
+  };
 }
 
 /** @example orders.groupByKey((o) => o.customer).agg({ total: sum((o) => o.price * o.quantity) }) */

@@ -5,15 +5,25 @@ import type { Backend } from "../../plan/backend.ts";
 import type { JoinType, Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { arrayType } from "../../schema/build.ts";
-import type { ColumnName, Condition, Expression, Met, Row } from "../dsl/types.ts";
+import type { ColumnName, Columns, Condition, Expression, Met, Row } from "../dsl/types.ts";
 import { localBackend } from "../local-backend.ts";
 import { DatasetActions, limit } from "./actions.ts";
 import { aggregatePlan, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import type { Combine } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
+import { dropNulls } from "./drop-nulls.ts";
+import { extended } from "./extend.ts";
 import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
 import { bindInferred } from "./inferred.ts";
 import { join, joinAs, joinWith } from "./joins.ts";
+import {
+  type Computed,
+  isNamedColumns,
+  type Named,
+  type NamedKeys,
+  type NewColumns,
+  namedColumns,
+} from "./named-columns.ts";
 import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
 import * as relational from "./relational.ts";
 import { changingFilter, itemsOf, resultType } from "./results.ts";
@@ -21,6 +31,7 @@ import { flatten, project, rowOf, scan, stored } from "./rows.ts";
 import { except, intersect, union } from "./sets.ts";
 import type {
   Dropped,
+  Extended,
   Flat,
   FreeName,
   Joined,
@@ -31,6 +42,7 @@ import type {
   Selected,
   SortKey,
   WithColumn,
+  WithoutNulls,
 } from "./shapes.ts";
 
 /** A Dataset whose columns are known only when the program runs. */
@@ -110,6 +122,30 @@ export class Dataset<
   /** Adds a column at the end, or replaces the one of that name. */
   withColumn<Name extends string, V>(name: Name, column: Expression<V, Met<T>>): Dataset<WithColumn<T, Name, V>> {
     return this.#derive((input) => relational.withColumn(input, name, column));
+  }
+
+  /**
+   * Adds columns, or replaces those of the same names. Each sees the input row, as in
+   * `map((row) => ({ ...row, name: lambda(row) }))`, but only the new values need an encoder.
+   *
+   * @example flights.withColumns({ late: (f) => f.delay > 15, hours: col("minutes").div(60) })
+   * @clearset lift columns.*
+   * @clearset result columns.*
+   * @clearset supply encoder
+   */
+  withColumns<C extends NewColumns<T>>(columns: C, encoder?: Encoder<Computed<C>>): Dataset<Extended<T, Named<T, C>>> {
+    const added = namedColumns(columns, encoder, "withColumns");
+    return this.#derive((input) => project(input, extended(rowOf(input), added(rowOf(input)))));
+  }
+
+  /**
+   * Keeps the rows that have a value in these columns, or without names, in all, and narrows their types. It is
+   * `filter((row) => names.every((name) => row[name] != null))`.
+   *
+   * @example penguins.dropNulls("mass", "sex").map((p) => p.mass / 1000)
+   */
+  dropNulls<Name extends ColumnName<T> = keyof Columns<T> & string>(...names: Name[]): Dataset<WithoutNulls<T, Name>> {
+    return this.#derive((input) => dropNulls(input, names));
   }
 
   withColumnRenamed<From extends ColumnName<T>, To extends string>(from: From, to: To): Dataset<Renamed<T, From, To>> {
@@ -282,11 +318,25 @@ export class Dataset<
     return new KeyValueGroupedDataset(this[QUERY], split);
   }
 
+  /**
+   * Groups by named keys, each a lambda, a column or a column's name.
+   *
+   * @example flights.groupBy({ origin: "origin", hour: (f) => f.date.getUTCHours() }).agg({ n: count() })
+   * @clearset lift keys.*
+   * @clearset result keys.*
+   * @clearset supply encoder
+   */
+  groupBy<K extends NamedKeys<T>>(keys: K, encoder?: Encoder<Computed<K>>): RelationalGroupedDataset<T, Named<T, K>>;
   /** @example people.groupBy("zip", "gender").agg({ pay: avg("salary") }) */
-  groupBy<const C extends readonly Selectable<T>[]>(
-    ...columns: C
-  ): RelationalGroupedDataset<T, Selected<T, C[number]>> {
-    return new RelationalGroupedDataset(this[QUERY], columns);
+  groupBy<const C extends readonly Selectable<T>[]>(...columns: C): RelationalGroupedDataset<T, Selected<T, C[number]>>;
+  groupBy(...keys: unknown[]): RelationalGroupedDataset<T, unknown> {
+    const [first, encoder] = keys as [unknown, Encoder<unknown>?];
+    return new RelationalGroupedDataset(
+      this[QUERY],
+      isNamedColumns(first)
+        ? namedColumns(first, encoder, "groupBy")
+        : (row) => relational.selection(row, keys, "groupBy"),
+    );
   }
 
   /** One row of aggregates over all the rows. With no rows, `sum`, `avg`, `min` and `max` are null. */

@@ -5,13 +5,12 @@ import type { UserFunction } from "../../expression/nodes.ts";
 import type { GroupedInput, Plan, Typed } from "../../plan/nodes.ts";
 import { arrayType, tupleType } from "../../schema/build.ts";
 import { convertColumn } from "../dsl/convert.ts";
-import { columnsIn } from "../dsl/resolve.ts";
+import { columnsIn, type NamedTerm } from "../dsl/resolve.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
 import { checkFunction } from "./arguments.ts";
 import { Dataset } from "./dataset.ts";
 import type { Query } from "./query.ts";
-import { selection } from "./relational.ts";
 import { type ResultType, resultType } from "./results.ts";
 import { project, rowOf, stored } from "./rows.ts";
 import { sharedType } from "./sets.ts";
@@ -97,12 +96,12 @@ export class KeyValueGroupedDataset<K, V> {
   /**
    * One row for each group. It holds the groups' rows, which `agg` and `reduceGroups` do not.
    *
-   * @example byZip.mapGroups((zip, people) => ({ zip, names: Array.from(people, (p) => p.lastName) }))
+   * @example byZip.mapGroups((zip, people) => ({ zip, names: people.map((p) => p.lastName) }))
    * @clearset locate fn
    * @clearset result fn
    * @clearset supply encoder
    */
-  mapGroups<U>(fn: (key: K, rows: Iterable<V>) => U, encoder?: Encoder<U>): Dataset<U> {
+  mapGroups<U>(fn: (key: K, rows: readonly V[]) => U, encoder?: Encoder<U>): Dataset<U> {
     const [run, type] = [checkFunction(fn, "mapGroups"), resultType(encoder, "mapGroups")];
     return this.#derive((side) => groupsPlan([side], run, false, type));
   }
@@ -114,7 +113,7 @@ export class KeyValueGroupedDataset<K, V> {
    * @clearset items fn
    * @clearset supply encoder
    */
-  flatMapGroups<U>(fn: (key: K, rows: Iterable<V>) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
+  flatMapGroups<U>(fn: (key: K, rows: readonly V[]) => Iterable<U>, encoder?: Encoder<U>): Dataset<U> {
     const [run, type] = [checkFunction(fn, "flatMapGroups"), resultType(encoder, "flatMapGroups")];
     return this.#derive((side) => groupsPlan([side], run, true, type));
   }
@@ -122,14 +121,14 @@ export class KeyValueGroupedDataset<K, V> {
   /**
    * Any number of rows for each key that either side has, from its values on both.
    *
-   * @example byOwner.cogroup(petsByOwner, (owner, cars, pets) => [[...cars].length + [...pets].length])
+   * @example byOwner.cogroup(petsByOwner, (owner, cars, pets) => [cars.length + pets.length])
    * @clearset locate fn
    * @clearset items fn
    * @clearset supply encoder
    */
   cogroup<W, U>(
     other: KeyValueGroupedDataset<K, W>,
-    fn: (key: K, left: Iterable<V>, right: Iterable<W>) => Iterable<U>,
+    fn: (key: K, left: readonly V[], right: readonly W[]) => Iterable<U>,
     encoder?: Encoder<U>,
   ): Dataset<U> {
     if (!(other instanceof KeyValueGroupedDataset)) throw new TypeError("cogroup takes the result of groupByKey.");
@@ -173,17 +172,16 @@ export class KeyValueGroupedDataset<K, V> {
 /** Rows of type `T` in groups with the columns `Keys`, from `groupBy`. */
 export class RelationalGroupedDataset<T, Keys> {
   readonly #query: Query;
-  readonly #columns: readonly unknown[];
+  readonly #keysOf: (row: Typed) => NamedTerm[];
 
-  constructor(query: Query, columns: readonly unknown[]) {
+  constructor(query: Query, keysOf: (row: Typed) => NamedTerm[]) {
     this.#query = query;
-    this.#columns = columns;
+    this.#keysOf = keysOf;
   }
 
   /** @example flights.groupBy("origin", "destination").agg({ flights: count(), delay: avg("delay") }) */
   agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Keys & Outputs<T, A>>> {
-    const build = (input: Plan): Plan =>
-      aggregatePlan(input, selection(rowOf(input), this.#columns, "groupBy"), rowOf(input), aggregates);
+    const build = (input: Plan): Plan => aggregatePlan(input, this.#keysOf(rowOf(input)), rowOf(input), aggregates);
     return new Dataset(this.#query.derive(build));
   }
 

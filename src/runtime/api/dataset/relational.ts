@@ -10,7 +10,10 @@ import { checkDistinctNames, project, record, rowOf } from "./rows.ts";
 
 function columnOrName(row: Typed, column: unknown, call: string): NamedTerm {
   if (typeof column !== "string" && !isColumn(column)) {
-    const hint = typeof column === "function" ? " For a function, use map or groupByKey." : "";
+    const hint =
+      typeof column === "function"
+        ? " For a function, use map, withColumns({ name: fn }) or groupBy({ name: fn })."
+        : "";
     throw new TypeError(`${call} takes columns and their names, but got ${typeof column}.${hint}`);
   }
   const term = termOf(named(column), row);

@@ -11,6 +11,7 @@ import type {
   Met,
   NullOf,
   Opaque,
+  Ordinals,
   Resolve,
   Row,
 } from "../dsl/types.ts";
@@ -73,6 +74,24 @@ type Kept<T, Names> = IsStruct<T> extends true ? EachVariant<T, Names> : Without
 
 /** `{ ...row, ...added }`. `Added` stays outside the conditions, so that generic code can read it. */
 export type Extended<T, Added> = Flat<Kept<T, keyof Added> & Added>;
+
+type FieldsNotNull<T, Names> = T extends unknown
+  ? [Names] extends [keyof T]
+    ? Flat<Without<T, Names> & { [Key in Names]: NonNullable<T[Key]> }>
+    : never
+  : never;
+type ItemsNotNull<T, Names> = {
+  [I in keyof T]: `_${Ordinals[I & keyof Ordinals] & number}` extends Names ? NonNullable<T[I]> : T[I];
+};
+
+/** The rows of `T` that have a value in the columns `Names`. */
+export type WithoutNulls<T, Names> = string extends keyof T
+  ? T
+  : IsStruct<T> extends true
+    ? FieldsNotNull<T, Names>
+    : "value" extends keyof Columns<T>
+      ? NonNullable<T>
+      : ItemsNotNull<T, Names>;
 
 /** `Name`, or the compiler's error message if rows of type `T` have such a column. */
 export type FreeName<T, Name extends string> = string extends keyof T

@@ -1,5 +1,6 @@
 import { fieldReader } from "../../io/field-reader.ts";
 import { printable } from "../../printable.ts";
+import { decimalText } from "../../schema/decimals.ts";
 import { memberFor } from "../../schema/mixed.ts";
 import type { DataType, Field } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
@@ -55,6 +56,7 @@ function cellText(value: unknown, type: DataType): string {
   }
   if (type.kind === "array")
     return `[${Array.from(value as unknown[], (item) => cellText(item, type.element)).join(", ")}]`;
+  if (type.kind === "double" && type.places !== undefined) return decimalText(value as number, type.places);
   if (type.kind !== "map") return String(value);
   const entries = value instanceof Map ? [...value] : Object.entries(value);
   return `{${entries.map(([key, item]) => `${cellText(key, type.key)} -> ${cellText(item, type.value)}`).join(", ")}}`;

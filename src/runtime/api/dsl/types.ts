@@ -50,7 +50,7 @@ export type Opaque = Scalar | Uint8Array | ReadonlySet<unknown> | ReadonlyMap<un
 type KeysOfEach<T> = T extends unknown ? keyof T : never;
 type FieldOfEach<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : null) : never;
 type Merged<T> = { [Key in KeysOfEach<T>]: FieldOfEach<T, Key> };
-type Ordinals = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22];
+export type Ordinals = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22];
 type Items<T> = { [I in keyof T & keyof Ordinals & `${number}` as `_${Ordinals[I]}`]: T[I] };
 type Data<T> = { [Key in keyof T as T[Key] extends (...args: never) => unknown ? AnyOnly<T[Key], Key> : Key]: T[Key] };
 type AnyOnly<T, Then> = 0 extends 1 & T ? Then : never;
