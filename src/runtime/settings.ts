@@ -37,4 +37,8 @@ export const tuning = {
   /** How long a server may send nothing, and half the first pause before asking it again. */
   stallMilliseconds: 30_000,
   retryMilliseconds: 50,
+  /** S3 takes no part under 5 MiB but the last. */
+  uploadPartBytes: 8 << 20,
+  /** What a partitioned write keeps in memory. */
+  heldPieceBytes: 128 << 20,
 };

@@ -31,9 +31,9 @@ describe.each(["csv", "json", "parquet", "arrow", "csv.gz"])("%s", (extension) =
       yield* batchesOf(20);
     }
     const target = { format, path: join(folder, name), options: {} };
-    const error = await tuned({ batchRows: 5 }, () => writeFile(target, encoderType(encoder), rows(), signal)).catch(
-      (e) => e,
-    );
+    const error = await tuned({ batchRows: 5 }, () =>
+      writeFile(target, { columns: encoderType(encoder), batches: rows(), signal }),
+    ).catch((e) => e);
     expect(readdirSync(folder)).toEqual([name]);
     expect(readFileSync(target.path, "utf8")).toBe("old");
     return error;
@@ -72,7 +72,7 @@ test.each(["parquet", "arrow"])("%s is written as the rows come", async (format)
     }
   }
   await tuned({ batchRows: 5 }, () =>
-    writeFile({ format, path: join(folder, "a"), options: {} }, encoderType(encoder), rows()),
+    writeFile({ format, path: join(folder, "a"), options: {} }, { columns: encoderType(encoder), batches: rows() }),
   );
   expect(sizes[0] < sizes[1] && sizes[1] < sizes[2]).toBe(true);
 });

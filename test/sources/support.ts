@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -61,3 +61,12 @@ export function sendBytes(request, response, bytes, { etag, ranges = true, cutAf
   else response.end(body);
   return body.length;
 }
+
+export const keyed = E.struct({ id: E.int, key: E.int });
+export const keyedRows = (length, keys) => Array.from({ length }, (_, id) => ({ id, key: id % keys }));
+export const byKey = (rows) => rows.toSorted((a, b) => a.key - b.key);
+
+/** Without the random part of a part's name. */
+export const steadyNames = (paths) => paths.map((path) => path.replace(/(part-\d+)-\w+/, "$1")).sort();
+export const filesIn = (folder) =>
+  steadyNames(readdirSync(folder, { recursive: true }).filter((path) => statSync(join(folder, path)).isFile()));

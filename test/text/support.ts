@@ -5,11 +5,11 @@ import { afterAll, vi } from "vitest";
 import { tableOf } from "../../src/runtime/engine/index.ts";
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { diskFiles, openDisk } from "../../src/runtime/io/bytes/disk.ts";
-import { fileBytes } from "../../src/runtime/io/files/file-bytes.ts";
 import * as csv from "../../src/runtime/io/formats/csv/index.ts";
 import { infer as inferCsv } from "../../src/runtime/io/formats/csv/infer.ts";
 import * as json from "../../src/runtime/io/formats/json/index.ts";
 import { infer as inferJson } from "../../src/runtime/io/formats/json/infer.ts";
+import { fileBytes } from "../../src/runtime/io/sinks/file-bytes.ts";
 import { typeName } from "../../src/runtime/schema/describe.ts";
 import { finish } from "../../src/runtime/steps.ts";
 import { warnOfRead } from "../../src/runtime/warn.ts";
@@ -109,7 +109,8 @@ export async function written(format, columns, rows, options = {}) {
     yield* tableOf(rows, type).batches;
   }
   const pieces = [];
-  for await (const piece of fileBytes({ format, columns: type, options }, batches())) pieces.push(Buffer.from(piece));
+  for await (const piece of await fileBytes({ format, columns: type, options }, { columns: type, batches: batches() }))
+    pieces.push(piece);
   return Buffer.concat(pieces).toString();
 }
 

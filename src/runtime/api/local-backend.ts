@@ -1,11 +1,14 @@
-import { writeFile } from "#platform/files";
+import { fileBytes, writeFile } from "#platform/files";
 import { executeColumns, executeRows, executeTable, generatedCode } from "../engine/index.ts";
 import { logicalSections, planText, section } from "../explain/index.ts";
 import { optimize } from "../optimizer/index.ts";
 import type { ActionOptions, Backend, ExplainOptions } from "../plan/backend.ts";
 import { bindPlan } from "../plan/bind.ts";
+import type { FormatOptions } from "../plan/file-options.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
+import type { Outgoing } from "../plan/sink.ts";
+import type { FormatName } from "../plan/source.ts";
 import { columnsOf } from "../schema/columns.ts";
 import { tuning } from "../settings.ts";
 
@@ -33,6 +36,16 @@ async function explain(plan: Plan, options: ExplainOptions): Promise<string> {
   ].join("\n\n");
 }
 
+function outgoing(plan: Plan, options: ActionOptions): Outgoing {
+  return { columns: columnsOf(rowType(plan)), batches: executeColumns(prepare(plan), options), signal: options.signal };
+}
+
+/** The bytes of a file of the plan's rows, which are plain objects of its columns. */
+export function localBytes(plan: Plan, format: FormatName, options: FormatOptions, signal: AbortSignal) {
+  const rows = outgoing(plan, { signal });
+  return fileBytes({ format, columns: rows.columns, options }, rows);
+}
+
 /** Runs plans on the embedded engine. */
 export const localBackend: Backend = {
   rows: (plan, options) => executeRows(prepare(plan), options),
@@ -40,7 +53,6 @@ export const localBackend: Backend = {
     const table = await executeTable(prepare(plan), options);
     return { kind: "scan", source: { kind: "table", table }, type: table.type, filters: [] };
   },
-  write: (plan, target, options) =>
-    writeFile(target, columnsOf(rowType(plan)), executeColumns(prepare(plan), options), options.signal),
+  write: (plan, target, options) => writeFile(target, outgoing(plan, options)),
   explain,
 };

@@ -1,17 +1,13 @@
 // Writing has two halves. Encoders turn rows into pieces of bytes, on any thread and in any order. One assembler for each
 // file puts the pieces in order, on the calling thread. Temporary files, partitions and `.gz` happen around them.
+import type { Piece } from "../plan/sink.ts";
 import type { FileSpec } from "../plan/source.ts";
 import type { Batch } from "../vector/batch.ts";
 
 /** A plain object with a valid value for each column. */
 export type FileRow = Readonly<Record<string, unknown>>;
 
-/** Some rows in a format's bytes. Plain data that owns its memory, and does not depend on its place in the file. */
-export interface Piece<Details = unknown> {
-  readonly bytes: Uint8Array;
-  /** What the assembler needs to know of it, such as a row group's entry in the footer. */
-  readonly details: Details;
-}
+export type { Piece };
 
 /** Encodes a run of rows of any length, and keeps none of it. */
 export type Encode<Details = unknown> = (batches: readonly Batch[]) => Piece<Details>[];

@@ -50,7 +50,8 @@ export interface ReadOptions {
   readonly escapeFormulas?: boolean;
 }
 
-export interface WriteOptions {
+/** How rows are spelled in a file or a stream. */
+export interface FormatOptions {
   /** CSV: false to leave out the line of column names. */
   readonly header?: boolean;
   /** CSV: the separator. By default a tab in a `.tsv` file, a bar in a `.psv` file, and otherwise a comma. */
@@ -59,4 +60,15 @@ export interface WriteOptions {
   readonly array?: boolean;
   /** CSV: false to write text that a spreadsheet would run as a formula as it is. */
   readonly escapeFormulas?: boolean;
+  /** Parquet: the codec, Snappy by default. CSV and JSON: `"gzip"`, which is the default for a `.gz` path. */
+  readonly compression?: "snappy" | "zstd" | "gzip" | "none";
+}
+
+export type WriteMode = "replace" | "append" | "replacePartitions" | "error";
+
+export interface WriteOptions extends FormatOptions {
+  /** What to do about data that is there. `"replacePartitions"` replaces only those for which there are new rows. */
+  readonly mode?: WriteMode;
+  /** Columns that become `key=value` folders, as in Spark. The path is then a folder. */
+  readonly partitionBy?: string | readonly string[];
 }

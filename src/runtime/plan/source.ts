@@ -2,7 +2,7 @@ import type { Expr } from "../expression/nodes.ts";
 import type { StructType } from "../schema/types.ts";
 import type { Batch } from "../vector/batch.ts";
 import type { Warning } from "../warn.ts";
-import type { BadRow, ReadOptions, WriteOptions } from "./file-options.ts";
+import type { BadRow, FormatOptions, ReadOptions, WriteOptions } from "./file-options.ts";
 import type { OpenInput } from "./input.ts";
 import type { Location } from "./location.ts";
 
@@ -33,7 +33,9 @@ export interface WriteTarget {
 export interface FileSpec {
   readonly format: FormatName;
   readonly columns: StructType;
-  readonly options: WriteOptions;
+  readonly options: FormatOptions;
+  /** CSV: as the file that the rows are added to does. */
+  readonly endsLinesWithCr?: boolean;
 }
 
 /** What one query wants of some files. Plain data, so that it can go to a worker. */

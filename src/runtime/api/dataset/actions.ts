@@ -1,24 +1,18 @@
 import type { Encoder } from "../../encoder/encoder.ts";
 import { encoderOf, perType } from "../../encoder/evaluate.ts";
 import type { ActionOptions, ExplainOptions } from "../../plan/backend.ts";
-import type { WriteOptions } from "../../plan/file-options.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
-import type { FormatName } from "../../plan/source.ts";
 import { type Schema, schemaOf, treeString } from "../../schema/describe.ts";
 import { columnsIn } from "../dsl/resolve.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
 import { type Combine, count, reducing } from "./aggregates.ts";
 import { type Abortable, checkFunction, checkWhole, optionsOf } from "./arguments.ts";
-import { EXPLAIN_OPTIONS, writeOptionNames } from "./option-names.ts";
+import { EXPLAIN_OPTIONS } from "./option-names.ts";
+import { type Streamer, streamerOf, type Writer, writerOf } from "./output.ts";
 import { QUERY, type Query } from "./query.ts";
 import { flatten, rowOf } from "./rows.ts";
 import { formatTable } from "./show.ts";
-
-type Write = (path: string | URL, options?: Abortable<WriteOptions & ActionOptions>) => Promise<void>;
-
-/** Each writes one file, and replaces an old one only once the new one is whole. */
-export type Writer = Readonly<Record<FormatName, Write>>;
 
 const SHOWN_ROWS = 20;
 const SHOWN_WIDTH = 20;
@@ -156,16 +150,42 @@ export class DatasetActions<T> implements AsyncIterable<T> {
     console.log(formatTable(columnsIn(rowOf(this[QUERY].plan)), rows, count, width));
   }
 
-  /** @example await people.write.parquet("people.parquet") */
+  /**
+   * The rows in arrays of `size`, of which the last may be shorter. The query goes at the loop's pace.
+   *
+   * @example for await (const rows of people.batches(1000)) await insert(rows);
+   */
+  async *batches(size: number, options?: Abortable): AsyncIterableIterator<T[]> {
+    checkWhole(size, "batches", 1);
+    const { signal } = optionsOf(options);
+    const batch: T[] = [];
+    for await (const rows of this.#chunks<T>((plan) => plan, options)) {
+      for (const row of rows) {
+        if (batch.push(row) < size) continue;
+        yield batch.splice(0);
+        signal?.throwIfAborted();
+      }
+    }
+    if (batch.length > 0) yield batch;
+  }
+
+  /** @example await sales.write.parquet("lake/sales", { partitionBy: ["year"] }) */
   get write(): Writer {
-    const query = this[QUERY];
-    const writer =
-      (format: FormatName): Write =>
-      async (path, given) => {
-        const { signal, ...options } = optionsOf(given, writeOptionNames(format), `write.${format}`);
-        await query.run((plan) => query.backend.write(flatten(plan), { format, path, options }, { signal }), signal);
-      };
-    return { csv: writer("csv"), json: writer("json"), parquet: writer("parquet"), arrow: writer("arrow") };
+    return writerOf(this[QUERY]);
+  }
+
+  /** @example return new Response(people.stream.csv()) */
+  get stream(): Streamer {
+    return streamerOf(this[QUERY]);
+  }
+
+  /**
+   * The rows as an Arrow file in memory, which `read.arrow` and other libraries take.
+   *
+   * @example tableFromIPC(await people.toArrow())
+   */
+  async toArrow(options?: Abortable): Promise<Uint8Array> {
+    return new Uint8Array(await new Response(this.stream.arrow(options)).arrayBuffer());
   }
 
   async *#chunks<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): AsyncIterable<Result[]> {

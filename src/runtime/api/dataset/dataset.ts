@@ -27,7 +27,7 @@ import {
 import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
 import * as relational from "./relational.ts";
 import { changingFilter, itemsOf, resultType } from "./results.ts";
-import { flatten, project, rowOf, scan, stored } from "./rows.ts";
+import { fetchedFrom, flatten, project, rowOf, stored } from "./rows.ts";
 import { except, intersect, union } from "./sets.ts";
 import type {
   Dropped,
@@ -228,9 +228,7 @@ export class Dataset<
   local(): Dataset<T> {
     const query = this[QUERY];
     if (query.backend === localBackend) return this;
-    const fetch = (plan: Plan): Plan =>
-      scan({ kind: "stream", name: "Spark", open: (signal) => query.backend.rows(plan, { signal }) }, rowType(plan));
-    return new Dataset(query.moveTo(localBackend, fetch));
+    return new Dataset(query.moveTo(localBackend, fetchedFrom(query.backend)));
   }
 
   /** The first of each set of equal rows. */

@@ -38,9 +38,12 @@ const READ: FormatsOf<ReadOptions & { encoder: unknown; infer: unknown }> = {
 
 const WRITE: FormatsOf<WriteOptions & { signal: unknown }> = {
   array: JSON_ONLY,
+  compression: ["csv", "json", "parquet"],
   delimiter: CSV,
   escapeFormulas: CSV,
   header: CSV,
+  mode: ALL,
+  partitionBy: ALL,
   signal: ALL,
 };
 
@@ -58,8 +61,10 @@ const OTHER_NAMES: Readonly<Record<string, RegExp>> = {
   encoding: /^charset$/,
   escape: /^escapechar/,
   header: /^(?:has|include)headers?$/,
+  mode: /^(?:append|overwrite|ifexists|savemode)$/,
   nullValues: /^(?:na|null)(?:values?|strs?|strings?)?$/,
   onBadRow: /^(?:onbadlines?|onerror|ignoreerrors)$/,
+  partitionBy: /^partition/,
   quote: /^quot/,
   signal: /^abort/,
   skipLines: /^skip(?:rows)?$/,

@@ -1,5 +1,6 @@
 import { apply, ROW, store } from "../../expression/build.ts";
 import type { Expr, UserFunction } from "../../expression/nodes.ts";
+import type { Backend } from "../../plan/backend.ts";
 import type { Plan, Source, Typed } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { structType } from "../../schema/build.ts";
@@ -12,6 +13,12 @@ import { columnsIn, type NamedTerm } from "../dsl/resolve.ts";
 export const rowOf = (plan: Plan): Typed => ({ value: ROW, type: rowType(plan) });
 export const scan = (source: Source, type: DataType): Plan => ({ kind: "scan", source, type, filters: [] });
 export const project = (input: Plan, { value, type }: Typed): Plan => ({ kind: "project", input, value, type });
+
+/** A local scan of the rows that another backend gives for a plan. */
+export const fetchedFrom =
+  (backend: Backend) =>
+  (plan: Plan): Plan =>
+    scan({ kind: "stream", name: "Spark", open: (signal) => backend.rows(plan, { signal }) }, rowType(plan));
 
 /** The result of a user's function, checked as a `type`. */
 export function stored(type: DataType, fn: UserFunction, ...args: Expr[]): Typed {

@@ -1,8 +1,9 @@
-import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
-import { join, resolve, sep } from "node:path";
+import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { FormatName } from "../../plan/source.ts";
 import { byName, type Choice, dataFiles, globChoice, hasGlob, TABLE_LOGS, tableError } from "./choice.ts";
+import { asideName, isMarker, markedPaths } from "./markers.ts";
 import type { Placed } from "./partition-values.ts";
 
 export interface FoundFile extends Placed {
@@ -24,7 +25,7 @@ export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path);
   } catch (error) {
-    if (["ENOENT", "ENOTDIR", "ELOOP", "EINVAL"].includes((error as NodeJS.ErrnoException).code ?? ""))
+    if (["ENOENT", "ENOTDIR", "ELOOP", "EINVAL", "ENAMETOOLONG"].includes((error as NodeJS.ErrnoException).code ?? ""))
       return undefined;
     throw error;
   }
@@ -36,16 +37,21 @@ function* walk(
   choose: Choice,
   takeAll: Choice,
   ancestors: readonly string[] = [],
+  marked = new Set<string>(),
 ): Iterable<FoundFile> {
   const real = realpathSync(folder);
   if (ancestors.includes(real)) return;
-  for (const entry of byName(readdirSync(folder, { withFileTypes: true }), ({ name }) => [name])) {
+  const entries = byName(readdirSync(folder, { withFileTypes: true }), ({ name }) => [name]);
+  for (const marker of entries.filter(({ name }) => isMarker(name)).map(({ name }) => join(folder, name))) {
+    for (const path of markedPaths(readFileSync(marker, "utf8"), marker)) marked.add(join(folder, path));
+  }
+  for (const entry of entries) {
     const path = join(folder, entry.name);
     const names = [...folders, entry.name];
     const isFolder = entry.isSymbolicLink() ? !!statOf(path)?.isDirectory() : entry.isDirectory();
     const choice = choose(names, isFolder);
-    if (choice === "leave") continue;
-    if (isFolder) yield* walk(path, names, choice === "take" ? takeAll : choose, takeAll, [...ancestors, real]);
+    if (choice === "leave" || marked.has(path)) continue;
+    if (isFolder) yield* walk(path, names, choice === "take" ? takeAll : choose, takeAll, [...ancestors, real], marked);
     else if (choice === "take") yield { path, size: statSync(path).size, folders };
   }
 }
@@ -77,6 +83,8 @@ function filesAt(path: string, format: FormatName): FoundFile[] {
   if (stats)
     throw new Error(`${path} is a pipe or a device, which cannot be read in parts. Pass a stream of it instead.`);
 
+  const aside = join(dirname(path), asideName(basename(path)));
+  if (statOf(aside)) return filesAt(aside, format);
   const pattern = splitGlob(path);
   const files = pattern ? globFiles(pattern, format) : [];
   if (files.length > 0) return withoutEmpty(files);

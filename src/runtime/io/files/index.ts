@@ -1,4 +1,5 @@
 // What reading and writing are in Node.js and in a browser alike. Each part loads on first use.
+import type * as bytes from "../sinks/file-bytes.ts";
 import type * as columns from "./fetch-columns.ts";
 import type * as statistics from "./file-statistics.ts";
 import type * as scans from "./open-scan.ts";
@@ -12,3 +13,6 @@ export const fetchColumns: typeof columns.fetchColumns = async (...args) =>
 
 export const fileStatistics: typeof statistics.fileStatistics = async (...args) =>
   (await import("./file-statistics.ts")).fileStatistics(...args);
+
+export const fileBytes: typeof bytes.fileBytes = async (...args) =>
+  (await import("../sinks/file-bytes.ts")).fileBytes(...args);

@@ -13,7 +13,7 @@ export interface Placed {
   readonly folders: readonly string[];
 }
 
-const SPARK_NULL = "__HIVE_DEFAULT_PARTITION__";
+export const SPARK_NULL = "__HIVE_DEFAULT_PARTITION__";
 const INTEGER = /^[+-]?\d+$/;
 const NUMBER = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|Infinity)$|^NaN$/i;
 
@@ -21,11 +21,13 @@ function unescaped(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
 }
 
-/** The texts of a file's `key=value` folders, by key. */
-function folderTexts({ folders }: Placed): Map<string, string> {
+/** The texts of a file's `key=value` folders, by key. Spark's word for null is text if any of it is escaped. */
+function folderTexts({ folders }: Placed): Map<string, string | null> {
   const pairs = folders.map((folder) => /^([^=]+)=(.*)$/s.exec(folder)).filter((match) => match !== null);
-  return new Map(pairs.map(([, key, text]) => [unescaped(key), unescaped(text)]));
+  return new Map(pairs.map(([, key, text]) => [unescaped(key), text === SPARK_NULL ? null : unescaped(text)]));
 }
+
+export const folderKeys = (file: Placed): string[] => [...folderTexts(file).keys()];
 
 function wholeNumber(bits: number): (text: string) => number | undefined {
   const limit = 2 ** (bits - 1);
@@ -51,8 +53,8 @@ const PARSERS: Record<ScalarKind, (text: string) => unknown> = {
   timestamp: (text) => (Number.isNaN(parseIsoDate(text)) ? undefined : new Date(parseIsoDate(text))),
 };
 
-function isNull(text: string, type: DataType): boolean {
-  return text === SPARK_NULL || ((type.kind !== "string" || type.day === true) && (text === "" || text === "NULL"));
+function isNull(text: string | null, type: DataType): text is null {
+  return text === null || ((type.kind !== "string" || isDay(type)) && (text === "" || text === "NULL"));
 }
 
 function parsed(text: string, type: DataType): unknown {
@@ -62,7 +64,7 @@ function parsed(text: string, type: DataType): unknown {
   return Number.isNaN(exactUnits(value as number, places)) ? undefined : (value as number) + 0;
 }
 
-function partitionValue(text: string, { name, type }: Field, path: string): unknown {
+function partitionValue(text: string | null, { name, type }: Field, path: string): unknown {
   const absent = isNull(text, type);
   if (absent && type.absent) return type.absent === "undefined" ? undefined : null;
   const value = absent ? undefined : parsed(text, type);
@@ -97,8 +99,8 @@ export function partitionsOf(files: readonly Placed[], columns: StructType): Map
 }
 
 /** A type counts only if the value prints as its text did, so `00501` stays text. */
-function inferredType(texts: readonly string[]): DataType {
-  const present = texts.filter((text) => text !== SPARK_NULL);
+function inferredType(texts: readonly (string | null)[]): DataType {
+  const present = texts.filter((text) => text !== null);
   const fits = (type: DataType) =>
     present.every((text) => {
       const value = PARSERS[type.kind as ScalarKind](text);
@@ -111,5 +113,8 @@ function inferredType(texts: readonly string[]): DataType {
 export function inferPartitionFields(files: readonly Placed[]): Field[] {
   const all = files.map(folderTexts);
   const keys = new Set(all.flatMap((texts) => [...texts.keys()]));
-  return [...keys].map((name) => ({ name, type: inferredType(all.flatMap((texts) => texts.get(name) ?? [])) }));
+  return [...keys].map((name) => ({
+    name,
+    type: inferredType(all.map((texts) => texts.get(name)).filter((text) => text !== undefined)),
+  }));
 }

@@ -91,8 +91,8 @@ export class Bucket {
     }
   }
 
-  /** All the objects whose keys start with `prefix`, less the empty ones that stand for folders. */
-  async list(prefix: string, signal?: AbortSignal): Promise<StoredObject[]> {
+  /** The objects whose keys start with `prefix`, less those that stand for folders. It stops once it has `enough`. */
+  async list(prefix: string, signal?: AbortSignal, enough = Infinity): Promise<StoredObject[]> {
     const all: StoredObject[] = [];
     let token: string | undefined;
     do {
@@ -109,7 +109,7 @@ export class Bucket {
       }
       token = textOf(text, "IsTruncated") === "true" ? (textOf(text, "NextContinuationToken") ?? "") : undefined;
       if (token === "") throw new Error(`Cannot list ${this.nameOf(prefix)}: the server gives only the first page.`);
-    } while (token !== undefined);
+    } while (token !== undefined && all.length < enough);
     return all;
   }
 

@@ -1,9 +1,23 @@
 import type { FormatName } from "../../plan/source.ts";
+import { changedError } from "../bytes/errors.ts";
 import { byName, type Choice, dataFiles, globChoice, hasGlob, TABLE_LOGS, tableError } from "../files/choice.ts";
+import { isMarker, markedPaths } from "../files/markers.ts";
 import type { Located } from "../sources/locate.ts";
 import { openObject } from "./object.ts";
-import { type StoredObject, splitS3Address } from "./s3-bucket.ts";
-import { committed } from "./s3-folder.ts";
+import { type Bucket, type StoredObject, splitS3Address } from "./s3-bucket.ts";
+
+/** Those of `objects` that no unfinished write has marked. */
+async function committed(bucket: Bucket, objects: readonly StoredObject[], signal: AbortSignal) {
+  const marked = new Set<string>();
+  for (const { key } of objects.filter((object) => isMarker(object.key))) {
+    const prefix = key.slice(0, key.lastIndexOf("/") + 1);
+    const { text } = await bucket.call("read", { method: "GET", key }, signal).catch((error) => {
+      throw error?.status === 404 ? changedError(bucket.nameOf(prefix)) : error;
+    });
+    for (const path of markedPaths(text, bucket.nameOf(key))) marked.add(prefix + path);
+  }
+  return objects.filter(({ key }) => !marked.has(key) && !isMarker(key));
+}
 
 /** Whether a walk of folders on a disk would come to this file and take it. */
 function isTaken(names: readonly string[], first: Choice, takeAll: Choice): boolean {

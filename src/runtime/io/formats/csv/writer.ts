@@ -4,7 +4,7 @@ import type { DataType, Field } from "../../../schema/types.ts";
 import type { Assembler, Encode, FormatWriter } from "../../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
 import { mixedCell } from "../json/mixed.ts";
-import { SPACE } from "../text/ascii.ts";
+import { CARRIAGE_RETURN, SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
 import { ANYWHERE, AT_AN_END } from "../text/output.ts";
 import { cellText } from "../text/scalar-text.ts";
@@ -63,7 +63,7 @@ function specialBytes(delimiter: string): Uint8Array {
   return special;
 }
 
-function encoder({ columns: { fields }, options }: FileSpec): Encode<undefined> {
+function encoder({ columns: { fields }, options, endsLinesWithCr }: FileSpec): Encode<undefined> {
   checkOptions(options);
   if (fields.length > COLUMN_LIMIT) {
     throw new RangeError(`Cannot write ${fields.length} columns, since CSV is read only up to ${COLUMN_LIMIT}.`);
@@ -85,9 +85,11 @@ function encoder({ columns: { fields }, options }: FileSpec): Encode<undefined> 
   return lineEncoder({
     cells,
     finish(output, start) {
-      if (output.end - start >= shown.length) return;
-      output.end = start;
-      output.text(allNulls);
+      if (output.end - start < shown.length) {
+        output.end = start;
+        output.text(allNulls);
+      }
+      if (endsLinesWithCr) output.byte(CARRIAGE_RETURN);
     },
   });
 }

@@ -4,6 +4,7 @@ import {
   access,
   constants,
   type FileHandle,
+  link,
   mkdir,
   open,
   readlink,
@@ -13,36 +14,35 @@ import {
   stat,
 } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
+import { existsError } from "./destination.ts";
 
-type Pieces = AsyncIterable<Uint8Array>;
+type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const SYNC_BYTES = 8 << 20;
 
 const unfinished = new Set<string>();
 
 function removeUnfinished(): void {
-  for (const path of unfinished) rmSync(path, { force: true });
+  for (const path of unfinished) rmSync(path, { force: true, recursive: true });
 }
 
-/** `process.exit()` runs no `finally`, so the temporary file is also removed on exit. */
-async function withTemporaryFile(folder: string, use: (path: string) => Promise<void>): Promise<void> {
+/** A name for a file or a folder, which is removed at the end. `process.exit()` runs no `finally`, so on exit too. */
+export async function withTemporaryPath(folder: string, use: (path: string) => Promise<void>): Promise<void> {
   // The dot keeps it out of folder reads, ours and Spark's, if the process is killed.
   const path = join(folder, `.clearset-${randomBytes(8).toString("hex")}.tmp`);
   if (unfinished.size === 0) process.on("exit", removeUnfinished);
   unfinished.add(path);
   try {
     await use(path);
-  } catch (error) {
-    await rm(path, { force: true }).catch(() => {});
-    throw error;
   } finally {
+    await rm(path, { force: true, recursive: true }).catch(() => {});
     unfinished.delete(path);
     if (unfinished.size === 0) process.off("exit", removeUnfinished);
   }
 }
 
 /** Runs a step of writing `path`. Its error names that path, not the temporary one. */
-function writing<T>(path: string, step: Promise<T>): Promise<T> {
+export function writing<T>(path: string, step: Promise<T>): Promise<T> {
   return step.catch((cause: NodeJS.ErrnoException) => {
     const reason = cause.code === "ENOSPC" ? "the disk is full" : cause.message.replace(/, \w+( '.*)?$/, "");
     throw Object.assign(new Error(`Cannot write ${path}: ${reason}.`, { cause }), { code: cause.code });
@@ -57,7 +57,7 @@ async function copyPieces(path: string, file: FileHandle, pieces: Pieces, signal
 }
 
 /** Gives the pieces, and ends once the disk has them. The disk starts early, so that little is left to wait for. */
-async function* synced(path: string, file: FileHandle, pieces: Pieces): Pieces {
+async function* synced(path: string, file: FileHandle, pieces: Pieces): AsyncIterable<Uint8Array> {
   let [unsynced, isSyncing, earlier] = [0, false, Promise.resolve()];
   for await (const piece of pieces) {
     yield piece;
@@ -75,6 +75,17 @@ async function* synced(path: string, file: FileHandle, pieces: Pieces): Pieces {
   await writing(path, file.sync());
 }
 
+export const copySynced = (path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> =>
+  copyPieces(path, file, synced(path, file, pieces), signal);
+
+/** Unlike a rename, a link fails if the name is taken. Some file systems have no links. */
+async function nameIfFree(temporary: string, target: string, path: string): Promise<void> {
+  await link(temporary, target).catch(async (error) => {
+    if (error.code === "EEXIST" || (await stat(target).catch(() => undefined))) throw existsError(path);
+    await writing(path, rename(temporary, target));
+  });
+}
+
 /** The file that a write must replace for links to keep pointing at it. */
 async function linkTarget(path: string, existing: Stats | undefined): Promise<string> {
   if (existing) return realpath(path);
@@ -83,12 +94,14 @@ async function linkTarget(path: string, existing: Stats | undefined): Promise<st
 }
 
 /** Replaces the file at `path` all at once, or not at all. Missing folders are made. */
-export async function writeAtomically(path: string, pieces: Pieces, signal?: AbortSignal): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  pieces: Pieces,
+  signal?: AbortSignal,
+  replaces = true,
+): Promise<void> {
   signal?.throwIfAborted();
   const existing = await stat(path).catch(() => undefined);
-  if (existing?.isDirectory() || /[/\\]$/.test(path)) {
-    throw new Error(`Cannot write ${path}: it is a folder. Name a file inside it.`);
-  }
   if (existing && !existing.isFile()) {
     // A pipe or a device has no old contents, and a rename would destroy it.
     const device = await writing(path, open(path, "w"));
@@ -98,16 +111,16 @@ export async function writeAtomically(path: string, pieces: Pieces, signal?: Abo
   if (existing) await writing(path, access(path, constants.W_OK));
   const target = await linkTarget(path, existing);
   await writing(path, mkdir(dirname(target), { recursive: true }));
-  await withTemporaryFile(dirname(target), async (temporary) => {
+  await withTemporaryPath(dirname(target), async (temporary) => {
     const file = await writing(path, open(temporary, "wx", existing?.mode));
     try {
       // Some file systems have no modes.
       if (existing) await file.chmod(existing.mode).catch(() => {});
-      await copyPieces(path, file, synced(path, file, pieces), signal);
+      await copySynced(path, file, pieces, signal);
     } finally {
       await file.close();
     }
     signal?.throwIfAborted();
-    await writing(path, rename(temporary, target));
+    await (replaces ? writing(path, rename(temporary, target)) : nameIfFree(temporary, target, path));
   });
 }
