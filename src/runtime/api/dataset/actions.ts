@@ -1,6 +1,6 @@
 import type { Encoder } from "../../encoder/encoder.ts";
 import { encoderOf, perType } from "../../encoder/evaluate.ts";
-import type { ActionOptions, ExplainOptions } from "../../plan/backend.ts";
+import type { ExplainOptions } from "../../plan/backend.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { type Schema, schemaOf, treeString } from "../../schema/describe.ts";

@@ -6,6 +6,7 @@ import { DOUBLE } from "../../schema/build.ts";
 import { localBackend } from "../local-backend.ts";
 import { checkWhole, suppliedType } from "./arguments.ts";
 import { createDataset, type Dataset } from "./dataset.ts";
+import { type ReadRows, readRows } from "./read-rows.ts";
 import { createReader, type Reader } from "./reader.ts";
 import { scan } from "./rows.ts";
 
@@ -35,13 +36,15 @@ export function range(first: number, second?: number): Dataset<number> {
   return createDataset(localBackend, rangePlan(first, second));
 }
 
+function localReader(): Reader & ReadRows {
+  const inference = { later: fetchColumns, now: { canRead: isAtHand, infer: inferColumns } };
+  return { ...createReader(localBackend, inference), rows: readRows };
+}
+
 /**
- * Reads files. Nothing is read until an action runs or the schema is asked for.
+ * Reads files, streams, URLs and cursors. Nothing is read until an action runs or the schema is asked for.
  *
  * @example read.csv<Person>("people.csv")
  * @example read.parquet("events/") // a DataFrame
  */
-export const read: Reader = /* @__PURE__ */ createReader(localBackend, {
-  later: fetchColumns,
-  now: { canRead: isAtHand, infer: inferColumns },
-});
+export const read: Reader & ReadRows = /* @__PURE__ */ localReader();

@@ -1,4 +1,5 @@
 import { type Encoder, encoderType } from "../../encoder/encoder.ts";
+import { deferErrors } from "../../io/sources/iterate.ts";
 import type { Backend } from "../../plan/backend.ts";
 import type { ReadOptions } from "../../plan/file-options.ts";
 import { isLocation, type Location } from "../../plan/location.ts";
@@ -61,9 +62,7 @@ function pathList(given: Paths, format: FormatName): readonly Location[] {
     const hint = given instanceof Promise ? " Await the promise first, or pass a function that gives it." : "";
     throw new TypeError(`read.${format} takes a path, a URL, bytes, a stream or a list of them.${hint}`);
   }
-  // A Node.js stream that fails before an action reads it would end the process. The action gets the error instead.
-  for (const stream of paths as { on?: (event: string, listener: () => void) => void }[])
-    stream.on?.("error", () => {});
+  paths.forEach(deferErrors);
   return paths;
 }
 
