@@ -21,7 +21,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["**/*.{spark,consumer,browser}.test.ts", "test/**/data/**"],
+    exclude: ["**/*.{spark,consumer,browser,servers}.test.ts", "**/node_modules/**", "test/**/data/**"],
     // Loading the source anew for each file would take nearly as long as the tests do.
     isolate: false,
     setupFiles: ["test/support/setup.ts"],

@@ -22,6 +22,23 @@ function write(path, text) {
   writeFileSync(join(root, "dist", path), text);
 }
 
+// The formats are written for Node.js. In these modules they take what a browser lacks from a pair of platform twins.
+const TWINS = { "node:buffer": "#platform/buffer", "node:zlib": "#platform/zlib", minizlib: "#platform/zlib" };
+const formatsInBrowsers = {
+  name: "formats-in-browsers",
+  setup(bundler) {
+    const io = join(root, "src/runtime/io");
+    bundler.onResolve({ filter: /^node:|^minizlib$/ }, ({ path, importer }) =>
+      importer.startsWith(io) && path in TWINS ? { path: TWINS[path], external: true } : undefined,
+    );
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = path.startsWith(io) ? readFileSync(path, "utf8") : "";
+      if (!/(?<![\w.])Buffer\.\w/.test(source)) return undefined;
+      return { contents: `import { Buffer } from "#platform/buffer";\n${source}`, loader: "ts" };
+    });
+  },
+};
+
 async function buildModules() {
   const files = readdirSync(join(root, "src"), { recursive: true }).filter((name) => /(?<!\.d)\.ts$/.test(name));
   const keepApart = {
@@ -36,7 +53,7 @@ async function buildModules() {
     },
   };
   const entryPoints = files.map((name) => join("src", name));
-  await build({ ...common, entryPoints, outdir: "dist", bundle: true, platform: "neutral", plugins: [keepApart] });
+  await build({ ...common, entryPoints, outdir: "dist", bundle: true, platform: "neutral", plugins: [formatsInBrowsers, keepApart] });
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
 }
 

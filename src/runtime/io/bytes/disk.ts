@@ -35,7 +35,7 @@ function isUnchanged(descriptor: number, size: number, { modified, touched, samp
   const now = fileSystem().fstatSync(descriptor);
   const isUnwritten = now.size === size && now.mtimeMs === modified;
   if (isUnwritten && now.ctimeMs === touched) return true;
-  return (isUnwritten || now.size > size) && Buffer.compare(sampleOf(descriptor, size), sample) === 0;
+  return (isUnwritten || now.size > size) && sampleOf(descriptor, size).every((byte, at) => byte === sample[at]);
 }
 
 export function readDisk(file: InputFile, storage: DiskStorage, target: Uint8Array, position: number): number {

@@ -5,6 +5,7 @@ import { exactUnits } from "../../schema/decimals.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { DataType, Field, Primitive, ScalarKind, StructType } from "../../schema/types.ts";
 import { quoted } from "../bad-row.ts";
+import { textOf } from "../formats/columnar/bytes.ts";
 import { findColumns } from "../match-columns.ts";
 
 export interface Placed {
@@ -18,7 +19,7 @@ const INTEGER = /^[+-]?\d+$/;
 const NUMBER = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|Infinity)$|^NaN$/i;
 
 function unescaped(text: string): string {
-  return text.replace(/(%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+  return text.replace(/(%[0-9a-f]{2})+/gi, (run) => textOf(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))));
 }
 
 /** The texts of a file's `key=value` folders, by key. Spark's word for null is text if any of it is escaped. */

@@ -1,20 +1,11 @@
 import { tuning } from "../../settings.ts";
+import { concatBytes } from "../formats/columnar/bytes.ts";
 import { ahead, childController } from "../waiting.ts";
 import { type Bucket, textOf } from "./s3-bucket.ts";
 
 const PARTS_AT_ONCE = 4;
 /** An upload has at most 10,000 parts, so they double in size after each so many. */
 const PARTS_OF_A_SIZE = 1000;
-
-function joined(chunks: readonly Uint8Array[], length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
-}
 
 /** Parts of equal size, which some servers require, and then the rest. That may be empty only if it is all. */
 async function* partsOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<{ body: Uint8Array; isLast: boolean }> {
@@ -24,13 +15,13 @@ async function* partsOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<{ bod
     for (;;) {
       const size = tuning.uploadPartBytes * 2 ** Math.floor(count / PARTS_OF_A_SIZE);
       if (length + chunk.length <= size) break;
-      yield { body: joined([...waiting.splice(0), chunk.subarray(0, size - length)], size), isLast: false };
+      yield { body: concatBytes([...waiting.splice(0), chunk.subarray(0, size - length)]), isLast: false };
       [chunk, length, count] = [chunk.subarray(size - length), 0, count + 1];
     }
     waiting.push(chunk);
     length += chunk.length;
   }
-  yield { body: joined(waiting, length), isLast: true };
+  yield { body: concatBytes(waiting), isLast: true };
 }
 
 /**
