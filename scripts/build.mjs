@@ -53,7 +53,14 @@ async function buildModules() {
     },
   };
   const entryPoints = files.map((name) => join("src", name));
-  await build({ ...common, entryPoints, outdir: "dist", bundle: true, platform: "neutral", plugins: [formatsInBrowsers, keepApart] });
+  await build({
+    ...common,
+    entryPoints,
+    outdir: "dist",
+    bundle: true,
+    platform: "neutral",
+    plugins: [formatsInBrowsers, keepApart],
+  });
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
 }
 

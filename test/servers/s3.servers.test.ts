@@ -1,15 +1,20 @@
 import { AwsClient } from "aws4fetch";
 import { col, configure, dataset, Encoders as E, opaque, range, read } from "clearset";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { tuned } from "../support/tuned.ts";
 import { byKey, encoder, FORMATS, failureOf, keyed, keyedRows, rowsUpTo, table } from "../sources/support.ts";
+import { tuned } from "../support/tuned.ts";
 
-const { AWS_ENDPOINT_URL: endpoint, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = process.env;
+const {
+  AWS_ENDPOINT_URL: endpoint,
+  AWS_ACCESS_KEY_ID: accessKeyId,
+  AWS_SECRET_ACCESS_KEY: secretAccessKey,
+} = process.env;
 const client = new AwsClient({ accessKeyId, secretAccessKey, service: "s3" });
 const partitionBy = ["key"];
 
 /** About 17 MB in any format, which is three parts. */
-const large = (rows = 850_000) => range(rows).map((n) => ({ n, x: Math.sin(n), y: Math.cos(n) }), E.struct({ n: E.double, x: E.double, y: E.double }));
+const large = (rows = 850_000) =>
+  range(rows).map((n) => ({ n, x: Math.sin(n), y: Math.cos(n) }), E.struct({ n: E.double, x: E.double, y: E.double }));
 
 test.each(FORMATS)("%s goes to an object with an awkward name, and to a folder, and comes back", async (format) => {
   const [rows, path] = [rowsUpTo(3000), `s3://lake/${format}/a b+c=(é)!*'&?#%20`];

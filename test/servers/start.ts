@@ -63,7 +63,11 @@ export default async function setup() {
       answer: () => Promise.all([put("lake"), put("public")]).then(() => put("lake/ready", "yes")),
     });
     for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
-    Object.assign(process.env, { AWS_ENDPOINT_URL: endpoint, AWS_ACCESS_KEY_ID: accessKey, AWS_SECRET_ACCESS_KEY: secretKey });
+    Object.assign(process.env, {
+      AWS_ENDPOINT_URL: endpoint,
+      AWS_ACCESS_KEY_ID: accessKey,
+      AWS_SECRET_ACCESS_KEY: secretKey,
+    });
   }
 
   async function startPostgres(port) {
@@ -80,7 +84,11 @@ export default async function setup() {
       await client.connect();
       return client.end().then(() => true);
     };
-    await start("postgres", ["-D", data, "-h", "127.0.0.1", "-p", port, "-k", "", "-F"], { ...user, signal: "SIGQUIT", answer });
+    await start("postgres", ["-D", data, "-h", "127.0.0.1", "-p", port, "-k", "", "-F"], {
+      ...user,
+      signal: "SIGQUIT",
+      answer,
+    });
   }
 
   const [postgresPort, ...s3Ports] = await freePorts(9);

@@ -19,7 +19,9 @@ const INTEGER = /^[+-]?\d+$/;
 const NUMBER = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|Infinity)$|^NaN$/i;
 
 function unescaped(text: string): string {
-  return text.replace(/(%[0-9a-f]{2})+/gi, (run) => textOf(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))));
+  return text.replace(/(%[0-9a-f]{2})+/gi, (run) =>
+    textOf(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
+  );
 }
 
 /** The texts of a file's `key=value` folders, by key. Spark's word for null is text if any of it is escaped. */
