@@ -47,6 +47,10 @@ const RESULTS = {
     { key: 1, longest: 3 },
     { key: 2, longest: 6 },
   ],
+  daily: [
+    { day: "1969-12-31", due: 0.3 },
+    { day: "1970-01-01", due: 0.3 },
+  ],
   large: 150_000,
   file: expect.stringMatching(/browser/i),
 };

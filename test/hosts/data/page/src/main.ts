@@ -1,4 +1,4 @@
-import { dataset, encoderFor, Encoders, type Int, max, range, read } from "clearset";
+import { dataset, dayOf, decimal, encoderFor, Encoders, type Int, max, range, read, sum } from "clearset";
 
 interface Person { name: string; zip: Int; tags: string[] }
 
@@ -9,6 +9,7 @@ const attempts = {
   byHand: () => Encoders.int.decode(Encoders.int.encode(5)),
   query: () => dataset(people).filter((p) => p.tags.length > 0).groupByKey((p) => p.zip).agg({ longest: max((p) => p.name.length) }).collect(),
   large: async () => (await range(0, 300_000).map((n) => n / 2).cache()).filter((n) => n >= 75_000).count(),
+  daily: () => range(6).groupBy({ day: (hour) => dayOf(new Date(hour * 36e5), "America/Sao_Paulo") }).agg({ due: sum(() => decimal(0.1, 2)) }).collect(),
   file: () => read.csv<Person>("people.csv").count(),
 };
 
