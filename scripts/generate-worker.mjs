@@ -1,28 +1,39 @@
-// Writes the worker thread's whole program as one string, which survives any bundler.
+// Writes the whole programs of a worker thread and of a Spark executor, each as one string, which survives any bundler.
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { licencesOf } from "./licences.mjs";
 import { root } from "./npm.mjs";
 
 const path = (relative) => fileURLToPath(new URL(`../src/${relative}`, import.meta.url));
 
-const { outputFiles, metafile } = await build({
-  absWorkingDir: root,
-  entryPoints: [path("runtime/engine/threads/worker.ts")],
-  bundle: true,
-  write: false,
-  platform: "node",
-  target: "node20",
-  format: "iife",
-  conditions: ["clearset-source"],
-  minify: true,
-  metafile: true,
-  legalComments: "none",
-});
+async function bundled(entry) {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [path(entry)],
+    bundle: true,
+    write: false,
+    platform: "node",
+    target: "node20",
+    format: "iife",
+    conditions: ["clearset-source"],
+    minify: true,
+    metafile: true,
+    legalComments: "none",
+  });
+  return { text: outputFiles[0].text, inputs: Object.values(metafile.outputs)[0].inputs };
+}
+
+const [worker, executor] = await Promise.all([
+  bundled("runtime/engine/threads/worker.ts"),
+  bundled("runtime/spark/executor/main.ts"),
+]);
+writeFileSync(path("generated/worker.ts"), `export const workerSource: string = ${JSON.stringify(worker.text)};\n`);
 writeFileSync(
-  path("generated/worker.ts"),
-  `export const workerSource: string = ${JSON.stringify(outputFiles[0].text)};\n`,
+  path("generated/executor.ts"),
+  `export const executorProgram: string = "${gzipSync(executor.text).toString("base64")}";\n`,
 );
 
-writeFileSync(path("generated/third-party-licences.txt"), licencesOf(metafile));
+const inputs = { ...worker.inputs, ...executor.inputs };
+writeFileSync(path("generated/third-party-licences.txt"), licencesOf({ outputs: [{ inputs }] }));

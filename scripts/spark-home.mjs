@@ -4,10 +4,11 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } f
 import { homedir } from "node:os";
 import { join } from "node:path";
 
-export const SPARK_VERSION = process.env.CLEARSET_SPARK_VERSION || "4.3.0";
+export const SPARK_VERSION = "4.3.0";
+export const OLDEST_SPARK = "4.0.1";
 
 const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "clearset");
-const environment = join(cache, `pyspark-${SPARK_VERSION}-arrow`);
+const environmentOf = (version) => join(cache, `pyspark-${version}-arrow`);
 
 const pythonOf = (folder) => join(folder, "bin", "python");
 
@@ -16,19 +17,20 @@ function run(command, args) {
     execFileSync(command, args, { stdio: ["ignore", 2, 2] });
   } catch (cause) {
     const needs = "It needs python3 with the venv module, and 2 GB of disk.";
-    throw new Error(`Could not install pyspark ${SPARK_VERSION} into ${environment}. ${needs}`, { cause });
+    throw new Error(`Could not install pyspark into ${cache}. ${needs}`, { cause });
   }
 }
 
 /** The environment gets its name only when it is whole, so a killed or concurrent install does no harm. */
-function install() {
-  console.error(`Installing pyspark ${SPARK_VERSION} into ${environment}`);
+function install(version) {
+  const environment = environmentOf(version);
+  console.error(`Installing pyspark ${version} into ${environment}`);
   mkdirSync(cache, { recursive: true });
   const staging = mkdtempSync(`${environment}.partial-`);
   try {
     run("python3", ["-m", "venv", staging]);
     const options = ["--quiet", "--no-cache-dir", "--no-compile", "--disable-pip-version-check"];
-    run(pythonOf(staging), ["-m", "pip", "install", ...options, `pyspark[connect]==${SPARK_VERSION}`]);
+    run(pythonOf(staging), ["-m", "pip", "install", ...options, `pyspark[connect]==${version}`]);
     renameSync(staging, environment);
   } catch (error) {
     if (!existsSync(environment)) throw error;
@@ -38,14 +40,15 @@ function install() {
 }
 
 /** The folder that holds Spark's `bin` and `jars`. Installs it first if needed. */
-export function sparkHome() {
-  if (!existsSync(environment)) install();
+export function sparkHome(version = SPARK_VERSION) {
+  const environment = environmentOf(version);
+  if (!existsSync(environment)) install(version);
   const lib = join(environment, "lib");
   return join(lib, readdirSync(lib)[0], "site-packages", "pyspark");
 }
 
 /** A Python that can import pyspark. */
-export function sparkPython() {
-  sparkHome();
-  return pythonOf(environment);
+export function sparkPython(version = SPARK_VERSION) {
+  sparkHome(version);
+  return pythonOf(environmentOf(version));
 }

@@ -6,7 +6,7 @@ import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { sparkHome } from "./spark-home.mjs";
+import { sparkHome, sparkPython } from "./spark-home.mjs";
 
 const HOST = "127.0.0.1";
 const START_SECONDS = 240;
@@ -28,12 +28,18 @@ function isListening(port) {
   });
 }
 
-function launch(folder, master, conf) {
-  const home = sparkHome();
+function launch(folder, version, master, conf) {
+  const home = sparkHome(version);
   const log = openSync(join(folder, "server.log"), "w");
   const options = Object.entries(conf).flatMap(([key, value]) => ["--conf", `${key}=${value}`]);
   const main = "org.apache.spark.sql.connect.service.SparkConnectServer";
-  const env = { SPARK_HOME: home, SPARK_LOCAL_IP: HOST, SPARK_LOCAL_HOSTNAME: HOST, SPARK_SCALA_VERSION: "2.13" };
+  const env = {
+    SPARK_HOME: home,
+    SPARK_LOCAL_IP: HOST,
+    SPARK_LOCAL_HOSTNAME: HOST,
+    SPARK_SCALA_VERSION: "2.13",
+    PYSPARK_PYTHON: sparkPython(version),
+  };
   const child = spawn(
     join(home, "bin", "spark-submit"),
     ["--class", main, "--master", master, ...options, "spark-internal"],
@@ -45,11 +51,11 @@ function launch(folder, master, conf) {
 }
 
 /** Resolves when the server accepts connections. Its tables and logs are in a temporary folder, until `stop()`. */
-export async function startSpark({ port: wanted = 0, master = "local[2]", conf = {} } = {}) {
+export async function startSpark({ port: wanted = 0, master = "local[2]", conf = {}, version } = {}) {
   const port = await freePort(wanted);
   const folder = mkdtempSync(join(tmpdir(), "clearset-spark-"));
   const log = join(folder, "server.log");
-  const child = launch(folder, master, {
+  const child = launch(folder, version, master, {
     "spark.connect.grpc.binding.address": HOST,
     "spark.connect.grpc.binding.port": port,
     "spark.driver.bindAddress": HOST,

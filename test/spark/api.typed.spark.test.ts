@@ -244,7 +244,7 @@ test("rows too many for a plan are sent once, in pieces", async () => {
   ).toEqual(rows.map(({ id }) => id + 6000));
 });
 
-describe("closures", () => {
+describe("closures that stay on the calling thread", () => {
   const isOdd = opaque((x: Sale) => x.id % 2 === 1);
 
   test("are refused before Spark is asked for anything", async () => {
@@ -252,13 +252,13 @@ describe("closures", () => {
     const rows = spark.read.csv<Sale>("no-such-file.csv");
     for (const query of [
       rows.filter(isOdd),
-      rows.mapPartitions((all) => all),
-      rows.groupByKey((x) => x.id).mapGroups((id) => id),
+      rows.mapPartitions(opaque((all) => all)),
+      rows.groupByKey((x) => x.id).mapGroups((id) => id * Math.random()),
     ]) {
       const error = await query.count().catch((thrown) => thrown);
       expect(error).toBeInstanceOf(SparkRefusal);
       expect(error.message).toMatch(
-        /api\.typed\.spark\.test\.ts:\d+:\d+: Spark cannot run .+: .*closure.+ds\.local\(\)/,
+        /api\.typed\.spark\.test\.ts:\d+:\d+: Spark cannot run .+: .*calling thread.+ds\.local\(\)/,
       );
     }
     for (const spy of asked) expect(spy).not.toHaveBeenCalled();

@@ -23,8 +23,14 @@ describe("gives JavaScript's answer", () => {
   });
 });
 
-test.for(Object.keys(refused))("refuses by name: %s", async (name) => {
-  const { message } = await refused[name](cached)
+test.concurrent.for(Object.keys(refused))("runs in Node what SQL cannot say: %s", async (name) => {
+  expect(await compareOnSpark(refused[name], rows, cached)).toBe("ran");
+});
+
+const sqlOnly = await openSession({ ship: false });
+
+test.for(Object.keys(refused))("without shipping, refuses by name: %s", async (name) => {
+  const { message } = await refused[name](sqlOnly.dataset(rows, encoder))
     .collect()
     .catch((error) => error);
   expect(message).toMatch(/^builtins\.ts:\d+:\d+: Spark cannot run .*ds\.local\(\)/);

@@ -6,7 +6,9 @@ import { inspect } from "node:util";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { freePort } from "../../scripts/spark-server.mjs";
 import { Encoders } from "../../src/index.ts";
+import { parseAddress } from "../../src/runtime/spark/client/address.ts";
 import { Connection } from "../../src/runtime/spark/client/connection.ts";
+import { runCommand } from "../../src/runtime/spark/client/execution.ts";
 import { connect, SparkError } from "../../src/spark.ts";
 import { startProxy } from "./support/proxy.ts";
 import { openSession, port, temporaryFolder, urlOf } from "./support/session.ts";
@@ -69,6 +71,59 @@ test("a slow reader holds the server back, and leaving the loop ends the query",
     break;
   }
   expect(releases.mock.calls.map(([method]) => method)).toContain("Interrupt");
+});
+
+test("an error whose details cannot be fetched is reported at once", async () => {
+  const query = spark.sql("SELECT java_method('java.lang.Integer', 'parseInt', 'x') AS n");
+  await expect(query.collect({ signal: AbortSignal.timeout(30_000) })).rejects.toBeInstanceOf(SparkError);
+});
+
+test("results may be compressed", async () => {
+  const session = await open(urlOf());
+  await session.sql("SET spark.sql.execution.arrow.compression.codec = zstd").collect();
+  await expectEveryRowOnce(wide(session, 100), 100);
+});
+
+test("a short outage is waited out, whatever the call", async () => {
+  const proxy = await startProxy(port);
+  const session = await open(urlOf(proxy.port));
+  const outage = setInterval(proxy.cut, 1);
+  setTimeout(() => clearInterval(outage), 300);
+  await sleep(10);
+  expect(await session.sql("SELECT 1 AS n").explain()).toContain("Physical Plan");
+});
+
+test("many uploads in one plan stay under the largest message", async () => {
+  const rows = spark.dataset(["x".repeat(7.8e6)], Encoders.string);
+  const all = Array.from({ length: 17 }).reduce((union) => union.union(rows), rows);
+  expect(await all.count()).toBe(18);
+});
+
+test("a joined session has our settings only while our query runs, and is found by PySpark's user", async () => {
+  const url = urlOf(port, `token=${TOKEN};session_id=${randomUUID()}`);
+  vi.stubEnv("SPARK_USER", "ada");
+  onTestFinished(vi.unstubAllEnvs);
+  const owner = new Connection(parseAddress(`${url};user_id=ada`), {});
+  onTestFinished(() => owner.close({ release: false }));
+  const settings = async () => (await owner.call("Config", { operation: { getAll: {} } })).pairs;
+  await owner.call("Config", {
+    operation: { set: { pairs: [{ key: "spark.sql.session.timeZone", value: "Asia/Tokyo" }] } },
+  });
+  await runCommand(owner, { sqlCommand: { input: { sql: { query: "CREATE TEMP VIEW zone AS SELECT 1 AS n" } } } });
+  const before = await settings();
+  const guest = await open(url);
+  expect(await guest.sql("SELECT current_timezone() AS zone FROM zone").collect()).toEqual([{ zone: "UTC" }]);
+  expect(await settings()).toEqual(expect.arrayContaining(before));
+  expect(await settings()).toHaveLength(before.length);
+});
+
+test("a session that the server has closed says what to do", async () => {
+  const id = randomUUID();
+  const session = await open(urlOf(port, `token=${TOKEN};session_id=${id}`));
+  const other = new Connection(parseAddress(urlOf(port, `token=${TOKEN};session_id=${id}`)), {});
+  await other.call("ReleaseSession", {});
+  await other.close({ release: false });
+  await expect(session.range(3).count()).rejects.toThrow(/idle.*Call connect\(\)/);
 });
 
 test("an abort stops the job, which frees the cores for the next", async () => {

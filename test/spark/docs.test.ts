@@ -5,9 +5,9 @@ import { TRANSLATIONS } from "../../src/runtime/spark/expression/builtins/index.
 const page = readFileSync(new URL("../../docs/spark.md", import.meta.url), "utf8");
 const quoted = (cell) => [...cell.matchAll(/`([^`]+)`/g)].map(([, name]) => name.replace("\\|", "|"));
 
-// builtins.spark.test.ts runs each of these on Spark, or sees it refused.
+// builtins.spark.test.ts runs each of these on Spark, in SQL or in Node.
 test("the table of what runs on Spark lists every built-in on the right side", () => {
-  const lines = page.split("| Group | Runs | Refused |\n")[1].split("\n\n")[0].split("\n").slice(1);
+  const lines = page.split("| Group | In SQL | In Node |\n")[1].split("\n\n")[0].split("\n").slice(1);
   const listed = lines.flatMap((line) => {
     const [[prefix = ""], runs, refused] = line
       .split(/(?<!\\)\|/)

@@ -26,15 +26,26 @@ describe("a fixture that lifts gives JavaScript's answer, or is refused by name"
   );
 });
 
-test("at least 85% of them run", () => {
+test("at least 95% of them run", () => {
   console.log(`${lifted.length - declined.size} of ${lifted.length} fixtures that lift ran on Spark.`);
   if (process.env.CLEARSET_DEBUG) console.log(declined);
-  expect(declined.size / lifted.length).toBeLessThanOrEqual(0.15);
+  expect(declined.size / lifted.length).toBeLessThanOrEqual(0.05);
 });
 
-test("every fixture with a closure is refused with its place and reason, and the closure never runs", async () => {
+const closures = fixtures.filter(({ status }) => status !== "lifted");
+const isPortable = ({ verdicts }) => verdicts.every(({ portable }) => portable);
+
+test.concurrent.for(closures.filter(isPortable).map((fixture) => [fixture.name, fixture]))(
+  "a portable fixture gives JavaScript's answer: %s",
+  async ([, { query }]) => {
+    // Only binding can tell that a row's class has code, or that a capture is not plain data.
+    expect(await compareOnSpark(query, rows, cached)).toMatch(/^ran$|stays on the calling thread/);
+  },
+);
+
+test("every other fixture is refused with its place and reason, and the closure never runs", async () => {
   calls.length = 0;
-  for (const { name, query } of fixtures.filter(({ status }) => status !== "lifted")) {
+  for (const { name, query } of closures.filter((fixture) => !isPortable(fixture))) {
     await expect(query(cached).collect(), name).rejects.toThrow(/^\S+\.ts:\d+:\d+: Spark cannot run .+ds\.local\(\)/s);
   }
   expect(calls).toEqual([]);

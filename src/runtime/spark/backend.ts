@@ -12,16 +12,29 @@ import type { Connection } from "./client/connection.ts";
 import { runCommand } from "./client/execution.ts";
 import type { Relation } from "./client/messages.ts";
 import { SparkError } from "./errors.ts";
+import type { Executors } from "./executor/executors.ts";
+import { throwIfShipped } from "./executor/thrown.ts";
 import { named, project } from "./plan/frame.ts";
 import { batches } from "./sinks/results.ts";
 import { unloadRow } from "./sinks/unload.ts";
 import { writeCommand } from "./sinks/write.ts";
-import { remoteScan, translateWithScans } from "./sources/scans.ts";
+import { remoteScan, type Translated, translateWithScans } from "./sources/scans.ts";
 import { raisedError } from "./values/failure.ts";
 
 const improve = (bound: Plan): Plan => (tuning.optimize ? optimize(bound) : bound);
 
-function rethrow(error: unknown): never {
+async function rowsOf(
+  { frame, openScans }: Translated,
+  plan: Plan,
+  signal: AbortSignal | undefined,
+): Promise<Relation> {
+  const root = named(frame.relation, [["value", unloadRow(frame.row, rowType(plan))]]);
+  await openScans(signal);
+  return root;
+}
+
+function rethrow(error: unknown, { classes }: Translated): never {
+  throwIfShipped(error, classes);
   if (error instanceof SparkError && error.code === "PATH_ALREADY_EXISTS") {
     const path = /Path (.*) already exists/.exec(error.message)?.[1];
     throw new SparkError(
@@ -35,9 +48,11 @@ function rethrow(error: unknown): never {
 /** Runs plans on a Spark session. */
 export class SparkBackend implements Backend {
   readonly #connection: Connection;
+  readonly #executors: Executors;
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, executors: Executors) {
     this.#connection = connection;
+    this.#executors = executors;
   }
 
   rows(plan: Plan, { signal }: ActionOptions): AsyncIterable<unknown[]> {
@@ -47,20 +62,24 @@ export class SparkBackend implements Backend {
   /** A checkpoint, unlike Spark's own cache, stays as it was when its source changes, and no other query finds it. */
   async cache(plan: Plan, { signal }: ActionOptions): Promise<Plan> {
     const optimized = improve(bindPlan(plan));
-    const { frame, openScans } = translateWithScans(this.#connection, optimized);
+    const translated = this.#translate(optimized);
+    const { frame, openScans } = translated;
     const kept = project(frame, frame.row);
     await openScans(signal);
     const command = { checkpointCommand: { relation: kept.relation, local: true, eager: true } };
-    const { checkpointCommandResult } = await runCommand(this.#connection, command, signal).catch(rethrow);
+    const { checkpointCommandResult } = await runCommand(this.#connection, command, signal).catch((error) =>
+      rethrow(error, translated),
+    );
     const relation = { cachedRemoteRelation: checkpointCommandResult?.relation };
     return remoteScan("Spark cache", { frame: { ...kept, relation } }, rowType(optimized));
   }
 
   async write(plan: Plan, target: WriteTarget, { signal }: ActionOptions): Promise<void> {
-    const { frame, openScans } = translateWithScans(this.#connection, improve(bindPlan(plan)));
+    const translated = this.#translate(improve(bindPlan(plan)));
+    const { frame, openScans } = translated;
     const command = writeCommand(frame, columnsOf(rowType(plan)), target);
     await openScans(signal);
-    await runCommand(this.#connection, command, signal).catch(rethrow);
+    await runCommand(this.#connection, command, signal).catch((error) => rethrow(error, translated));
   }
 
   async explain(plan: Plan, { signal, extended, analyze, codegen }: ExplainOptions): Promise<string> {
@@ -70,7 +89,7 @@ export class SparkBackend implements Backend {
       );
     const bound = bindPlan(plan);
     const optimized = improve(bound);
-    const root = await this.#relation(optimized, signal);
+    const root = await rowsOf(this.#translate(optimized), optimized, signal);
     const ask = async (explainMode: string): Promise<string> => {
       const { explain } = await this.#connection.analyze({ explain: { plan: { root }, explainMode } }, signal);
       return (explain?.explainString ?? "").replace(/^== Physical Plan ==\n/, "").trimEnd();
@@ -84,20 +103,18 @@ export class SparkBackend implements Backend {
     return sections.join("\n\n");
   }
 
-  async #relation(plan: Plan, signal: AbortSignal | undefined): Promise<Relation> {
-    const { frame, openScans } = translateWithScans(this.#connection, plan);
-    const root = named(frame.relation, [["value", unloadRow(frame.row, rowType(plan))]]);
-    await openScans(signal);
-    return root;
+  #translate(plan: Plan): Translated {
+    return translateWithScans(this.#connection, this.#executors, plan);
   }
 
   async *#stream(plan: Plan, signal: AbortSignal | undefined): AsyncGenerator<unknown[]> {
     const columns = [{ name: "value", type: resolved(rowType(plan)) }];
+    const translated = this.#translate(plan);
     try {
-      const root = await this.#relation(plan, signal);
+      const root = await rowsOf(translated, plan, signal);
       for await (const rows of batches(this.#connection, root, columns, signal)) yield rows.map((row) => row.value);
     } catch (error) {
-      rethrow(error);
+      rethrow(error, translated);
     }
   }
 }

@@ -3,6 +3,10 @@ export interface ConnectOptions {
   readonly timeout?: number;
   /** Certificates to trust for TLS, as PEM text, in place of Node's. */
   readonly ca?: string;
+  /** The Node that runs your functions on the executors: a path there, or a name on their PATH. "node" by default. */
+  readonly node?: string;
+  /** With `false`, no JavaScript is sent to the cluster, and a step that SQL cannot say is refused. */
+  readonly ship?: boolean;
 }
 
 type SqlScalar = string | number | bigint | boolean | Date | Uint8Array;

@@ -197,9 +197,7 @@ export function ship(root: ts.Node, settled: readonly SettledTest[], outside: Ou
       : undefined;
   if (packages?.fault) return refusal("unbundled", imports[0].uses[0], packages.fault);
 
-  // Unless a variable can change, the calling thread runs the function as it was written.
-  const isRewritten = captures.some(({ links }) => links.some(({ isConstant }) => !isConstant));
-  const originals = isRewritten ? originalsOf(bindings, outside) : new Map<Binding, Reach>();
+  const originals = originalsOf(bindings, outside);
   const originalOf = (binding: Binding): string =>
     originals.has(binding) ? `$originals?.[${[...originals.keys()].indexOf(binding)}] ?? ` : "";
 

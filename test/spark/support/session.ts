@@ -12,8 +12,8 @@ export const port: number = inject("sparkPort" as never);
 export const urlOf = (at = port, parameters = `token=${TOKEN}`) => `sc://127.0.0.1:${at}/;${parameters}`;
 
 /** A session for the rest of this file. */
-export async function openSession() {
-  const spark = await connect(urlOf());
+export async function openSession(options = {}) {
+  const spark = await connect(urlOf(), options);
   afterAll(() => spark.close());
   return spark;
 }

@@ -8,6 +8,7 @@ import { parseAddress } from "../../spark/client/address.ts";
 import { Connection } from "../../spark/client/connection.ts";
 import type { Relation } from "../../spark/client/messages.ts";
 import { SparkError } from "../../spark/errors.ts";
+import { Executors } from "../../spark/executor/executors.ts";
 import type { ConnectOptions, SqlParameters } from "../../spark/options.ts";
 import { inferFiles } from "../../spark/sources/files.ts";
 import { remoteScan } from "../../spark/sources/scans.ts";
@@ -54,8 +55,8 @@ function tableIdentifier(name: string): string {
   return parts.map((part) => (/^`(?:[^`]|``)*`$/.test(part) ? part : quoteName(part))).join(".");
 }
 
-function sessionOf(connection: Connection): SparkSession {
-  const backend: Backend = new SparkBackend(connection);
+function sessionOf(connection: Connection, executors: Executors): SparkSession {
+  const backend: Backend = new SparkBackend(connection, executors);
 
   function fromRelation<T>(
     place: string,
@@ -104,16 +105,17 @@ function sessionOf(connection: Connection): SparkSession {
  * @example const spark = await connect(`sc://spark.example.com:443/;use_ssl=true;token=${token}`);
  */
 export async function connect(url: string, options: ConnectOptions = {}): Promise<SparkSession> {
-  checkOptionNames(options, ["ca", "timeout"] satisfies (keyof ConnectOptions)[], "connect");
+  checkOptionNames(options, ["ca", "node", "ship", "timeout"] satisfies (keyof ConnectOptions)[], "connect");
   const connection = new Connection(parseAddress(url), options);
   try {
+    const executors = new Executors(connection, options);
     await connection.open(SETTINGS);
     const version = await connection.version();
     if (Number.parseInt(version, 10) < 4)
       throw new SparkError(`clearset needs Spark 4 or later, and this is ${version}.`, "UNIMPLEMENTED");
+    return sessionOf(connection, executors);
   } catch (error) {
     await connection.close({ release: false });
     throw error;
   }
-  return sessionOf(connection);
 }

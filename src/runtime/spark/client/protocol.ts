@@ -132,12 +132,13 @@ message Sample {
   optional Relation input = 1; optional double lower_bound = 2; optional double upper_bound = 3;
   optional int64 seed = 5;
 }
-message Range { optional int64 start = 1; optional int64 end = 2; optional int64 step = 3; }
+message Range { optional int64 start = 1; optional int64 end = 2; optional int64 step = 3; optional int32 num_partitions = 4; }
 message Repartition { optional Relation input = 1; optional int32 num_partitions = 2; optional bool shuffle = 3; }
 message RepartitionByExpression { optional Relation input = 1; repeated Expression partition_exprs = 2; }
 message MapPartitions { optional Relation input = 1; optional CommonInlineUserDefinedFunction func = 2; }
 message CommonInlineUserDefinedFunction {
-  optional string function_name = 1; optional bool deterministic = 2; optional PythonUDF python_udf = 4;
+  optional string function_name = 1; optional bool deterministic = 2; repeated Expression arguments = 3;
+  optional PythonUDF python_udf = 4;
 }
 message PythonUDF {
   optional DataType output_type = 1; optional int32 eval_type = 2; optional bytes command = 3;

@@ -1,5 +1,5 @@
 import type { Expr } from "../../expression/nodes.ts";
-import type { Aggregate, AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
+import type { Aggregate, AggregateColumn, AggregateFunction } from "../../plan/nodes.ts";
 import { fold, foldFromFirst } from "../expression/builtins/arrays.ts";
 import { conform, store } from "../expression/store.ts";
 import { translate } from "../expression/translate.ts";
@@ -19,14 +19,15 @@ import {
   UNDEFINED,
   type Value,
 } from "../values/value.ts";
-import { type Frame, project } from "./frame.ts";
+import { type Frame, POSITION, project } from "./frame.ts";
 import { firstIn, type Grouping, group, type Summary } from "./group.ts";
 import { groupingKey, sortingKey } from "./keys.ts";
+import { typedValue } from "./ship.ts";
 
 /** A fold holds no more than 2 ** this many rows of a group at a time, unless other aggregates are beside it. */
 const CHUNK_BITS = 16;
 
-export const typedValue = ({ value, type }: Typed, row: Value): Value => conform(translate(value, { row }), type);
+export const CHUNK: Value = typed({ kind: "bigint" }, `shiftright(${POSITION.sql}, ${CHUNK_BITS})`);
 
 /** SQL that is null for an absent value, as Spark's aggregates need in order to skip it. */
 function orNull(value: Value, change?: (present: Value) => Value): Value {
@@ -141,9 +142,8 @@ function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summar
 }
 
 function inChunks(frame: Frame, key: Value, hasKey: boolean, stages: readonly Stages[]): Frame {
-  const chunk = typed({ kind: "bigint" }, `shiftright(monotonically_increasing_id(), ${CHUNK_BITS})`);
   // The partial results are merged in order, whether or not the rows' order is one that we promise.
-  const partials = group({ ...frame, ordered: true }, tuple([key, chunk]), [
+  const partials = group({ ...frame, ordered: true }, tuple([key, CHUNK]), [
     firstIn(key, key, true),
     ...stages.map(({ partial }) => partial),
   ]);

@@ -1,7 +1,7 @@
 import type { Message, Relation } from "../client/messages.ts";
 import type { ObjectVariant } from "../values/shape.ts";
 import { freshName, MAY_FAIL, type Sql } from "../values/sql.ts";
-import { assemble, type Value } from "../values/value.ts";
+import { assemble, typed, type Value } from "../values/value.ts";
 
 /** A relation, and how its columns make a row. */
 export interface Frame {
@@ -18,6 +18,9 @@ const PIN = "left(spark_partition_id(), 0)";
 export function expression(sql: Sql, pin: Sql = PIN): Message {
   return { expressionString: { expression: sql.replaceAll(MAY_FAIL, () => pin) } };
 }
+
+/** Numbers the rows in their present order. */
+export const POSITION: Value = typed({ kind: "bigint" }, "monotonically_increasing_id()");
 
 /** The columns of a projection or an aggregate, gathered one by one. */
 export class Columns {
@@ -45,9 +48,8 @@ export class Columns {
     );
   }
 
-  /** Numbers the rows in their present order. */
   position(): string {
-    return this.add("monotonically_increasing_id()", "position");
+    return this.add(POSITION.sql, "position");
   }
 
   of(input: Relation): Relation {
@@ -72,13 +74,17 @@ export function where(input: Relation, test: Sql): Relation {
   return test === "true" ? input : { filter: { input, condition: expression(test) } };
 }
 
-export function sorted(input: Relation, keys: readonly (readonly [column: Sql, descending?: boolean])[]): Relation {
+export function sorted(
+  input: Relation,
+  keys: readonly (readonly [column: Sql, descending?: boolean])[],
+  within: "all" | "each partition" = "all",
+): Relation {
   const order = keys.map(([column, descending]) => ({
     child: expression(column),
     direction: descending ? "SORT_DIRECTION_DESCENDING" : "SORT_DIRECTION_ASCENDING",
     nullOrdering: descending ? "SORT_NULLS_LAST" : "SORT_NULLS_FIRST",
   }));
-  return { sort: { input, order, isGlobal: true } };
+  return { sort: { input, order, isGlobal: within === "all" } };
 }
 
 /** The rows of each in turn. The tree is balanced, since a plan may nest only so deep. */

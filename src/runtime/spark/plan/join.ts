@@ -36,7 +36,8 @@ function sideOf(frame: Frame): Side {
   return { frame, input: frame.relation, columns, row: columns.keep(frame.row), mark: columns.add("true", "present") };
 }
 
-const hasRows = ({ relation }: Frame, name: string): Relation => {
+/** One row, if the frame has any. */
+export const hasRows = ({ relation }: Frame, name: string): Relation => {
   const first = { limit: { input: new Columns().of(relation), limit: 1 } };
   return { project: { input: first, expressions: [expression(`true AS ${name}`)] } };
 };

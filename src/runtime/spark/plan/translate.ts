@@ -1,20 +1,34 @@
 import { conjuncts } from "../../expression/build.ts";
-import type { Expr } from "../../expression/nodes.ts";
-import { dispatchPlan, type FlatMap, type Plan, type PlanTable, type Scan, type Sort } from "../../plan/nodes.ts";
+import {
+  type Distinct,
+  dispatchPlan,
+  type FlatMap,
+  type Plan,
+  type PlanTable,
+  type Scan,
+  type Sort,
+} from "../../plan/nodes.ts";
+import { rowType } from "../../plan/row-type.ts";
+import { arrayType } from "../../schema/build.ts";
 import type { Relation } from "../client/messages.ts";
 import { iterate, notIterable } from "../expression/builtins/collections.ts";
 import { store } from "../expression/store.ts";
-import { translate, translateTest } from "../expression/translate.ts";
+import { translate } from "../expression/translate.ts";
 import { convert } from "../values/choice.ts";
 import { located, refuse, siteOf } from "../values/failure.ts";
 import { unite } from "../values/shape.ts";
-import { and, canFail, freshName } from "../values/sql.ts";
-import { elementOf, partsOf } from "../values/value.ts";
-import { aggregate, typedValue } from "./aggregate.ts";
-import { Columns, expression, type Frame, project, sorted, unionOf, where } from "./frame.ts";
+import { freshName } from "../values/sql.ts";
+import { elementOf, partsOf, tuple, type Value } from "../values/value.ts";
+import { aggregate } from "./aggregate.ts";
+import { filter } from "./filter.ts";
+import { Columns, expression, type Frame, project, sorted, unionOf } from "./frame.ts";
 import { firstIn, group } from "./group.ts";
+import { mapGroups, mapPartitions, membersOf } from "./group-functions.ts";
 import { join } from "./join.ts";
 import { leavesOf, sortingKey } from "./keys.ts";
+import { compute, projectTyped, typedValue, unlessRefused, type Wanted } from "./ship.ts";
+import { shippedAggregate } from "./shipped-aggregate.ts";
+import { shippedJoin } from "./shipped-join.ts";
 
 /** Gives a scan's rows, before its filters. */
 export type OpenScan = (scan: Scan) => Frame;
@@ -23,37 +37,56 @@ const LARGEST_LIMIT = 2 ** 31 - 1;
 /** Spark sets aside room for this many rows in each task that picks the first ones. */
 const LARGEST_TOP = 100_000;
 
-/** Tests that cannot fail go first, in a filter that Spark is free to move. */
-function filter(frame: Frame, tests: readonly Expr[]): Frame {
-  const all = tests.map((test) => translateTest(test, frame));
-  const safe = where(frame.relation, and(...all.filter((test) => !canFail(test))));
-  return { ...frame, relation: where(safe, and(...all.filter(canFail))) };
-}
-
 function firstRows(input: Relation, count: number): Relation {
   if (count > LARGEST_LIMIT) refuse(`limit(${count})`, `its limits go up to ${LARGEST_LIMIT}`);
   return { limit: { input, limit: count } };
 }
 
-function sort(frame: Frame, keys: Sort["keys"], limit?: number): Frame {
+/** `keys` are as Spark is to compare them. */
+function sortBy(frame: Frame, keys: readonly (readonly [Value, descending: boolean])[], limit?: number): Frame {
   const columns = new Columns();
   const row = columns.keep(frame.row);
-  const order = keys.flatMap(({ value, descending }) =>
-    leavesOf(translate(value, frame)).map(
-      (leaf) => [columns.add(located(siteOf(value), () => sortingKey(leaf)).sql, "key"), descending] as const,
-    ),
+  const order = keys.flatMap(([key, descending]) =>
+    leavesOf(key).map(({ sql }) => [columns.add(sql, "key"), descending] as const),
   );
   const ties = frame.ordered || order.length === 0 ? [[columns.position()] as const] : [];
   const relation = sorted(columns.of(frame.relation), [...order, ...ties]);
   return { relation: limit === undefined ? relation : firstRows(relation, limit), row, ordered: true };
 }
 
-function flatMap(frame: Frame, { values, type }: FlatMap): Frame {
-  const given = iterate(translate(values, frame), notIterable);
-  const lists = project(frame, convert(given, unite([given.shape, [{ kind: "array", element: [] }]])));
+function sort({ input, keys, limit }: Sort, frame: Frame): Frame {
+  const wanted = keys.map(({ value }): Wanted => {
+    const native = (row: Value): Value =>
+      located(siteOf(value), () => tuple(leavesOf(translate(value, { row })).map(sortingKey)));
+    return { value, type: { kind: "binary" }, as: "order", native };
+  });
+  const [keyed, values] = compute(frame, rowType(input), wanted, true);
+  return sortBy(
+    keyed,
+    keys.map(({ descending }, index) => [values[index], descending]),
+    limit,
+  );
+}
+
+function flatMap({ input, values, type }: FlatMap, frame: Frame): Frame {
+  const native = (row: Value): Value => iterate(translate(values, { row }), notIterable);
+  const [computed, [given]] = compute(
+    frame,
+    rowType(input),
+    [{ value: values, type: arrayType(type), as: "items", native }],
+    false,
+  );
+  const lists = project(computed, convert(given, unite([given.shape, [{ kind: "array", element: [] }]])));
   const columns = new Columns();
   const item = elementOf(lists.row, columns.add(`explode(${lists.row.sql})`, "item"));
   return project({ ...frame, relation: columns.of(lists.relation) }, store(item, type, ""));
+}
+
+function distinct(plan: Distinct, frame: Frame): Frame {
+  const wanted = { ...plan.key, native: (row: Value) => typedValue(plan.key, row) };
+  const [input, [key]] = compute(frame, rowType(plan.input), [wanted], true);
+  const firsts = group(input, key, [firstIn(input.row, key, input.ordered)]);
+  return { ...firsts, row: partsOf(firsts.row)[0] };
 }
 
 function union(frames: readonly Frame[]): Frame {
@@ -66,36 +99,29 @@ function union(frames: readonly Frame[]): Frame {
 }
 
 const TRANSLATORS: PlanTable<[OpenScan], Frame> = {
-  scan: (plan, open) => filter(open(plan), plan.filters),
-  filter: (plan, open) => filter(translatePlan(plan.input, open), conjuncts(plan.condition)),
-  project: (plan, open) => {
-    const input = translatePlan(plan.input, open);
-    return project(input, typedValue(plan, input.row));
-  },
+  scan: (plan, open) => filter(open(plan), plan.type, plan.filters),
+  filter: (plan, open) => filter(translatePlan(plan.input, open), rowType(plan), conjuncts(plan.condition)),
+  project: (plan, open) => projectTyped(translatePlan(plan.input, open), rowType(plan.input), plan),
   flatMap: (plan, open) => {
     const input = translatePlan(plan.input, open);
-    return located(siteOf(plan.values), () => flatMap(input, plan));
+    return located(siteOf(plan.values), () => flatMap(plan, input));
   },
-  mapPartitions: ({ at }) => located(at, () => refuse("mapPartitions", "its function is always a closure")),
-  mapGroups: ({ at, sides, flat }) => {
-    const name = sides.length > 1 ? "cogroup" : flat ? "flatMapGroups" : "mapGroups";
-    return located(at, () =>
-      refuse(name, "its function is always a closure, where that of reduceGroups or an aggregator is lifted"),
-    );
-  },
-  aggregate: (plan, open) => aggregate(plan, translatePlan(plan.input, open)),
-  join: (plan, open) => join(plan, translatePlan(plan.left, open), translatePlan(plan.right, open)),
-  distinct: (plan, open) => {
+  mapPartitions: (plan, open) => mapPartitions(plan, translatePlan(plan.input, open)),
+  mapGroups: (plan, open) => mapGroups(plan, translatePlan(membersOf(plan), open)),
+  aggregate: (plan, open) => {
     const input = translatePlan(plan.input, open);
-    const key = typedValue(plan.key, input.row);
-    const firsts = group(input, key, [firstIn(input.row, key, input.ordered)]);
-    return { ...firsts, row: partsOf(firsts.row)[0] };
+    return unlessRefused(() => aggregate(plan, input)) ?? shippedAggregate(plan, input);
   },
-  sort: (plan, open) => sort(translatePlan(plan.input, open), plan.keys, plan.limit),
+  join: (plan, open) => {
+    const [left, right] = [translatePlan(plan.left, open), translatePlan(plan.right, open)];
+    return unlessRefused(() => join(plan, left, right)) ?? shippedJoin(plan, left, right);
+  },
+  distinct: (plan, open) => distinct(plan, translatePlan(plan.input, open)),
+  sort: (plan, open) => sort(plan, translatePlan(plan.input, open)),
   limit: ({ input, count }, open) => {
     const frame = translatePlan(input, open);
     // A plain limit gathers partitions in any order.
-    if (frame.ordered && count <= LARGEST_TOP) return sort(frame, [], count);
+    if (frame.ordered && count <= LARGEST_TOP) return sortBy(frame, [], count);
     return { ...frame, relation: firstRows(frame.relation, count), ordered: false };
   },
   sample: ({ input, fraction, seed }, open) => {

@@ -1,8 +1,10 @@
 import type { Plan, Scan } from "../../plan/nodes.ts";
 import type { StructType } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";
+import type { Executors } from "../executor/executors.ts";
 import { conform } from "../expression/store.ts";
 import { type Frame, project } from "../plan/frame.ts";
+import { classesIn, type Shipment, shipping } from "../plan/ship.ts";
 import { translatePlan } from "../plan/translate.ts";
 import { number, UNDEFINED } from "../values/value.ts";
 import { checkRead, filesTable } from "./files.ts";
@@ -30,9 +32,11 @@ export interface Translated {
   readonly frame: Frame;
   /** Binds each scan to its table or files. Until then the frame's relation is incomplete. */
   readonly openScans: (signal: AbortSignal | undefined) => Promise<void>;
+  /** The user's classes that the plan's functions name. */
+  readonly classes: () => readonly unknown[];
 }
 
-export function translateWithScans(connection: Connection, plan: Plan): Translated {
+export function translateWithScans(connection: Connection, executors: Executors, plan: Plan): Translated {
   const pending: Translated["openScans"][] = [];
   const room = { bytes: PLAN_BYTES };
 
@@ -62,8 +66,12 @@ export function translateWithScans(connection: Connection, plan: Plan): Translat
     return "frame" in remote ? project(remote.frame, conform(remote.frame.row, scan.type)) : later(scan, remote);
   }
 
+  const shipment: Shipment = { executors, functions: [], tasks: 0 };
+  const frame = shipping(shipment, () => translatePlan(plan, openScan));
+  if (shipment.tasks > 0) pending.push(executors.check);
   return {
-    frame: translatePlan(plan, openScan),
+    frame,
+    classes: () => classesIn(shipment),
     openScans: async (signal) => void (await Promise.all(pending.map((open) => open(signal)))),
   };
 }

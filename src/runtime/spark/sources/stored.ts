@@ -40,7 +40,7 @@ export const schemaText = (fields: readonly Stored[]): string =>
 
 export const isReadable = ({ kind, children }: Stored): boolean => kind !== "other" && children.every(isReadable);
 
-function storedFrom(message: DataTypeMessage, name: string, nullable = false): Stored {
+export function storedFrom(message: DataTypeMessage, name: string, nullable = false): Stored {
   const { struct, array, map, decimal } = message;
   const made = (kind: Stored["kind"], type: string, children: Stored[] = []): Stored => ({
     kind,
