@@ -22,18 +22,17 @@ function write(path, text) {
   writeFileSync(join(root, "dist", path), text);
 }
 
-// The formats are written for Node.js. In these modules they take what a browser lacks from a pair of platform twins.
-const TWINS = { "node:buffer": "#platform/buffer", "node:zlib": "#platform/zlib", minizlib: "#platform/zlib" };
-const formatsInBrowsers = {
-  name: "formats-in-browsers",
+// The text formats use Node's Buffer throughout. In these modules it comes from a pair of platform twins.
+const bufferInBrowsers = {
+  name: "buffer-in-browsers",
   setup(bundler) {
     const io = join(root, "src/runtime/io");
-    bundler.onResolve({ filter: /^node:|^minizlib$/ }, ({ path, importer }) =>
-      importer.startsWith(io) && path in TWINS ? { path: TWINS[path], external: true } : undefined,
+    bundler.onResolve({ filter: /^node:buffer$/ }, ({ importer }) =>
+      importer.startsWith(io) ? { path: "#platform/buffer", external: true } : undefined,
     );
     bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
       const source = path.startsWith(io) ? readFileSync(path, "utf8") : "";
-      if (!/(?<![\w.])Buffer\.\w/.test(source)) return undefined;
+      if (!/(?<!\w|[\w?]\.)Buffer\.\w/.test(source)) return undefined;
       return { contents: `import { Buffer } from "#platform/buffer";\n${source}`, loader: "ts" };
     });
   },
@@ -59,7 +58,7 @@ async function buildModules() {
     outdir: "dist",
     bundle: true,
     platform: "neutral",
-    plugins: [formatsInBrowsers, keepApart],
+    plugins: [bufferInBrowsers, keepApart],
   });
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
 }

@@ -9,7 +9,15 @@ const runtime = fileURLToPath(new URL("../src/runtime", import.meta.url));
 const LAYERS = ". schema encoder expression vector plan optimizer explain codegen io engine spark api".split(" ");
 
 /** The layer that each pair of `#platform/*` twins belongs to. */
-const TWINS = { memory: "vector", simd: "codegen", files: "io", buffer: "io", zlib: "io", threads: "engine" };
+const TWINS = {
+  memory: "vector",
+  simd: "codegen",
+  files: "io",
+  buffer: "io",
+  gunzip: "io",
+  zlib: "io",
+  threads: "engine",
+};
 
 function layerOf(path) {
   const parts = path.split(sep);

@@ -1,39 +1,10 @@
-// What the formats use of zlib. A browser's DecompressionStream cannot serve, since readers do not wait.
-import { gzip, Inflate } from "pako";
-import { SourceError } from "../../io/bytes/errors.ts";
+import { gzip } from "pako";
 import { concatBytes } from "../../io/formats/columnar/bytes.ts";
+import { Gunzip } from "./gunzip.ts";
 
-interface Listeners {
-  data: (bytes: Uint8Array) => void;
-  error: (error: Error) => void;
-}
+export const gzipSync = (input: Uint8Array): Uint8Array => gzip(input);
 
-export class Gunzip {
-  readonly #listeners: Partial<Listeners> = {};
-  #member: Inflate | undefined;
-
-  on<Event extends keyof Listeners>(event: Event, listener: Listeners[Event]): void {
-    this.#listeners[event] = listener;
-  }
-
-  write(bytes: Uint8Array): void {
-    // Zeros may pad the end. Anything else after a member starts another.
-    if (this.#member?.ended && bytes[0] === 0) return;
-    if (!this.#member || this.#member.ended) {
-      this.#member = new Inflate();
-      this.#member.onData = (chunk) => this.#listeners.data?.(chunk);
-    }
-    if (!this.#member.push(bytes)) this.#listeners.error?.(new Error(this.#member.msg));
-  }
-
-  end(): void {
-    if (!this.#member?.ended) this.#listeners.error?.(new Error("unexpected end of file"));
-  }
-
-  close(): void {}
-}
-
-function gunzipSync(input: Uint8Array, { maxOutputLength = Infinity } = {}): Uint8Array {
+export function gunzipSync(input: Uint8Array, { maxOutputLength = Infinity } = {}): Uint8Array {
   const [gunzip, chunks] = [new Gunzip(), [] as Uint8Array[]];
   let length = 0;
   gunzip.on("data", (chunk) => {
@@ -48,11 +19,3 @@ function gunzipSync(input: Uint8Array, { maxOutputLength = Infinity } = {}): Uin
   gunzip.end();
   return concatBytes(chunks);
 }
-
-export default {
-  gunzipSync,
-  gzipSync: (input: Uint8Array): Uint8Array => gzip(input),
-  brotliDecompressSync(): never {
-    throw new SourceError("Parquet that is compressed with Brotli can be read only in Node.js.");
-  },
-};

@@ -1,4 +1,5 @@
 import { ZSTDDecoder } from "zstddec";
+import { gunzipSync } from "#platform/zlib";
 import { viewOf } from "../../../vector/arrays.ts";
 import type { Arena } from "./arena.ts";
 import { ensure } from "./byte-source.ts";
@@ -20,7 +21,8 @@ const zstd = new ZSTDDecoder();
 /** Must have finished before `decompress` is called. */
 export async function loadCodecs(): Promise<void> {
   // Given a fetch, the library passes its inlined code through it: that takes Node 30 ms to load, and tests mock it.
-  const fetch = Object.getOwnPropertyDescriptor(globalThis, "fetch");
+  // Without one it needs Buffer, which a browser lacks.
+  const fetch = "Buffer" in globalThis ? Object.getOwnPropertyDescriptor(globalThis, "fetch") : undefined;
   const hidden = fetch?.configurable && Reflect.deleteProperty(globalThis, "fetch");
   const ready = zstd.init();
   if (hidden) Object.defineProperty(globalThis, "fetch", fetch);
@@ -40,12 +42,10 @@ function library(bestRatio: number, inflate: (input: Uint8Array, size: number) =
 
 const inOnePiece = (size: number) => ({ maxOutputLength: size, chunkSize: Math.max(size + 1, 64) });
 
-function fromNode(inflate: "gunzipSync" | "brotliDecompressSync", name: string) {
-  return (input: Uint8Array, size: number): Uint8Array => {
-    const zlib = nodeZlib();
-    ensure(zlib, `it is compressed with ${name}, which needs Node.js; use snappy or zstd`);
-    return zlib[inflate](input, inOnePiece(size));
-  };
+function unbrotli(input: Uint8Array, size: number): Uint8Array {
+  const zlib = nodeZlib();
+  ensure(zlib, "it is compressed with Brotli, which needs Node.js; use snappy, zstd or gzip");
+  return zlib.brotliDecompressSync(input, inOnePiece(size));
 }
 
 /** Node has its own from 22.15 on, which is faster, but may stop after the first of several frames. */
@@ -101,8 +101,8 @@ const DECOMPRESSORS: Record<Codec, Decompressor> = {
   lz4: { bestRatio: 256, run: lz4Block },
   lz4Hadoop: { bestRatio: 256, run: inBlocks(lz4Hadoop) },
   lz4Frame: { bestRatio: 256, run: inBlocks(lz4Frame) },
-  gzip: library(1032, fromNode("gunzipSync", "gzip")),
-  brotli: library(2 ** 21, fromNode("brotliDecompressSync", "Brotli")),
+  gzip: library(1032, (input, size) => gunzipSync(input, inOnePiece(size))),
+  brotli: library(2 ** 21, unbrotli),
   zstd: library(2 ** 15, unzstd),
 };
 

@@ -1,3 +1,4 @@
+import { gzipSync } from "#platform/zlib";
 import type { Arena } from "../columnar/arena.ts";
 import { nodeZlib } from "../columnar/bytes.ts";
 import { kernel } from "../columnar/kernels.ts";
@@ -36,17 +37,15 @@ const snappy: Compress = (input, arena) => {
 /** Node has its own from 22.15 on, which is faster. */
 const zstd: Compress = (input) => (nodeZlib()?.zstdCompressSync ?? portableZstd)(input);
 
-const gzip: Compress = (input) => (nodeZlib() as NonNullable<ReturnType<typeof nodeZlib>>).gzipSync(input);
-
 const COMPRESSIONS = new Map<unknown, Compression>([
   ["snappy", { codec: "SNAPPY", compress: snappy }],
   ["zstd", { codec: "ZSTD", compress: zstd }],
-  ["gzip", { codec: "GZIP", compress: gzip }],
+  ["gzip", { codec: "GZIP", compress: gzipSync }],
   ["none", { codec: "UNCOMPRESSED", compress: (input) => input }],
 ]);
 
 export function compressionNamed(name: unknown = "snappy"): Compression {
-  const names = [...COMPRESSIONS.keys()].filter((each) => each !== "gzip" || nodeZlib());
+  const names = [...COMPRESSIONS.keys()];
   if (names.includes(name)) return COMPRESSIONS.get(name) as Compression;
   const choices = names.map((each) => JSON.stringify(each)).join(", ");
   throw new TypeError(`The compression option for Parquet takes one of ${choices}, but got ${JSON.stringify(name)}.`);

@@ -1,4 +1,4 @@
-import { Gunzip } from "minizlib";
+import { Gunzip } from "#platform/gunzip";
 import type { ReadOptions } from "../../../plan/file-options.ts";
 import type { InputFile } from "../../../plan/input.ts";
 import { readAt } from "../../bytes/read-at.ts";
