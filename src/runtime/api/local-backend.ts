@@ -1,6 +1,8 @@
 import { fileBytes, writeFile } from "#platform/files";
+import { runSharer } from "#platform/threads";
 import { executeColumns, executeRows, executeTable, generatedCode } from "../engine/index.ts";
 import { logicalSections, planText, section } from "../explain/index.ts";
+import { childController } from "../io/waiting.ts";
 import { optimize } from "../optimizer/index.ts";
 import type { ActionOptions, Backend, ExplainOptions } from "../plan/backend.ts";
 import { bindPlan } from "../plan/bind.ts";
@@ -8,7 +10,7 @@ import type { FormatOptions } from "../plan/file-options.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import type { Outgoing } from "../plan/sink.ts";
-import type { FormatName } from "../plan/source.ts";
+import type { FormatName, WriteTarget } from "../plan/source.ts";
 import { columnsOf } from "../schema/columns.ts";
 import { tuning } from "../settings.ts";
 
@@ -36,13 +38,25 @@ async function explain(plan: Plan, options: ExplainOptions): Promise<string> {
   ].join("\n\n");
 }
 
-function outgoing(plan: Plan, options: ActionOptions): Outgoing {
-  return { columns: columnsOf(rowType(plan)), batches: executeColumns(prepare(plan), options), signal: options.signal };
+/** The sink must end `query`, which also ends whatever the query is still waiting for. */
+function outgoing(plan: Plan, query: AbortController): Outgoing {
+  const { signal } = query;
+  const batches = executeColumns(prepare(plan), { signal });
+  return { columns: columnsOf(rowType(plan)), batches, signal, share: runSharer(query) };
 }
 
-/** The bytes of a file of the plan's rows, which are plain objects of its columns. */
+async function write(plan: Plan, target: WriteTarget, { signal }: ActionOptions): Promise<void> {
+  const query = childController(signal);
+  try {
+    await writeFile(target, outgoing(plan, query));
+  } finally {
+    query.abort();
+  }
+}
+
+/** The bytes of a file of the plan's rows, which are plain objects of its columns. `signal` must abort at their end. */
 export function localBytes(plan: Plan, format: FormatName, options: FormatOptions, signal: AbortSignal) {
-  const rows = outgoing(plan, { signal });
+  const rows = outgoing(plan, childController(signal));
   return fileBytes({ format, columns: rows.columns, options }, rows);
 }
 
@@ -53,6 +67,6 @@ export const localBackend: Backend = {
     const table = await executeTable(prepare(plan), options);
     return { kind: "scan", source: { kind: "table", table }, type: table.type, filters: [] };
   },
-  write: (plan, target, options) => writeFile(target, outgoing(plan, options)),
+  write,
   explain,
 };

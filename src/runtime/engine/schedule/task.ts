@@ -1,6 +1,7 @@
 import { tallyOf } from "#platform/simd";
 import type { Fragment, Step } from "../../codegen/fragment.ts";
 import { Program } from "../../codegen/program.ts";
+import type { Piece } from "../../plan/sink.ts";
 import type { ScanRequest, Split, SplitOutcome, SplitReader } from "../../plan/source.ts";
 import type { DataType } from "../../schema/types.ts";
 import { fixedArrayOf } from "../../vector/arrays.ts";
@@ -28,6 +29,7 @@ export interface TaskResult {
   readonly batches: readonly Batch[];
   readonly failure?: Failure;
   readonly outcome?: SplitOutcome;
+  readonly pieces?: readonly Piece[];
 }
 
 /** Does the tasks of one job on one thread. */

@@ -1,9 +1,10 @@
+import type { EncodeJob } from "../../plan/sink.ts";
 import type { tuning } from "../../settings.ts";
 import type { FragmentJob, TaskResult } from "../schedule/task.ts";
 import type { GatherJob } from "../sort/gather.ts";
 import type { SortJob } from "../sort/sorter.ts";
 
-export type Job = FragmentJob | SortJob | GatherJob;
+export type Job = FragmentJob | SortJob | GatherJob | ({ readonly kind: "encode" } & EncodeJob);
 
 /** Some of a job's tasks. Every thread gets them all, and each goes to the first that claims it. */
 export interface Wave<Work = unknown> {

@@ -2,6 +2,8 @@
 import { type MessagePort, workerData } from "node:worker_threads";
 import { thread } from "../../codegen/simd/vectorize.ts";
 import { openReader } from "../../io/files/open-reader.ts";
+import { openEncoder } from "../../io/sinks/open-encoder.ts";
+import type { Run } from "../../plan/sink.ts";
 import { tuning } from "../../settings.ts";
 import { FragmentRunner, type Runner } from "../schedule/task.ts";
 import { Gatherer } from "../sort/gather.ts";
@@ -22,6 +24,10 @@ function report(message: Report): void {
 async function runnerFor(job: Job): Promise<Runner<unknown>> {
   if (job.kind === "sort") return new Sorter(job);
   if (job.kind === "gather") return new Gatherer(job);
+  if (job.kind === "encode") {
+    const encode = await openEncoder(job);
+    return { run: (run) => ({ batches: [], pieces: encode(run as Run) }), close() {} };
+  }
   return new FragmentRunner(job.fragment, job.request && (await openReader(job.request)));
 }
 

@@ -132,7 +132,7 @@ async function tailOrWhole(object: RemoteObject, signal: AbortSignal): Promise<R
 }
 
 /** With `byRanges`, only the ranges that a reader asks for are fetched, if the server allows that. */
-export async function openObject(object: RemoteObject, byRanges: boolean, signal: AbortSignal): Promise<OpenInput> {
+export async function openObject(object: RemoteObject, byRanges: boolean, signal?: AbortSignal): Promise<OpenInput> {
   const controller = childController(signal);
   try {
     const retries = new Retries(`read ${object.name}`, controller.signal);

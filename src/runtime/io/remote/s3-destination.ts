@@ -19,7 +19,7 @@ async function* followedBy(file: InputFile, more: Chunks): Chunks {
   yield* more;
 }
 
-export function s3Destination(address: string | URL, signal: AbortSignal): Destination {
+export function s3Destination(address: string | URL, signal?: AbortSignal): Destination {
   const { bucket, key } = splitS3Address(address);
   const name = bucket.nameOf(key);
   const prefix = key === "" || key.endsWith("/") ? key : `${key}/`;

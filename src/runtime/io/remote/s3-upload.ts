@@ -32,7 +32,7 @@ export async function upload(
   bucket: Bucket,
   key: string,
   chunks: AsyncIterable<Uint8Array>,
-  signal: AbortSignal,
+  signal: AbortSignal | undefined,
   conditions: Record<string, string> = {},
 ): Promise<void> {
   const ending = childController(signal);

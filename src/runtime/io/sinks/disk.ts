@@ -37,12 +37,12 @@ function filesBelow(folder: string, prefix = ""): string[] {
 }
 
 /** The rows wait in a scratch file until the query has ended, and a write that fails is cut off again. */
-async function append(path: string, chunks: Chunks, signal: AbortSignal): Promise<void> {
+async function append(path: string, chunks: Chunks, signal?: AbortSignal): Promise<void> {
   const scratch = new ScratchFile(`the new rows of ${path}`);
   try {
     const starts: number[] = [];
     for await (const chunk of chunks) starts.push(scratch.append(chunk));
-    signal.throwIfAborted();
+    signal?.throwIfAborted();
     await writingNow(path, () => {
       const file = openSync(path, constants.O_WRONLY | constants.O_APPEND);
       const { size } = fstatSync(file);
@@ -104,7 +104,7 @@ async function swapIn(staging: string, folder: string, replaces: boolean, name: 
   });
 }
 
-export function diskDestination(name: string, signal: AbortSignal): Destination {
+export function diskDestination(name: string, signal?: AbortSignal): Destination {
   async function stage(parts: readonly NewPart[], commit: (staged: Staged) => Promise<void>): Promise<void> {
     const folder = realFolder(name);
     const isBeside = canBeRenamed(folder);
@@ -116,7 +116,7 @@ export function diskDestination(name: string, signal: AbortSignal): Destination 
         const file = await writing(name, open(join(staging, path), "wx"));
         await copySynced(name, file, chunks(), signal).finally(() => file.close());
       });
-      signal.throwIfAborted();
+      signal?.throwIfAborted();
       const publish = (): Promise<void> =>
         eachAtOnce(parts, FILES_AT_ONCE, async ({ path }) => {
           await writing(name, mkdir(dirname(join(folder, path)), { recursive: true }));

@@ -6,7 +6,6 @@ import type { WriteTarget } from "../../plan/source.ts";
 import { structType } from "../../schema/build.ts";
 import { extensionOf } from "../files/choice.ts";
 import { localPath } from "../files/find.ts";
-import { childController } from "../waiting.ts";
 import { type Destination, existsError } from "./destination.ts";
 import { diskDestination } from "./disk.ts";
 import { fileBytes, isText } from "./file-bytes.ts";
@@ -24,7 +23,7 @@ async function inTurn(name: string, append: () => Promise<void>): Promise<void> 
   await turn.finally(() => appends.get(name) === turn && appends.delete(name));
 }
 
-async function destinationOf(path: string | URL, signal: AbortSignal): Promise<Destination> {
+async function destinationOf(path: string | URL, signal?: AbortSignal): Promise<Destination> {
   if (!isAddress(path) || schemeOf(path) === undefined) return diskDestination(localPath(path), signal);
   if (isS3(path)) return (await import("../remote/s3-destination.ts")).s3Destination(path, signal);
   throw new Error(
@@ -77,12 +76,7 @@ async function writeTo(to: Destination, target: WriteTarget, rows: Outgoing): Pr
 }
 
 export async function writeFile(target: WriteTarget, rows: Outgoing): Promise<void> {
-  const ending = childController(rows.signal);
-  try {
-    const to = await destinationOf(target.path, ending.signal);
-    const write = (): Promise<void> => writeTo(to, target, rows);
-    await (target.options.mode === "append" ? inTurn(to.name, write) : write());
-  } finally {
-    ending.abort();
-  }
+  const to = await destinationOf(target.path, rows.signal);
+  const write = (): Promise<void> => writeTo(to, target, rows);
+  await (target.options.mode === "append" ? inTurn(to.name, write) : write());
 }

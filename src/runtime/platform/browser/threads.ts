@@ -5,6 +5,8 @@ export const threadCount: typeof Node.threadCount = () => 1;
 
 export const shareTasks: typeof Node.shareTasks = (_job, tasks, runner) => runAlone(tasks, runner);
 
+export const runSharer: typeof Node.runSharer = () => undefined;
+
 /** A message, unlike a timer, is not delayed in a hidden tab. */
 export const nextTurn: typeof Node.nextTurn = () =>
   new Promise((resolve) => {

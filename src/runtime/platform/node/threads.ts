@@ -1,6 +1,7 @@
 import type { Execution } from "../../engine/execution.ts";
 import { type Runner, runAlone, type TaskResult } from "../../engine/schedule/task.ts";
 import type { Job } from "../../engine/threads/messages.ts";
+import type { Outgoing } from "../../plan/sink.ts";
 import { settings } from "../../settings.ts";
 import { MOST_THREADS } from "../../vector/shared-memory.ts";
 
@@ -22,6 +23,15 @@ export async function* shareTasks<Work>(
   if (threadCount() === 1) return yield* runAlone(tasks, runner);
   loaded ??= await import("../../engine/threads/share.ts");
   yield* loaded.shareTasks(job, tasks, runner, execution, threadCount());
+}
+
+/** How a write's runs are shared out, unless there is one thread. */
+export function runSharer(query: AbortController): Outgoing["share"] {
+  const threads = threadCount();
+  if (threads === 1) return undefined;
+  return async function* (job, runs, encode) {
+    yield* (await import("../../engine/threads/encode-runs.ts")).encodeRuns(job, runs, encode, threads, query);
+  };
 }
 
 let loaded: typeof import("../../engine/threads/share.ts") | undefined;
