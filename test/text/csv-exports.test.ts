@@ -213,6 +213,8 @@ describe("warnings", () => {
     ["a,b\nx,y\n,\nz,w\n", /"," is read as a row.*blank row/],
     [ORDERS.replace("4", "<4"), /"cost".*"<4" among its numbers/],
     ["a,b\nx,5 kg\ny,7 kg\n", /currency option to "kg"/],
+    [`${ORDERS}${"A word of warning\n".repeat(5)}`, /If it is a note/],
+    ["page,views\nhome,5\nhelp,2\n,7\n", /",7" is read as a row. If it is totals/],
     [ORDERS + ORDERS, /repeats the header/],
     [ORDERS.replace("4", "**"), /"cost".*nullValues option to \["\*\*"\]/],
     [ORDERS.replace("4", "$4"), /"cost".*currency option/],

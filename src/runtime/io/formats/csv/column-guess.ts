@@ -3,13 +3,14 @@ import { quoted } from "../../bad-row.ts";
 import { type Amount, amountReader } from "../text/amounts.ts";
 import { MINUS, POINT, ZERO } from "../text/ascii.ts";
 import { decodeLeniently } from "../text/charset.ts";
-import { dateSpotter, markByte, presumedMark, Settler } from "../text/conventions.ts";
+import { dateSpotter } from "../text/date-spellings.ts";
 import { isNumeral, numberReadings } from "../text/number-spellings.ts";
 import { nullValuesOf } from "../text/options.ts";
 import { isPlainInteger, plainNumber } from "../text/plain-numbers.ts";
 import { plainBoolean, plainTime } from "../text/plain-values.ts";
 import { NULL_MARKER } from "../text/scalars.ts";
 import { Seen, seenInNumber, seenInValue } from "../text/seen.ts";
+import { markByte, presumedMark, Settler } from "../text/settler.ts";
 import { Strays } from "../text/strays.ts";
 import type { Doubt, TextOptions } from "../text/syntax.ts";
 import { cellText, type Dialect } from "./dialect.ts";
@@ -58,11 +59,15 @@ export class ColumnGuess<Origin> {
   readonly #spellings: Spellings;
   readonly #origin: () => Origin;
   readonly #quote: number;
+  readonly #hasNullValues: boolean;
+  /** False once the column is plainly text, and only an empty cell can be null. */
+  #needsValues = true;
 
   /** `origin` tells which row the current cell is in. */
   constructor(spellings: Spellings, origin: () => Origin) {
     this.#spellings = spellings;
     this.#origin = origin;
+    this.#hasNullValues = spellings.nullValues.size > 0;
     this.#quote = spellings.dialect.quote.charCodeAt(0);
     if (spellings.decimal) this.#settler.side = spellings.decimal === "." ? 0 : 1;
   }
@@ -76,13 +81,12 @@ export class ColumnGuess<Origin> {
   }
 
   add(bytes: Buffer, start: number, end: number): void {
-    const { dialect, nullValues } = this.#spellings;
     if (start === end) {
       this.#seen |= Seen.null;
-    } else if (this.#strays.isOpen || dialect.isPadded || nullValues.size > 0) {
+    } else if (this.#needsValues) {
       const isQuoted = bytes[start] === this.#quote && bytes[start] === bytes[end - 1];
       const plain = isQuoted ? this.#seenInPlain(bytes, start + 1, end - 1) : this.#seenInPlain(bytes, start, end);
-      this.#seen |= plain || this.#seenInCell(cellText(decodeLeniently(bytes, start, end), dialect));
+      this.#seen |= plain || this.#seenInCell(cellText(decodeLeniently(bytes, start, end), this.#spellings.dialect));
     }
   }
 
@@ -103,7 +107,7 @@ export class ColumnGuess<Origin> {
 
   /** 0 for what needs a closer look. */
   #seenInPlain(bytes: Buffer, start: number, end: number): number {
-    if (this.#spellings.nullValues.size > 0) return 0;
+    if (this.#hasNullValues) return 0;
     const first = bytes[start] === MINUS ? start + 1 : start;
     if ((bytes[first] - ZERO) >>> 0 > 9) return Number.isNaN(plainBoolean(bytes, start, end)) ? 0 : Seen.boolean;
     if (this.#spellings.hasPattern) return 0;
@@ -122,6 +126,7 @@ export class ColumnGuess<Origin> {
     const text = cell.trim();
     const seen = nullValues.has(text) ? Seen.nullMarker : this.#seenInText(text);
     if (seen === Seen.text) this.#strays.add(text, this.#origin);
+    this.#needsValues = this.#strays.isOpen || this.#hasNullValues || this.#spellings.dialect.isPadded;
     return seen;
   }
 

@@ -1,6 +1,6 @@
 // Lines that people and programs put among a table's rows: comments, units, totals and notes.
 import { NULL_MARKER } from "../text/scalars.ts";
-import type { Doubt, Place } from "../text/syntax.ts";
+import { type Doubt, FOOTER_ROWS, type Place } from "../text/syntax.ts";
 import { labelsTotals } from "../text/totals.ts";
 import { cellText, type Dialect, isQuoted } from "./dialect.ts";
 import { isNumeric, PROSE_COMMENT } from "./header.ts";
@@ -45,7 +45,8 @@ export function habitsOf(
     const texts = plain.map(({ texts }) => texts[position]).filter((text) => !NULL_MARKER.test(text));
     return texts.length > 0 && texts.every(isNumeric);
   };
-  const inner = rows.slice(0, Math.max(2, rows.length - 3));
+  const beforeNotes = rows.findLastIndex(({ texts }) => texts.slice(1).some(isFilled)) + 1;
+  const inner = rows.slice(0, Math.max(2, Math.min(beforeNotes, rows.length - FOOTER_ROWS)));
   return {
     valuePositions: declared ?? Array.from({ length: width }, (_, position) => position).filter(holdsValues),
     isDense: rows.length > 2 && inner.every(({ texts }) => isFilled(texts[0]) && texts.slice(1).some(isFilled)),
@@ -109,8 +110,8 @@ export function doubtOf(
   }
   const isTotals = width > 1 && labelsTotals(filled[0] ?? "", filled.length < width);
   if (place.isLast && skipFooter !== 0) {
-    const isBareTotals =
-      !isFilled(texts[0]) && filled.length > 0 && filled.length < width - 1 && filled.every(isNumeric);
+    const lacksLabel = !isFilled(texts[0]) && (filled.length < width - 1 || !habits.valuePositions.includes(0));
+    const isBareTotals = lacksLabel && filled.length > 0 && filled.every(isNumeric);
     const isNote = width > 1 && filled.length === 1 && (texts.length === 1 ? /[\p{L}`=*]|--/u : NOTE).test(texts[0]);
     if (isTotals || (habits.isDense && (isBareTotals || isNote))) {
       const what = isTotals || isBareTotals ? "totals" : "a note";

@@ -3,7 +3,7 @@ import { quoted } from "../../bad-row.ts";
 import type { TextFile } from "../text/file.ts";
 import { lineAt } from "../text/lines.ts";
 import type { TextOptions } from "../text/syntax.ts";
-import { looksLikeData, standsOut } from "./header.ts";
+import { isNumeric, looksLikeData, standsOut } from "./header.ts";
 import type { Sample } from "./sample.ts";
 
 /** A character that is no usual delimiter, but would cut every row of a one-column table alike. */
@@ -35,8 +35,9 @@ export function reviewHeader(file: TextFile, sample: Sample, index: number, opti
       `line ${skipped + 1} could be a title, or a header with empty names. Set the skipLines option to ` +
       `${line() - 1} if it is a title, or to ${skipped} if it is the header.`;
     if (isData) throw new Error(`${file.path}: ${choice}`);
-    const repeats = header.texts.some((name, position) => below.some(({ texts }) => texts[position] === name));
-    if (repeats || !above.texts[0].includes(" ")) return warning(`${choice} It is taken for a title.`);
+    // Years above numbers are as sure a sign of a header as words are.
+    if (!header.texts.some(isNumeric) || !above.texts[0].includes(" "))
+      return warning(`${choice} It is taken for a title.`);
   }
   if (!isData || options.header || options.skipLines !== undefined) return undefined;
   return warning(

@@ -126,8 +126,7 @@ export class ShapeScanner implements Scanner {
     const [start, end] = [marks[base] + 1, marks[base + found]];
     if (this.rows.isComment(bytes, start)) return "no row";
     // Files that DOS has joined have its mark between them.
-    if (bytes[start] === END_OF_FILE && found < width && /^\cZ+$/.test(lineOf(bytes, marks, base, found)))
-      return "no row";
+    if (bytes[start] === END_OF_FILE && /^\cZ+$/.test(lineOf(bytes, marks, base, found))) return "no row";
     if (bytes[start] === HASH && dialect.comment === undefined) {
       const verdict = judgeHashLine(lineOf(bytes, marks, base, found), found, this.#layout);
       if (verdict !== "row")

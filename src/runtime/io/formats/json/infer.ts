@@ -9,7 +9,7 @@ import { warnOfRead } from "../../../warn.ts";
 import { quoted } from "../../bad-row.ts";
 import { type Amount, amountReader } from "../text/amounts.ts";
 import { decodeLeniently } from "../text/charset.ts";
-import { dateSpotter } from "../text/conventions.ts";
+import { dateSpotter } from "../text/date-spellings.ts";
 import { describeFile } from "../text/describe.ts";
 import { stopAtFaults } from "../text/faults.ts";
 import { isNumeral, numberReadings } from "../text/number-spellings.ts";

@@ -1,52 +1,16 @@
 import { findZone, type Zone } from "../../../expression/calendar/zones.ts";
-import { datePattern, parseIsoDate } from "../../../expression/date-text.ts";
 import { quoted } from "../../bad-row.ts";
 import { type Amount, amountReader } from "./amounts.ts";
-import { COMMA, POINT } from "./ascii.ts";
-import { dateReadings, usualDate } from "./date-spellings.ts";
+import { POINT } from "./ascii.ts";
+import { dateReadings, formatOrIso } from "./date-spellings.ts";
 import { Mismatch } from "./mismatch.ts";
 import { isNumeral, numberReadings, type Readings } from "./number-spellings.ts";
 import { nullValuesOf } from "./options.ts";
-import { seenInDate } from "./seen.ts";
+import { markByte, NO_MARK, presumedMark, Settler, type Side } from "./settler.ts";
 import type { TextOptions } from "./syntax.ts";
 
 /** One level down in a nested value: a field's name, every item or value, every key, or all keys as one JSON array. */
 export type Step = string | { readonly each: "value" | "key" | "keys" };
-
-/** An index into `Readings`. */
-export type Side = 0 | 1;
-
-/** After this many values that all suit the presumed convention, we stop looking for one that does not. */
-const ENOUGH_PRESUMED = 1000;
-
-/** Watches a column's values in file order. The first that can be read in only one way settles its convention. */
-export class Settler {
-  side: Side | undefined;
-  /** Whether a value showed the side, rather than many that suit it. */
-  isShown = false;
-  #presumed = 0;
-
-  see<T>([first, second]: Readings<T>, presumed: Side | undefined): void {
-    if (this.side !== undefined || first === second) return;
-    this.isShown = first === undefined || second === undefined;
-    if (this.isShown) this.side = first === undefined ? 1 : 0;
-    else if (presumed !== undefined && ++this.#presumed === ENOUGH_PRESUMED) this.side = presumed;
-  }
-}
-
-/**
- * How to read `1.234` or `1,234` where nothing in the column tells. The first is what it is in JavaScript, unless
- * semicolons hint at a decimal comma. In a column of integers, the file's usual thousands separator is just that.
- */
-export function presumedMark(text: string, hasSemicolons: boolean, isInteger: boolean): Side | undefined {
-  const hasPoint = text.includes(".");
-  if (hasSemicolons) return hasPoint && isInteger ? 1 : undefined;
-  return hasPoint || isInteger ? 0 : undefined;
-}
-
-const NO_MARK = -1;
-
-export const markByte = (side: Side | undefined): number => (side === undefined ? NO_MARK : side === 0 ? POINT : COMMA);
 
 export interface Witness {
   readonly text: string;
@@ -231,23 +195,4 @@ function choose<T>(question: Question, text: string, readings: Readings<T>, verd
       ? `It is ambiguous: nothing in the column shows whether it has ${first} or ${second}.`
       : `${verdict.reason()} ${question.sides[side]}, and this does not.`;
   throw new Mismatch({ remedy: `${cause} ${question.remedy(text)}` });
-}
-
-/** Other columns of the file may be in ISO form, which is safe unless the pattern could be mistaken for it. */
-function formatOrIso(dateFormat: string, zone?: Zone): (text: string) => number {
-  const parse = datePattern(dateFormat, zone);
-  if (/^y+-d/.test(dateFormat)) return parse;
-  return (text) => {
-    const time = parse(text);
-    return Number.isNaN(time) ? parseIsoDate(text, zone) : time;
-  };
-}
-
-/** For inference: what is `Seen` in a text that is a date by the `dateFormat` option, or else in ISO form; or 0. */
-export function dateSpotter(dateFormat: string | undefined): (text: string) => number {
-  const parse = dateFormat === "auto" ? usualDate : dateFormat === undefined ? parseIsoDate : formatOrIso(dateFormat);
-  return (text) => {
-    const time = parse(text);
-    return Number.isNaN(time) ? 0 : seenInDate(text, time);
-  };
 }

@@ -1,5 +1,6 @@
 import type { Zone } from "../../../expression/calendar/zones.ts";
 import {
+  datePattern,
   hourOfDay,
   millisecondsIn,
   monthNamed,
@@ -9,6 +10,7 @@ import {
   zoneOffset,
 } from "../../../expression/date-text.ts";
 import type { Readings } from "./number-spellings.ts";
+import { seenInDate } from "./seen.ts";
 
 const WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? )?";
 const DAY = "(?<day>\\d\\d?)(?:st|nd|rd|th|\\.)?";
@@ -67,4 +69,23 @@ export function dateReadings(text: string, zone?: Zone): Readings<number> {
 export function usualDate(text: string): number {
   const [dayFirst, monthFirst] = /\d{4}/.test(text) && /\D/.test(text) ? dateReadings(text) : [];
   return dayFirst ?? monthFirst ?? Number.NaN;
+}
+
+/** Other columns of the file may be in ISO form, which is safe unless the pattern could be mistaken for it. */
+export function formatOrIso(dateFormat: string, zone?: Zone): (text: string) => number {
+  const parse = datePattern(dateFormat, zone);
+  if (/^y+-d/.test(dateFormat)) return parse;
+  return (text) => {
+    const time = parse(text);
+    return Number.isNaN(time) ? parseIsoDate(text, zone) : time;
+  };
+}
+
+/** For inference: what is `Seen` in a text that is a date by the `dateFormat` option, or else in ISO form; or 0. */
+export function dateSpotter(dateFormat: string | undefined): (text: string) => number {
+  const parse = dateFormat === "auto" ? usualDate : dateFormat === undefined ? parseIsoDate : formatOrIso(dateFormat);
+  return (text) => {
+    const time = parse(text);
+    return Number.isNaN(time) ? 0 : seenInDate(text, time);
+  };
 }
