@@ -8,7 +8,7 @@ test.each([
   ["arrays", "[", "]"],
 ])("%s nested 1,000 deep are read, and no deeper", async (_, open, close) => {
   const nested = (depth) => `{"a":${open.repeat(depth - 1)}1${close.repeat(depth - 1)}}`;
-  const [row] = await read.json(fileOf(nested(1000))).collect();
+  const [row] = await read.json(fileOf(nested(1000)), { infer: true }).collect();
   expect(JSON.stringify(row)).toBe(nested(1000));
   await expect(readJson(nested(1001))).rejects.toThrow(/nested at most 1000 deep/);
 });

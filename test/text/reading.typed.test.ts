@@ -1,6 +1,7 @@
-import { type BadRow, dataset, type Int, read } from "clearset";
+import { type BadRow, configure, dataset, type Int, read } from "clearset";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import esbuildPlugin from "../../src/esbuild.ts";
+import { tuned } from "../support/tuned.ts";
 import { fileOf, warningsOf } from "./support.ts";
 
 afterEach(() => vi.restoreAllMocks());
@@ -15,9 +16,12 @@ async function saved(format, rows) {
 
 describe("an unknown option", () => {
   test.each([
-    [() => read.csv("a.csv", { delimeter: ";" } as never), /read.csv has no option "delimeter".*mean "delimiter"/],
-    [() => read.csv("a.csv", { sep: ";" } as never), /"sep".*mean "delimiter"/],
-    [() => read.json("a.json", { timezone: "UTC" } as never), /mean "timeZone"/],
+    [
+      () => read.csv("a.csv", { infer: true, delimeter: ";" } as never),
+      /read.csv has no option "delimeter".*mean "delimiter"/,
+    ],
+    [() => read.csv("a.csv", { infer: true, sep: ";" } as never), /"sep".*mean "delimiter"/],
+    [() => read.json("a.json", { infer: true, timezone: "UTC" } as never), /mean "timeZone"/],
     [() => read.parquet("a.parquet", { header: true }), /read.parquet has no option "header".*It takes "columns"/],
     [() => esbuildPlugin({ stritc: true } as never), /mean "strict"/],
     [() => dataset([1]).count({ singal: 1 } as never), /mean "signal"/],
@@ -144,4 +148,35 @@ test("as<T>() takes an array for a tuple, also after other steps", async () => {
   expect(await spots('{"at":[3,4]}').collect()).toEqual([{ at: [3, 4] }]);
   await expect(spots('{"at":[3,4,5]}').collect()).rejects.toThrow(/at/);
   await expect(spots('{"at":["a","b"]}').count()).rejects.toThrow(/cannot be cast/);
+});
+
+test.each(["§", "🙂", " ", "\x01"])("what is written with the delimiter %j is read back", async (delimiter) => {
+  const rows = [
+    { text: `a${delimiter}b`, n: -1.5 },
+    { text: "ç", n: null },
+  ];
+  const path = fileOf("");
+  await dataset<{ text: string; n: number | null }>(rows).write.csv(path, { delimiter });
+  expect(await read.csv(path, { delimiter }).collect()).toEqual(rows);
+});
+
+test("the options hold for a stream, and on several threads", async () => {
+  const numbers = Array.from({ length: 3000 }, (_, n) => ({ n }));
+  const table = `n¦cost\n${numbers.map(({ n }) => `${n}¦$${n}\n# "\n`).join("")}Total¦0\n`;
+  const options = { delimiter: "¦", comment: "#", skipFooter: 1, currency: "$" };
+  const sources = (text) => [fileOf(text), new Blob([text]).stream()];
+  configure({ threads: 2 });
+  await tuned({ splitBytes: 4096 }, async () => {
+    for (const source of sources(table)) {
+      expect(
+        await read
+          .csv<{ cost: Int }>(source, options)
+          .map(({ cost }) => ({ n: cost }))
+          .collect(),
+      ).toEqual(numbers);
+    }
+    for (const source of sources(JSON.stringify({ rows: numbers }))) {
+      expect(await read.json<{ n: Int }>(source, { at: "rows" }).collect()).toEqual(numbers);
+    }
+  });
 });
