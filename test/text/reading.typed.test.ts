@@ -154,9 +154,10 @@ test.each(["§", "🙂", " ", "\x01"])("what is written with the delimiter %j is
   const rows = [
     { text: `a${delimiter}b`, n: -1.5 },
     { text: "ç", n: null },
+    { text: null, n: null },
   ];
   const path = fileOf("");
-  await dataset<{ text: string; n: number | null }>(rows).write.csv(path, { delimiter });
+  await dataset<{ text: string | null; n: number | null }>(rows).write.csv(path, { delimiter });
   expect(await read.csv(path, { delimiter }).collect()).toEqual(rows);
 });
 

@@ -7,7 +7,7 @@ export interface BadRow {
   readonly value?: string;
   readonly expected: string;
   /** The whole record as the file has it, without its line break. For Parquet and Arrow, the row as JSON. */
-  readonly text?: string;
+  readonly text: string;
   readonly message: string;
 }
 

@@ -8,7 +8,7 @@ import type { Column } from "./column.ts";
 import { inferType } from "./infer-type.ts";
 import { type StoredField, storedName } from "./stored-type.ts";
 
-export type Fault = Omit<RowFault, "file" | "line">;
+export type Fault = Omit<RowFault, "text" | "file" | "line">;
 export type Report = (row: number, fault: Fault) => void;
 
 /** Turns a stored column into a vector of the declared type. A row that it reports holds any harmless value. */

@@ -124,7 +124,8 @@ export function splitReader<FormatSplit extends ColumnarSplit<StoredField>>(
         }
         if (good.length > 0 && !deliver(good)) break;
         if (faults.length > 0 && !request.skipsBadRows) {
-          return { error: badRowError(badRow({ ...faults[0][1], ...place(faults[0][0]) })) };
+          const [[row, fault]] = faults;
+          return { error: badRowError(badRow({ ...fault, ...place(row), text: recordTexts(root, batch)(row) })) };
         }
       }
       return { badRows };

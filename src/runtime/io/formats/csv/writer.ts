@@ -59,7 +59,7 @@ function specialBytes(delimiter: string): Uint8Array {
   // Unicode's spaces start with these bytes, and end with one that continues a character.
   for (const byte of [0xc2, 0xe1, 0xe2, 0xe3, 0xef]) special[byte] = AT_AN_END;
   special.fill(AT_AN_END, 0x80, 0xc0);
-  for (const mark of `",;\t|\r\n=${delimiter}`) special[mark.charCodeAt(0)] = ANYWHERE;
+  for (const byte of new TextEncoder().encode(`",;\t|\r\n=${delimiter}`)) special[byte] = ANYWHERE;
   return special;
 }
 
@@ -82,10 +82,11 @@ function encoder({ columns: { fields }, options, endsLinesWithCr }: FileSpec): E
   // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
   const marked = shown.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
   const allNulls = shown.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
+  const delimiterBytes = new TextEncoder().encode(delimiter).length * (shown.length - 1);
   return lineEncoder({
     cells,
     finish(output, start) {
-      if (output.end - start < shown.length) {
+      if (output.end - start === delimiterBytes) {
         output.end = start;
         output.text(allNulls);
       }
