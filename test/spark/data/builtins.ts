@@ -154,9 +154,9 @@ export const lifted: Record<string, (rows: Dataset<Row>) => Dataset<unknown>> = 
   "calendar arithmetic": (ds) => ds.map(({ id }) => addDays(id % 2 ? "1582-01-01" : "2023-12-01", id)).map((day) => [day, startOf("week", day), startOf("month", day), startOf("quarter", day), startOf("year", day)]),
   "a count of days that is not whole": (ds) => ds.map(({ a }) => addDays("2024-01-01", a)),
   "a Day that is none": (ds) => ds.map(({ iso }): Day => iso),
-  rounding: (ds) => ds.map(({ a, id }): number[] => [decimal(a, 0), decimal(a, 2), decimal(a, 9), decimal(id / 1000 + 0.005, 2), decimal(100.5 - id * 1e-14, 0)]),
+  "rounding to places": (ds) => ds.filter(({ a }) => !(Number.isFinite(a) && Math.abs(a) > 9e15)).map(({ a, id }): number[] => [decimal(a, 0), decimal(a, 2), decimal(a % 1e8, 9), decimal(id / 1000 + 0.005, 2), decimal(100.5 - id * 1e-14, 0)]),
   "stored Decimals": (ds) => ds.filter(({ a }) => Math.abs(a) < 1e12).map(({ a }) => decimal(a, 3)),
-  "a Decimal that does not fit": (ds) => ds.map(({ a }) => decimal(a, 2)),
+  "a Decimal that does not fit": (ds) => ds.map(({ a }) => decimal(a % 1e15, 2)),
   "an Int that does not fit": (ds) => ds.map((x): { half: Int } => ({ half: x.i / 2 })),
 };
 

@@ -18,14 +18,23 @@ export const dayText = (days: Sql): Sql =>
     ),
   );
 
+/** Past this, Spark has no exact way to the 15th digit. */
+export const MOST_UNITS = 1e18;
+
 /** As `Math.round(+size.toPrecision(15))`. A half is reached from half a unit of the 15th digit below it. */
 function nearestUnits(size: Sql): Sql {
   const slack = `if(${size} < 1E14D, 5D * pow(10D, floor(log10(greatest(${size}, 0.25D))) - ${DECIMAL_DIGITS}), 0D)`;
   const small = share(`double(floor(${size}))`, (low) => `(${low} + if(${low} + 0.5D - ${size} <= ${slack}, 1D, 0D))`);
-  return when(`(${size} < 1E15D)`, small, `double(format_string('%.${DECIMAL_DIGITS - 1}e', ${size}))`);
+  const large = share(`try_cast(${size} AS BIGINT)`, (n) =>
+    share(
+      `bigint(pow(10D, length(string(${n})) - ${DECIMAL_DIGITS}))`,
+      (unit) => `double((${n} + ${unit} div 2) div ${unit} * ${unit})`,
+    ),
+  );
+  return when(`(${size} < 1E15D)`, small, when(`(${size} < ${MOST_UNITS}D)`, large, size));
 }
 
-/** What `decimal(value, places)` gives. */
+/** What `decimal(value, places)` gives, up to `MOST_UNITS`. */
 export function rounded(value: Sql, places: number): Sql {
   const scale = `${SCALES[places]}D`;
   return share(value, (x) => `(signum(${x}) * ${share(`(abs(${x}) * ${scale})`, nearestUnits)} / ${scale})`);

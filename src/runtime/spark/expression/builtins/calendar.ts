@@ -1,13 +1,15 @@
 // Spark has its own copy of the time zone database, which may be older or newer than this program's.
+
 import { CALENDAR_UNITS, EXPECTED, NO_SUCH_DAY } from "../../../expression/calendar/functions.ts";
 import { findZone } from "../../../expression/calendar/zones.ts";
 import { DAY, ISO } from "../../../expression/date-text.ts";
-import { isPlaces } from "../../../schema/decimals.ts";
-import { dayText, parseDay, rounded } from "../../values/calendar.ts";
+import { isPlaces, SCALES } from "../../../schema/decimals.ts";
+import { dayText, MOST_UNITS, parseDay, rounded } from "../../values/calendar.ts";
 import { cases, choose } from "../../values/choice.ts";
 import { fail, failBeyond } from "../../values/failure.ts";
+import { isFiniteNumber } from "../../values/numbers.ts";
 import { isPrimitive, type Variant } from "../../values/shape.ts";
-import { matches, type Sql, stringLiteral, when } from "../../values/sql.ts";
+import { and, matches, type Sql, stringLiteral, when } from "../../values/sql.ts";
 import { toPlain } from "../../values/text.ts";
 import { groupsOf, isoText, parseIso, toTimestamp } from "../../values/time.ts";
 import { bind, date, number, object, string, type Value, whole } from "../../values/value.ts";
@@ -122,9 +124,14 @@ function instantOf(local: Value, zone: Value): Value {
 
 function decimal(value: Value, given: Value): Value {
   const places = fixed(given, "decimal() with these places");
-  return argument("decimal", "number", value, "number", ({ sql }) =>
-    isPlaces(places) ? number(rounded(sql, places)) : refused("decimal", "places", given),
-  );
+  return argument("decimal", "number", value, "number", ({ sql }) => {
+    if (!isPlaces(places)) return refused("decimal", "places", given);
+    const isBeyond = and(isFiniteNumber(sql), `(abs(${sql}) * ${SCALES[places]}D >= ${MOST_UNITS}D)`);
+    return choose(
+      [[isBeyond, failBeyond("decimal() of so large a number", `string(${sql})`)]],
+      number(rounded(sql, places)),
+    );
+  });
 }
 
 function exactDay({ sql: time }: Value, path: Value): Value {
