@@ -3,9 +3,9 @@ import { tuned } from "../support/tuned.ts";
 import { randomPipelines } from "./random/index.ts";
 import { checkNothingIsLost, compareResults, compareTrees, partitionRows } from "./reference.ts";
 
-const LAMBDAS_PER_SEED = 250;
+const LAMBDAS_PER_SEED = Number(process.env.LAMBDA_COUNT ?? 250);
 
-// LAMBDA_SEEDS=1-80 runs 20,000 lambdas.
+// LAMBDA_SEEDS=1-100 LAMBDA_COUNT=1000 runs 100,000 lambdas.
 const [first, last = first] = (process.env.LAMBDA_SEEDS ?? "1").split("-").map(Number);
 const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 

@@ -1,3 +1,4 @@
+import { printable } from "../printable.ts";
 import type { Primitive } from "../schema/types.ts";
 import { BUILTINS } from "./builtins/index.ts";
 import { literalText } from "./equal.ts";
@@ -12,7 +13,7 @@ const list = (exprs: readonly Expr[]): string => exprs.map(printExpr).join(", ")
 
 /** A column's name, in backquotes where SQL would need them. */
 export function printName(name: string): string {
-  return isIdentifier(name) ? name : `\`${JSON.stringify(name).slice(1, -1).replaceAll("`", "``")}\``;
+  return isIdentifier(name) ? name : `\`${printable(JSON.stringify(name).slice(1, -1)).replaceAll("`", "``")}\``;
 }
 
 export function printSite({ file, line, column }: Site): string {

@@ -222,6 +222,9 @@ function completeUnion(origin: Of<"object">, declared: UnionType, call: Call): D
 function completeObject(origin: Of<"object">, declared: Known, call: Call): Known {
   if (declared === undefined || declared.kind === "struct")
     return buildObject(origin, new ObjectBuilder(declared, call));
+  if (origin.standsAlone && declared.kind === "map") {
+    return orAbsent(buildObject(origin, new ObjectBuilder(undefined, call)) ?? declared, declared.absent);
+  }
   if (declared.kind === "union") return completeUnion(origin, declared, call);
   const options = origin.entries.flatMap((entry) =>
     "name" in entry ? entry.value : "computed" in entry ? entry.computed : [],

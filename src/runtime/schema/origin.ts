@@ -23,7 +23,13 @@ export type Origin = {
   | { readonly kind: "miss" }
   /** `isPresent` behind `??`. */
   | { readonly kind: "argument"; readonly path: ArgumentPath; readonly isPresent?: true }
-  | { readonly kind: "object"; readonly entries: readonly OriginEntry[]; readonly tuple?: true }
+  /** `standsAlone` where its entries say more than the type around it, a Record of all that they hold. */
+  | {
+      readonly kind: "object";
+      readonly entries: readonly OriginEntry[];
+      readonly tuple?: true;
+      readonly standsAlone?: true;
+    }
   | { readonly kind: "list"; readonly items: Origin }
   | { readonly kind: "either"; readonly options: readonly Origin[] }
 );

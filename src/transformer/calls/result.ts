@@ -40,32 +40,29 @@ function isFixedKey(key: ts.Expression, call: ts.CallExpression, resolver: Resol
 }
 
 /** For `{ a: f, b: g }`, whose encoder is for `{ a: f(row), b: g(row) }`. */
-function objectOfResults(
-  functions: readonly Passed[],
-  traces: readonly (Trace | undefined)[],
-  resolver: Resolver,
-): Trace | undefined {
-  const traceOf = ({ node }: Passed, index: number): Trace =>
-    traces[index] ?? { kind: "value", type: resolver.signaturesOf(resolver.typeOf(node))[0]?.getReturnType() };
+function objectOfResults(functions: readonly Passed[], traces: readonly Trace[]): Trace | undefined {
   const names = [...new Set(functions.map(({ key }) => key))];
   if (names.length === 0 || !names.every((name) => name !== undefined)) return undefined;
   const resultOf = (name: string): Trace =>
-    either(functions.flatMap((passed, index) => (passed.key === name ? traceOf(passed, index) : [])));
+    either(functions.flatMap((passed, index) => (passed.key === name ? traces[index] : [])));
   return { kind: "object", entries: names.map((name) => ({ name, value: resultOf(name) })) };
 }
 
-function traceOfResults(call: TaggedCall, slot: Slot, resolver: Resolver): Trace | undefined {
+const returnTypeOf = (fn: ts.Node, resolver: Resolver): ts.Type | undefined =>
+  resolver.signaturesOf(resolver.typeOf(fn))[0]?.getReturnType();
+
+function traceOfResults(call: TaggedCall, slot: Slot, type: ts.Type, resolver: Resolver): Trace | undefined {
   const tracer = new Tracer(resolver);
   const functions = functionsPassed(slot, resolver);
   const traces = functions.map(({ node }) => {
     const fn = functionAt(node, resolver);
-    if (fn === undefined) return undefined;
+    if (fn === undefined) return tracer.fromType(slot.action === "items" ? type : (returnTypeOf(node, resolver) ?? type));
     const returned = tracer.returned(rootFrame(fn));
     const trace = slot.action === "items" ? itemsOfResult(returned) : returned;
     return call.node.typeArguments || (fn.type && contains(node, fn)) ? asDeclared(trace) : trace;
   });
-  if (slot.property === "*") return objectOfResults(functions, traces, resolver);
-  return traces.length > 0 && traces.every((trace) => trace !== undefined) ? either(traces) : undefined;
+  if (slot.property === "*") return objectOfResults(functions, traces);
+  return traces.length > 0 ? either(traces) : undefined;
 }
 
 const itemsOfResult = (returned: Trace): Trace =>
@@ -91,7 +88,7 @@ export function resultCode(
   const { resolver, encoders } = file;
   const slot = resultSlot(call);
   if (slot === undefined) return encoder;
-  const trace = traceOfResults(call, slot, resolver);
+  const trace = traceOfResults(call, slot, type, resolver);
   const keys: string[] = [];
   const types = encoders.resultTypes(call.node);
   const describer = new Describer({

@@ -1,6 +1,7 @@
 import { ts } from "ts-morph";
 import {
   accessedName,
+  descendants,
   type FunctionNode,
   isAccess,
   isConst,
@@ -10,14 +11,22 @@ import {
 } from "../syntax/nodes.ts";
 import type { Resolver } from "../syntax/resolver.ts";
 import { either, itemsOf, listOf, MISS, missesOf, NOTHING, optionsOf, partOf, type Trace, UNKNOWN } from "./trace.ts";
-import type { Frame, Tracer } from "./tracer.ts";
+import type { CallFrame, Frame, Tracer } from "./tracer.ts";
 
 const KEEP_ITEMS = /^(filter|slice|sort|toSorted|reverse|toReversed|values|toArray|take|drop)$/;
 const GIVE_AN_ITEM = /^(at|find|findLast|pop|shift)$/;
 const VISIT_ITEMS = /^(map|flatMap|filter|forEach|find.*|some|every)$/;
 
-/** The function that `expression` is likely to be, if its text is in the project. */
-export function functionAt(expression: ts.Node, resolver: Resolver, depth = 0): FunctionNode | undefined {
+/** Asked about the end of a longer function, the checker can overflow the stack, and is unusable afterwards. */
+const MAX_NODES = 4000;
+
+/** The function that `expression` is likely to be, if its text is in the project and is not too long to follow. */
+export function functionAt(expression: ts.Node, resolver: Resolver): FunctionNode | undefined {
+  const fn = declaredAt(expression, resolver, 0);
+  return fn && (fn.end - fn.pos <= MAX_NODES || [...descendants(fn)].length <= MAX_NODES) ? fn : undefined;
+}
+
+function declaredAt(expression: ts.Node, resolver: Resolver, depth: number): FunctionNode | undefined {
   if (ts.isMethodDeclaration(expression)) return expression as FunctionNode;
   const node = unwrap(expression as ts.Expression);
   if (isFunctionLiteral(node)) return node;
@@ -25,7 +34,7 @@ export function functionAt(expression: ts.Node, resolver: Resolver, depth = 0): 
   if (ts.isCallExpression(node)) {
     // `opaque(fn)` and other wrappers keep the type of their function, and a factory has that of the one that it returns.
     const made = resolver.signaturesOf(resolver.typeOf(node))[0]?.declaration;
-    const [wrapped] = node.arguments.flatMap((arg) => functionAt(arg, resolver, depth + 1) ?? []);
+    const [wrapped] = node.arguments.flatMap((arg) => declaredAt(arg, resolver, depth + 1) ?? []);
     return made && "body" in made && made.body && (wrapped ?? made) === made ? (made as FunctionNode) : undefined;
   }
   const declarations = resolver.symbolAt(isAccess(node) ? (accessedName(node) ?? node) : node)?.declarations ?? [];
@@ -34,7 +43,7 @@ export function functionAt(expression: ts.Node, resolver: Resolver, depth = 0): 
   if (ts.isFunctionLike(declaration))
     return "body" in declaration && declaration.body ? (declaration as FunctionNode) : undefined;
   const holdsIt = isConst(declaration) || ts.isPropertyAssignment(declaration) || ts.isPropertyDeclaration(declaration);
-  return holdsIt && declaration.initializer ? functionAt(declaration.initializer, resolver, depth + 1) : undefined;
+  return holdsIt && declaration.initializer ? declaredAt(declaration.initializer, resolver, depth + 1) : undefined;
 }
 
 /** The call of `callee` from `caller`, unless its text is not at hand or it is being called already. */
@@ -43,7 +52,7 @@ export function enter(
   args: readonly Trace[],
   caller: Frame,
   { resolver }: Tracer,
-): Frame | undefined {
+): CallFrame | undefined {
   const fn = functionAt(callee, resolver);
   for (let frame: Frame | undefined = caller; frame; frame = frame.caller) if (frame.fn === fn) return undefined;
   return fn && { fn, args, caller, variables: new Map() };

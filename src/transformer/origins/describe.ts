@@ -1,8 +1,10 @@
 // Turns the trace of a function's result into the `Origin` that the plan needs, with a type wherever nothing else gives one.
+
 import { ts } from "ts-morph";
 import type { Origin, OriginEntry } from "../../runtime/schema/origin.ts";
 import type { DataType } from "../../runtime/schema/types.ts";
 import type { Resolver } from "../syntax/resolver.ts";
+import { isOfObjectLiteral } from "../types/checker.ts";
 import type { Trace, TraceEntry } from "./trace.ts";
 
 export interface Describing {
@@ -100,9 +102,26 @@ export class Describer {
         ? VALUE
         : { kind: "either", options: options.filter((each) => each !== ABSENT) };
     }
+    const own = this.#isLooseRecord(trace.entries, declared)
+      ? trace.entries.map((entry) => this.#entry(entry, undefined, true))
+      : [];
+    if (own.length > 0 && own.every((entry) => entry !== undefined))
+      return { kind: "object", entries: own, standsAlone: true };
     const entries = trace.entries.flatMap((entry) => this.#entry(entry, declared, false) ?? []);
     const saysMore = entries.some((entry) => !("name" in entry) || !addsNothing(entry.value));
     return saysMore ? { kind: "object", entries, tuple: trace.tuple } : VALUE;
+  }
+
+  /** TypeScript takes `{ id, [key]: value }` for a Record, whose one type of value would blur those of its fields. */
+  #isLooseRecord(entries: readonly TraceEntry[], declared: readonly ts.Type[]): boolean {
+    if (!entries.some((entry) => "computed" in entry)) return false;
+    return declared
+      .map((type) => type.getNonNullableType())
+      .some((type) => {
+        const stored =
+          isOfObjectLiteral(type) && type.getProperties().length > 0 ? this.#context.derive(type) : undefined;
+        return stored?.kind === "map" && (stored.value.kind === "mixed" || stored.value.absent !== undefined);
+      });
   }
 
   /** A name that `declared` lacks is kept if it `isWanted`, as one that a spread brings is. */

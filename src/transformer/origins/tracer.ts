@@ -31,18 +31,23 @@ const MAX_STEPS = 3000;
 
 /** One call of a function, with what its parameters stand for. */
 export interface Frame {
-  readonly fn: FunctionNode;
+  /** Left out for code whose caller is not known. */
+  readonly fn?: FunctionNode;
   readonly args: readonly Trace[];
   readonly caller?: Frame;
   /** The variables that are being traced, or have been. */
   readonly variables: Map<ts.Symbol, Trace>;
 }
 
+export type CallFrame = Frame & { readonly fn: FunctionNode };
+
 const { SyntaxKind, TypeFlags } = ts;
 
 /** Follows values back through the text of a function and of its helpers, without regard to the order of statements. */
 export class Tracer {
   readonly resolver: Resolver;
+  /** The literals that `fromType` is inside. */
+  readonly #entered = new Set<ts.Node>();
   #steps = 0;
 
   constructor(resolver: Resolver) {
@@ -50,7 +55,7 @@ export class Tracer {
   }
 
   /** What a call gives. A generator gives a list. */
-  returned(frame: Frame): Trace {
+  returned(frame: CallFrame): Trace {
     const { fn } = frame;
     const { body } = fn;
     if (!ts.isBlock(body)) return this.under(fn.type, this.trace(body, frame));
@@ -86,7 +91,7 @@ export class Tracer {
   }
 
   /** Where the way to a value is lost, its type may still lead to the literal that made it. */
-  fromType(type: ts.Type, frame: Frame): Trace {
+  fromType(type: ts.Type, frame: Frame = { args: [], variables: new Map() }): Trace {
     const { checker } = this.resolver;
     const item = checker.isArrayType(type) ? type.getNumberIndexType() : undefined;
     const literal = (item ?? type).getSymbol()?.valueDeclaration;
@@ -98,8 +103,6 @@ export class Tracer {
     this.#entered.delete(literal);
     return { ...(item ? listOf(made) : made), type };
   }
-
-  readonly #entered = new Set<ts.Node>();
 
   #untyped(node: ts.Expression, frame: Frame): Trace {
     if (ts.isAssertionExpression(node) && !ts.isConstTypeReference(node.type)) {
@@ -194,7 +197,7 @@ export function isSplit(node: ts.Node): boolean {
 }
 
 /** The call of `fn` by the engine, with each parameter standing for itself. */
-export function rootFrame(fn: FunctionNode): Frame {
+export function rootFrame(fn: FunctionNode): CallFrame {
   const args = fn.parameters.map((_, position): Trace => ({ kind: "argument", path: [position] }));
   return { fn, args, variables: new Map() };
 }

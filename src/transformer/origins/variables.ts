@@ -125,7 +125,7 @@ export function traceVariable(name: ts.Identifier, current: Frame, tracer: Trace
     return UNKNOWN;
   }
   let frame: Frame | undefined = current;
-  while (frame && !contains(frame.fn, declaration)) frame = frame.caller;
+  while (frame && !(frame.fn && contains(frame.fn, declaration))) frame = frame.caller;
   if (frame === undefined) return UNKNOWN;
   const known = frame.variables.get(symbol);
   if (known) return known;

@@ -3,7 +3,7 @@ import { descendants, isAccess, isAssignment, isIncrement, MUTATOR, unwrap } fro
 import type { Resolver } from "../syntax/resolver.ts";
 import { enter, functionAt, standardName } from "./calls.ts";
 import { mayBeArgument } from "./trace.ts";
-import { type Frame, rootFrame, Tracer } from "./tracer.ts";
+import { type CallFrame, rootFrame, Tracer } from "./tracer.ts";
 
 /** The object that `node` changes in place, if it changes one. */
 function objectChanged(node: ts.Node, resolver: Resolver): ts.Expression | undefined {
@@ -21,7 +21,7 @@ function objectChanged(node: ts.Node, resolver: Resolver): ts.Expression | undef
   return written && isAccess(written) ? written.expression : undefined;
 }
 
-function changesArgumentIn(frame: Frame, tracer: Tracer): boolean {
+function changesArgumentIn(frame: CallFrame, tracer: Tracer): boolean {
   for (const node of descendants(frame.fn.body)) {
     const changed = objectChanged(node, tracer.resolver);
     if (changed && mayBeArgument(tracer.trace(changed, frame))) return true;

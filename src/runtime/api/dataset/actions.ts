@@ -3,6 +3,7 @@ import { encoderOf, perType } from "../../encoder/evaluate.ts";
 import type { ExplainOptions } from "../../plan/backend.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
+import { printable, printableLines } from "../../printable.ts";
 import { type Schema, schemaOf, treeString } from "../../schema/describe.ts";
 import { columnsIn } from "../dsl/resolve.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
@@ -14,6 +15,7 @@ import { QUERY, type Query } from "./query.ts";
 import { flatten, rowOf } from "./rows.ts";
 import { formatTable } from "./show.ts";
 
+const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 const SHOWN_ROWS = 20;
 const SHOWN_WIDTH = 20;
 
@@ -43,6 +45,18 @@ export class DatasetActions<T> implements AsyncIterable<T> {
     return encoderOfRows(rowType(this[QUERY].plan)) as Encoder<T>;
   }
 
+  /** What `console.log` shows in Node.js. A schema that has to be waited for is not asked for. */
+  [INSPECT](): string {
+    try {
+      const columns = this.schema.fields.map(
+        ({ name, type, nullable }) => `${name}: ${type}${nullable ? " | null" : ""}`,
+      );
+      return printable(`Dataset { ${columns.join(", ")} }`);
+    } catch (error) {
+      return printable(`Dataset { no schema: ${error instanceof Error ? error.message : error} }`);
+    }
+  }
+
   /** Prints the schema as a tree. */
   printSchema(): void {
     console.log(treeString(rowType(this[QUERY].plan)));
@@ -56,7 +70,7 @@ export class DatasetActions<T> implements AsyncIterable<T> {
   async explain(options?: Abortable<ExplainOptions>): Promise<string> {
     const query = this[QUERY];
     const checked = optionsOf(options, EXPLAIN_OPTIONS, "explain");
-    return query.run((plan) => query.backend.explain(plan, checked), checked.signal);
+    return printableLines(await query.run((plan) => query.backend.explain(plan, checked), checked.signal));
   }
 
   /** All the rows, as an array. */
