@@ -1,3 +1,5 @@
+import { printableLines } from "./printable.ts";
+
 const MOST_REMEMBERED = 10_000;
 
 const given = /* @__PURE__ */ new Set<string>();
@@ -7,7 +9,7 @@ export function warnOnce(message: string, topic = message): void {
   if (given.has(topic)) return;
   if (given.size === MOST_REMEMBERED) given.clear();
   given.add(topic);
-  console.warn(`clearset: ${message}`);
+  console.warn(`clearset: ${printableLines(message)}`);
 }
 
 /** Plain data, so that it can come from a worker. */
@@ -28,5 +30,5 @@ export function warnOfRead(options: object, { topic, message }: Warning): void {
   read[TOPICS] ??= new Set();
   if (read[TOPICS].has(topic)) return;
   read[TOPICS].add(topic);
-  console.warn(`clearset: ${message}`);
+  console.warn(`clearset: ${printableLines(message)}`);
 }

@@ -1,4 +1,5 @@
 import type { BadRow } from "../plan/file-options.ts";
+import { printable } from "../printable.ts";
 
 const SHOWN_CHARACTERS = 80;
 
@@ -13,7 +14,7 @@ export interface RowFault extends Omit<BadRow, "message"> {
 
 /** Text from a file, cut short and safe to print. */
 export function quoted(text: string): string {
-  return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+  return printable(JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text));
 }
 
 /** Plain data, with a message such as `a.csv, line 3, column "age": expected int, found "x".` */

@@ -1,3 +1,5 @@
+import { printableLines } from "../printable.ts";
+
 /** A failure that Spark reported, or a failure to reach it. */
 export class SparkError extends Error {
   override readonly name = "SparkError";
@@ -5,7 +7,7 @@ export class SparkError extends Error {
   readonly code: string;
 
   constructor(message: string, code: string) {
-    super(message);
+    super(printableLines(message));
     this.code = code;
   }
 }

@@ -1,6 +1,7 @@
 import { ts } from "ts-morph";
 import type { FileContext } from "../context.ts";
 import { changesArgument } from "../origins/writes.ts";
+import type { Resolver } from "../syntax/resolver.ts";
 import { functionsPassed } from "./passed.ts";
 import { type Slot, slotsFor, type TaggedCall } from "./recognize.ts";
 
@@ -17,11 +18,23 @@ export function addArguments(call: ts.CallExpression, texts: readonly (string | 
   });
 }
 
+/** Whether an argument is sure to be options that hold an encoder. */
+export function bringsEncoder(arg: ts.Expression, resolver: Resolver): boolean {
+  const { checker } = resolver;
+  const property = checker.getPropertyOfType(resolver.typeOf(arg), "encoder");
+  // A Dataset has a getter of that name, and a new column may be called so too.
+  if (property === undefined || property.flags & (ts.SymbolFlags.Optional | ts.SymbolFlags.GetAccessor)) return false;
+  return checker.getTypeOfSymbol(property).getProperty("decodeMany") !== undefined;
+}
+
+export const isUntypedRead = (call: TaggedCall): boolean =>
+  call.node.typeArguments === undefined && slotsFor(call, "untyped").length > 0;
+
 /** When each mark is due. */
-const MARKS: Readonly<Record<string, (slot: Slot, file: FileContext) => boolean>> = {
+const MARKS: Readonly<Record<string, (call: TaggedCall, slot: Slot, file: FileContext) => boolean>> = {
   // Without it, a read cannot tell whether no type was given or no compiler ran.
-  untyped: () => true,
-  changesRow: (slot, { resolver }) =>
+  untyped: (call, { args }, { resolver }) => isUntypedRead(call) && !args.some((arg) => bringsEncoder(arg, resolver)),
+  changesRow: (_, slot, { resolver }) =>
     functionsPassed(slot, resolver).some(({ node }) => changesArgument(node, resolver)),
 };
 
@@ -29,7 +42,8 @@ const MARKS: Readonly<Record<string, (slot: Slot, file: FileContext) => boolean>
 export function addMarks(call: TaggedCall, file: FileContext): void {
   const given = call.node.arguments;
   for (const slot of slotsFor(call, ...Object.keys(MARKS))) {
-    if (given.length > slot.index + 1 || given.some(ts.isSpreadElement) || !MARKS[slot.action](slot, file)) continue;
+    if (given.length > slot.index + 1 || given.some(ts.isSpreadElement) || !MARKS[slot.action](call, slot, file))
+      continue;
     addArguments(call.node, [...Array(slot.index + 1 - given.length), JSON.stringify(slot.action)], file);
   }
 }

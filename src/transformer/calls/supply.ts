@@ -5,7 +5,7 @@ import { CALL_ERRORS } from "../diagnostics/lambdas.ts";
 import { TYPE_DIAGNOSTICS } from "../diagnostics/types.ts";
 import type { Diagnostic } from "../result.ts";
 import type { Resolver } from "../syntax/resolver.ts";
-import { addArguments } from "./marks.ts";
+import { addArguments, bringsEncoder, isUntypedRead } from "./marks.ts";
 import { type Slot, slotsFor, type TaggedCall } from "./recognize.ts";
 import { noteOnGivenEncoder, resultCode } from "./result.ts";
 import { reportTypeError } from "./type-errors.ts";
@@ -16,15 +16,6 @@ function encodedType(slot: Slot, { checker }: Resolver): ts.Type {
   const [encoded] = encoder.aliasTypeArguments ?? checker.getTypeArguments(encoder as ts.TypeReference);
   if (encoded === undefined) throw new Error(`the parameter ${slot.parameter} is not an Encoder`);
   return encoded;
-}
-
-/** Whether an argument is sure to be options that hold an encoder. */
-function bringsEncoder(arg: ts.Expression, resolver: Resolver): boolean {
-  const { checker } = resolver;
-  const property = checker.getPropertyOfType(resolver.typeOf(arg), "encoder");
-  // A Dataset has a getter of that name, and a new column may be called so too.
-  if (property === undefined || property.flags & (ts.SymbolFlags.Optional | ts.SymbolFlags.GetAccessor)) return false;
-  return checker.getTypeOfSymbol(property).getProperty("decodeMany") !== undefined;
 }
 
 /** The codes of the errors that the plan can settle, since it knows the columns of a DataFrame. */
@@ -45,6 +36,7 @@ function encoderCode(call: TaggedCall, slot: Slot, file: FileContext): string | 
 
 /** Passes an encoder for each parameter that is tagged `supply`, and that the caller has left out. */
 export function supplyEncoders(call: TaggedCall, file: FileContext): void {
+  if (isUntypedRead(call)) return;
   const { node, method } = call;
   const given = node.arguments;
   const missing = slotsFor(call, "supply").filter(

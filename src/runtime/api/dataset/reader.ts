@@ -19,8 +19,13 @@ import { typedRows } from "./rows.ts";
 export type Paths = Location | readonly Location[];
 
 export interface ReadFormat {
-  /** Reads rows of the encoder's type. This needs no compiler. */
-  <T>(path: Paths, options: ReadOptions & { readonly encoder: Encoder<T> }): Dataset<T>;
+  /**
+   * Reads rows of the encoder's type. This needs no compiler, unless the options have the type `any` and no encoder.
+   *
+   * @clearset untyped options
+   * @clearset supply encoder
+   */
+  <T>(path: Paths, options: ReadOptions & { readonly encoder: Encoder<T> }, encoder?: Encoder<T>): Dataset<T>;
   /**
    * Infers the columns from the data. Where the compiler does not run, say that this is meant with `{ infer: true }`.
    *
