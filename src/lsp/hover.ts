@@ -35,7 +35,7 @@ function aboutFunction(analysis: Analysis, verdict: Verdict): string[] {
   return [
     `**clearset: ${label}.** ${meaning}`,
     ...(expression === undefined ? [] : [fenced(expression)]),
-    ...(reason === undefined ? [] : [prose(`Not lifted: ${reason}.`)]),
+    ...(reason === undefined ? [] : [prose(`Reason: ${reason}.`)]),
     ...(pinned ? [prose(`Kept on the calling thread: ${pinned.reason} (${place}).`)] : []),
     ...[...new Set(remedies)].map(prose),
   ];

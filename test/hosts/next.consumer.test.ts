@@ -5,7 +5,6 @@ import { BAD_ROW, expectProbe, followEdits, GLANCE, withBadRow, withToolchains }
 const project = withToolchains("next@16", "react@19", "react-dom@19", "@types/react@19", "typescript@6.0");
 
 const route = (name) => `import { ${name} } from "../../probe.ts";
-  export const dynamic = "force-dynamic";
   export const GET = async () => Response.json(await ${name}());`;
 
 const SETTINGS = `{
@@ -19,6 +18,8 @@ const site = (config = `clearset(${SETTINGS})`) =>
     "next.config.mjs": `import clearset from "clearset/next"; export default ${config};`,
     "src/app/probe/route.ts": route("probe"),
     "src/app/glance/route.ts": route("glance"),
+    "src/app/trace/route.ts": `import { dataset } from "clearset";
+      export const GET = () => { dataset([{ n: 1 }]).filter((row) => row.n > 0); throw new Error("mine"); };`,
     "src/app/layout.tsx": "export default ({ children }) => <html><body>{children}</body></html>;",
     "src/app/page.tsx": `"use client";
       import { encoderFor } from "clearset";
@@ -45,7 +46,7 @@ describe.each(["--turbopack", "--webpack"])("%s", (bundler) => {
     const app = site(`clearset(async () => (${SETTINGS}))`);
     expect((await succeeds(app.tool("next", "build", bundler))).output).not.toMatch(/warning/i);
     const server = await serve(app, "start");
-    // Next maps a stack only as it logs it.
+    // Next maps a stack only as it logs it, which the next test checks.
     expectProbe(await server.json("/probe"), /\.next/);
     expect(await server.text("/")).toContain("n+text+at");
   });
@@ -55,6 +56,8 @@ describe.each(["--turbopack", "--webpack"])("%s", (bundler) => {
     const server = await serve(app, "dev", bundler);
     const until = (check) => vi.waitFor(check, { timeout: 120_000, interval: 300 });
     expect(await server.json("/glance")).toEqual(GLANCE);
+    await server.text("/trace");
+    await until(() => expect(server.printed.output).toMatch(/trace\/route\.ts:2:8[78]/));
     await followEdits(app, (expected) => until(async () => expect(await server.json("/glance")).toEqual(expected)));
     withBadRow(app);
     await until(async () => expect((await server.text("/glance")) + server.printed.output).toMatch(BAD_ROW));
