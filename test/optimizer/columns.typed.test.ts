@@ -1,4 +1,4 @@
-import { dataset, max, opaque, sum } from "clearset";
+import { aggregator, dataset, max, opaque, sum } from "clearset";
 import { describe, expect, test } from "vitest";
 import { people, pets, planOf } from "./tables.typed.ts";
 
@@ -30,6 +30,27 @@ describe("pruning columns", () => {
     expect(await columnsRead(grouped.agg({ a: sum("pay"), b: max("name") }).map((x) => x.a))).toEqual(["<id,pay>"]);
     const kept = grouped.agg({ a: sum("pay"), b: sum(opaque((x) => x.name.length)) }).map((x) => x.a);
     expect((await planOf(kept)).join()).toContain("closure");
+  });
+  test("looks inside group functions, partition functions and aggregators", async () => {
+    const byId = people.groupByKey((x) => x.id);
+    const zips = aggregator<Awaited<ReturnType<typeof people.first>>, number[], number>({
+      zero: () => [],
+      reduce: (all, x) => all.concat(all.push(x.home.zip)),
+      merge: (a, b) => [...a, ...b],
+      finish: (all) => all.length,
+    });
+    expect(await columnsRead(byId.mapGroups((_, rows) => Array.from(rows, (x) => x.name)))).toEqual(["<id,name>"]);
+    expect(await columnsRead(byId.flatMapGroups((_, rows) => rows))).toEqual([EVERYTHING]);
+    expect(await columnsRead(people.mapPartitions((rows) => Array.from(rows, (x) => x.pay)))).toEqual(["<pay>"]);
+    expect(await columnsRead(byId.agg({ zips }))).toEqual(["<id,home<zip>>"]);
+  });
+  test("explain says where each function runs", async () => {
+    let calls = 0;
+    const plan = await people
+      .mapPartitions((rows) => rows)
+      .map(() => calls++)
+      .explain();
+    expect(plan).toMatch(/\[calling thread: `calls\+\+` changes .*columns\.typed\.test\.ts:\d+:\d+\].*\[portable\]/s);
   });
   test("keeps every column for distinct", async () => {
     expect(await columnsRead(people.distinct().map((x) => x.id))).toEqual([EVERYTHING]);

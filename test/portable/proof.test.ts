@@ -19,7 +19,7 @@ const fib = (n: number): number => (n < 2 ? n : fib(n - 1) + fib(n - 2));
 function* pairs<T>(items: Iterable<T>) { let last; for (const item of items) { if (last) yield [last, item]; last = item; } }
 const isUser = picomatch("user[1-9]"), digest = pure((text: string) => createHash("md5").update(text).digest("hex"));
 const late = picomatch("b/*"); function reset() { late.state = 1; }
-isUser.label = "set up";
+isUser.label = "set up"; function patch() { library.hooks.run = () => 0; }
 `;
 
 /** Bodies of functions of the row `e`, with the fields that each reads where that is not obvious. */
@@ -46,6 +46,7 @@ const PORTABLE = {
   "a copy of bytes": ["const copy = new Uint8Array(e.bytes); copy[0] = 9; return [copy, new DataView(copy.buffer).getUint16(0), Buffer.from(e.text).toString('hex')];"],
   "a table that a loop fills, in another file": ["return [crc(e.text), sum(e.user), library.crc('')];"],
   "a table of functions": ["return broken(e.text);"],
+  "an exported object of functions": ["return library.texts.initials(e.tags);"],
   "two variables of one name": ["return [clip(e.tags), limit, pad(e.user), reversed(e.text)];"],
   enums: ["return [Level.High, Level[e.id]];"],
   classes: ["const stack = Stack.of(e.tags).push('top'); return [stack.pop(), stack.size];"],
@@ -70,6 +71,7 @@ const PINNED = {
   "a pattern of targets": ["^[state.n] = [1];", "outlives"],
   "a helper": ["return append(seen, e.id);", "`list.push(item)` changes"],
   "a method of a constant": ["tools.log();", "`calls++` changes"],
+  "an exported object that another file changes": ["return library.hooks.run(e.id);", "changes something"],
   "a memo": ["return remembered(e.text);", "`memo.set(text, crc(text))` changes"],
   "a counter from a factory": ["return next();", "`count++` changes"],
   "an object that a factory hands out": ["return held().n;", "`held` shares an object"],
@@ -117,6 +119,9 @@ const OTHERS = {
   memo: "each(pure((e) => remembered(e.text)))",
   setUp: "each(pure((e) => Object.entries(isUser)))",
   folds: "aggregator<Event, number[], number>({ zero: () => new Array(4).fill(0), reduce(bins, e) { for (const t of e.tags) bins[t.length % 4]++; return bins; }, merge: (a, b) => { b.forEach((n, i) => { a[i] += n; }); return a; }, finish: (bins) => bins.sort()[0] })",
+  service: "new (class { #base = 3; readonly names = new Set(['a']); count = 0; private depth(n: number): number { return n ? this.depth(n - 1) + this.#base : this.count; } #known = (t: string) => this.names.has(t); fn = each((e) => [this.depth(e.id), e.tags.filter(this.#known)]); })().fn",
+  countingService: "new (class { count = 0; private bump() { return this.count++; } fn = each(() => this.bump()); })().fn",
+  overridable: "new (class { one() { return 1; } fn = each(() => this.one()); })().fn",
   early: "each(longerThan(floor++))",
   lateSetUp: "each(pure((e) => { for (;;) return [late, e.id]; }))",
   opaque: "each(opaque((e) => crc(e.text)))",
@@ -197,7 +202,7 @@ describe("a portable function gives the same as written and as shipped", () => {
     expect(shipped(lambda)("key", rows)).toEqual(lambda.fn("key", structuredClone(events)));
   });
 
-  test.each(["factory", "package", "memo", "setUp"])("%s", (name) => {
+  test.each(["factory", "package", "memo", "setUp", "service"])("%s", (name) => {
     expect(other(name).verdict.pinned).toBeUndefined();
     expectSameOnRows(other(name).lambda);
   });
@@ -212,6 +217,8 @@ describe("a function stays on the calling thread for", () => {
 
   test.each([
     ["early", "`floor` may have changed"],
+    ["countingService", "`this.count++` changes"],
+    ["overridable", "`this.one` is not known"],
     ["opaque", "wrapped in `opaque`"],
     ["pinnedGroup", "outlives"],
     ["storesOuter", "shares an object"],

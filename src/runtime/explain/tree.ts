@@ -1,5 +1,4 @@
-import { compiledLambda } from "../expression/lambda.ts";
-import type { Site } from "../expression/nodes.ts";
+import type { Placed, Site } from "../expression/nodes.ts";
 import { printSite } from "../expression/print.ts";
 import { closuresOf } from "../optimizer/closure-arguments.ts";
 import type { Plan } from "../plan/nodes.ts";
@@ -15,14 +14,17 @@ interface Line {
 /** Extra text for a node's line, such as its measurements. */
 export type Annotate = (plan: Plan) => string;
 
-const describeNeed = (at: Site | undefined, reason: string): string => (at ? `${printSite(at)}: ${reason}` : reason);
+function describeNeed({ at, portable, pinned }: Placed & { readonly at?: Site }, reason: string): string {
+  const why = pinned ? `: ${pinned.reason}${pinned.at ? `, ${printSite(pinned.at)}` : ""}` : "";
+  return `${at ? `${printSite(at)}: ` : ""}${reason} [${portable ? "portable" : `calling thread${why}`}]`;
+}
 
 /** Each of the user's functions that this node hands objects to, with its place and the reason. */
 function objectNeeds(plan: Plan): string[] {
-  const needs = closuresOf(plan).map(({ at, reason }) => describeNeed(at, reason));
+  const needs = closuresOf(plan).map((closure) => describeNeed(closure, closure.reason));
   if (plan.kind !== "mapPartitions" && plan.kind !== "mapGroups") return needs;
   const rows = plan.kind === "mapGroups" ? "a group's rows" : "a partition's rows";
-  return [...needs, describeNeed(plan.at ?? compiledLambda(plan.fn)?.at, `the function takes ${rows} as objects`)];
+  return [...needs, describeNeed(plan, `the function takes ${rows} as objects`)];
 }
 
 const STREAMING: ReadonlySet<Plan["kind"]> = new Set(["filter", "project", "flatMap"]);

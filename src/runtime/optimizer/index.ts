@@ -2,6 +2,7 @@ import type { Plan } from "../plan/nodes.ts";
 import { mapExpressions, mapInputs } from "../plan/traverse.ts";
 import { narrowClosureArguments, shareDecodedRows } from "./closure-arguments.ts";
 import { shareSubexpressions } from "./expression/share.ts";
+import { narrowFunctionInputs } from "./function-inputs.ts";
 import { pruneColumns } from "./prune.ts";
 import { dropTrueFilter, simplifyExpressions } from "./rules/expressions.ts";
 import {
@@ -78,6 +79,7 @@ function shareCommonSubexpressions(plan: Plan): Plan {
 
 const PASSES: readonly ((plan: Plan) => Plan)[] = [
   applying(RULES),
+  narrowFunctionInputs,
   shareDecodedRows,
   narrowClosureArguments,
   pruneColumns,

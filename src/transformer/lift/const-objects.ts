@@ -11,7 +11,7 @@ export function holderOf(literal: ts.ObjectLiteralExpression, resolver: Resolver
 }
 
 /** The uses of the variable that `name` declares, in every file of the project, under the names that imports give it. */
-function usesEverywhere(name: ts.Identifier, resolver: Resolver): ts.Node[] {
+export function usesEverywhere(name: ts.Identifier, resolver: Resolver): ts.Node[] {
   const symbol = resolver.symbolAt(name);
   const files = resolver.program
     .getSourceFiles()

@@ -1,8 +1,8 @@
 // Which declarations give the same value when their text runs again on another thread.
 import { ts } from "ts-morph";
-import { assignmentsTo, isNeverMutated, onlyReads } from "../lift/mutation.ts";
-import { contains, enclosingFunction, hasModifier } from "../syntax/nodes.ts";
-import { identifiersNamed } from "../syntax/resolver.ts";
+import { usesEverywhere } from "../lift/const-objects.ts";
+import { assignmentsTo, isMemberAssigned, isNeverMutated, isSeenByOtherFiles, onlyReads } from "../lift/mutation.ts";
+import { contains, enclosingFunction, hasModifier, isDecorated } from "../syntax/nodes.ts";
 import { isImmutable } from "./data.ts";
 import { isProjectSource } from "./imports.ts";
 import type { Declared, Shippable } from "./links.ts";
@@ -17,6 +17,17 @@ export function shippable(symbol: ts.Symbol): Shippable | undefined {
   if (ts.isVariableDeclaration(node)) return ts.isVariableStatement(node.parent.parent) ? node : undefined;
   const isNamed = ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node);
   return isNamed || ts.isExportAssignment(node) ? node : undefined;
+}
+
+/** The method or arrow that `this.name` is sure to be, since no subclass or assignment can replace it. */
+export function privateMethod(
+  symbol: ts.Symbol | undefined,
+): ts.MethodDeclaration | ts.PropertyDeclaration | undefined {
+  const node = symbol?.declarations?.at(-1);
+  if (!symbol || !node || isDecorated(node) || isMemberAssigned(symbol)) return undefined;
+  if (!symbol.name.startsWith("#") && !hasModifier(node, ts.ModifierFlags.Private)) return undefined;
+  if (ts.isMethodDeclaration(node)) return node.body && node;
+  return ts.isPropertyDeclaration(node) && node.initializer && ts.isArrowFunction(node.initializer) ? node : undefined;
 }
 
 export function nameOf(symbol: ts.Symbol): ts.Identifier | undefined {
@@ -40,13 +51,6 @@ export function setUpStatement(
   return isPlain && !isLater ? statement : undefined;
 }
 
-function isExported(name: ts.Identifier): boolean {
-  const file = name.getSourceFile();
-  if (enclosingFunction(name)) return false;
-  if (!ts.isExternalModule(file) || hasModifier(name.parent as ts.Declaration, ts.ModifierFlags.Export)) return true;
-  return identifiersNamed(file, name.text).some(({ parent }) => ts.isExportSpecifier(parent));
-}
-
 /** The outermost function around `use` that does not also hold `declaration`. */
 function witnessOf(use: ts.Node, declaration: ts.Node): ts.FunctionLikeDeclaration | undefined {
   const inner = enclosingFunction(use);
@@ -66,12 +70,14 @@ export function fixedDeclaration(symbol: ts.Symbol, { resolver, site }: Outside)
   if (name === undefined) return isFixedValue ? link : undefined;
   const isAssigned = assignmentsTo(name, resolver).length > 0;
   if (!isAssigned && (isFixedValue || isNeverMutated(name, resolver))) return link;
-  if (isCode || isExported(name)) return undefined;
+  if (isCode) return undefined;
+  const uses = isSeenByOtherFiles(name) ? usesEverywhere(name, resolver) : resolver.usesOf(name);
 
   const [setUp, witnesses] = [new Set<ts.Statement>(), new Set<ts.FunctionLikeDeclaration>()];
-  for (const use of resolver.usesOf(name, (each) => !contains(site, each) && !onlyReads(each, resolver))) {
+  for (const use of uses.filter((each) => !contains(site, each) && !onlyReads(each, resolver))) {
     // Only another module is sure to have run to its end.
-    const statement = node.getSourceFile() === site.getSourceFile() ? undefined : setUpStatement(use, node, site);
+    const hasRun = use.getSourceFile() === node.getSourceFile() && use.getSourceFile() !== site.getSourceFile();
+    const statement = hasRun ? setUpStatement(use, node, site) : undefined;
     const witness = witnessOf(use, node);
     if (statement) setUp.add(statement);
     else if (witness) witnesses.add(witness);

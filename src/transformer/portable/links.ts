@@ -21,7 +21,14 @@ export interface Captured {
 }
 
 export type Shippable =
-  ts.FunctionDeclaration | ts.ClassDeclaration | ts.EnumDeclaration | ts.VariableDeclaration | ts.ExportAssignment;
+  | ts.FunctionDeclaration
+  | ts.ClassDeclaration
+  | ts.EnumDeclaration
+  | ts.VariableDeclaration
+  | ts.ExportAssignment
+  /** A private member of the class whose code passes the function. */
+  | ts.MethodDeclaration
+  | ts.PropertyDeclaration;
 
 /** A declaration whose text is shipped, and runs again on each thread. */
 export interface Declared {

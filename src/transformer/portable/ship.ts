@@ -40,6 +40,7 @@ function inRunningOrder(pieces: readonly ts.Node[], last: ts.SourceFile): ts.Nod
   const depthOf = (node: ts.Node | undefined): number => (node ? 1 + depthOf(enclosingFunction(node)) : 0);
   const isFunction = (node: ts.Node): boolean =>
     ts.isFunctionDeclaration(node) ||
+    ts.isClassElement(node) ||
     (isConst(node) && !!node.initializer && isFunctionLiteral(unwrap(node.initializer)));
   const rank = (node: ts.Node): number => (isFunction(node) ? -1 : files.indexOf(node.getSourceFile()));
   return pieces.toSorted((a, b) => rank(a) - rank(b) || depthOf(a) - depthOf(b) || a.pos - b.pos);
@@ -126,6 +127,9 @@ function declare(
   const head = `const ${declared[0]?.name} = ${original}`;
   if (ts.isFunctionDeclaration(piece) || ts.isClassDeclaration(piece))
     script.copy(head, piece, ";", startOfExpression(piece));
+  else if (ts.isMethodDeclaration(piece))
+    script.copy(`${head}function${piece.asteriskToken ? "*" : ""} `, piece, ";", piece.name.end);
+  else if (ts.isPropertyDeclaration(piece)) script.copy(head, piece.initializer ?? piece, ";");
   else if (ts.isEnumDeclaration(piece)) script.add(`${head}${enumCode(piece, checker)};`);
   else if (ts.isExportAssignment(piece)) script.copy(`${head}(`, piece.expression, ");");
   else if (!ts.isVariableDeclaration(piece)) script.copy("", piece, ";");

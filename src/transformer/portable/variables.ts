@@ -48,6 +48,7 @@ export function writeVariable(name: ts.Identifier, values: Values, at: Place): v
 }
 
 export function readThis(node: ts.Node, frame: Frame): Values {
+  if (frame.proof.outside.isOurs(node)) return readOutside(node, frame);
   const owner = ownerOfThis(node);
   // A class's frame is that of its constructor and its fields.
   const wanted = ts.isConstructorDeclaration(owner) || ts.isPropertyDeclaration(owner) ? owner.parent : owner;
@@ -74,7 +75,9 @@ function load({ node, setUp, witnesses }: Declared, frame: Frame): void {
   if (ts.isVariableDeclaration(node)) bindName(node.name, evaluate(node.initializer, frame), frame);
   else if (ts.isExportAssignment(node)) proof.add(frame.results, evaluate(node.expression, frame));
   else if (ts.isClassDeclaration(node)) proof.add(frame.results, defineClass(node, frame));
-  else if (ts.isFunctionDeclaration(node)) proof.add(frame.results, [codeOf(node, frame)]);
+  else if (ts.isPropertyDeclaration(node)) proof.add(frame.results, evaluate(node.initializer, frame));
+  else if (ts.isFunctionDeclaration(node) || ts.isMethodDeclaration(node))
+    proof.add(frame.results, [codeOf(node, frame)]);
   else proof.add(frame.results, freshData({ node, frame }));
   for (const statement of setUp) if (enter(proof.loadFrame(statement))) run(statement, proof.loadFrame(statement));
   for (const witness of witnesses) {

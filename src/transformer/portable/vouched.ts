@@ -86,11 +86,11 @@ class Linker {
   #isFree(node: ts.Node, root: ts.Node): boolean {
     const isThis = node.kind === ts.SyntaxKind.ThisKeyword || node.kind === ts.SyntaxKind.SuperKeyword;
     if (isThis || (ts.isIdentifier(node) && node.text === "arguments" && isReference(node))) {
-      return !contains(root, ownerOfThis(node));
+      return !contains(root, ownerOfThis(node)) || (isThis && this.#outside.isOurs(node));
     }
     if (!(isAccess(node) ? this.#outside.isName(node) : ts.isIdentifier(node) && isReference(node))) return false;
     const declaration = this.#outside.symbolOf(node)?.valueDeclaration;
-    return declaration === undefined || !contains(root, declaration);
+    return isAccess(node) || declaration === undefined || !contains(root, declaration);
   }
 
   #link(use: ts.Node): void {

@@ -132,3 +132,13 @@ export const longerThan = (length: number) => (event: Event) => {
   for (const tag of event.tags) if (tag.length > length) return true;
   return false;
 };
+
+export const texts = {
+  initials(words: string[]) {
+    let letters = "";
+    for (const word of words) letters += word[0];
+    return letters;
+  },
+};
+
+export const hooks = { run: (n: number) => n };
