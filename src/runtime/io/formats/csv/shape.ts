@@ -45,16 +45,15 @@ export class ShapeScanner implements Scanner {
   readonly runawayHint: string;
   readonly #layout: CsvLayout;
   readonly #demands: Demands;
-  /** 1 for each byte that a blank line or a comment can start with. */
-  readonly #oddStarts = new Uint8Array(256).fill(1, 0, SPACE + 1);
+  /** What a line that is or may be a comment starts with, or -1. */
+  readonly #commentByte: number;
 
   constructor(layout: CsvLayout, demands: Demands) {
     this.rows = new RowScanner(layout.dialect);
     this.runawayHint = this.rows.runawayHint;
     this.#layout = layout;
     this.#demands = demands;
-    this.#oddStarts[this.rows.delimiter] = 1;
-    if (layout.dialect.comment !== "") this.#oddStarts[layout.dialect.comment ? this.rows.commentByte : HASH] = 1;
+    this.#commentByte = layout.dialect.comment === undefined ? HASH : this.rows.commentByte;
   }
 
   scan(window: TextWindow, stop: number): Run {
@@ -68,7 +67,7 @@ export class ShapeScanner implements Scanner {
     let count = 0;
     let bareRow: number | undefined;
     for (let row = 0; row < run.count; row++) {
-      const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.#oddStarts);
+      const ordinary = mayHideRows ? 0 : countOrdinary(run, bytes, row, width, this.rows.delimiter, this.#commentByte);
       if (count < row) bases.copyWithin(count, row, row + ordinary);
       count += ordinary;
       row += ordinary;
@@ -189,12 +188,17 @@ function countOrdinary(
   bytes: Uint8Array,
   first: number,
   width: number,
-  oddStarts: Uint8Array,
+  delimiter: number,
+  commentByte: number,
 ): number {
+  // One comparison passes most rows.
+  const highest = Math.max(SPACE, commentByte);
   let row = first;
   for (; row < count; row++) {
     const base = bases[row];
-    if (bases[row + 1] - base !== width || oddStarts[bytes[marks[base] + 1]] !== 0) break;
+    const byte = bytes[marks[base] + 1];
+    if (bases[row + 1] - base !== width || byte === delimiter) break;
+    if (byte <= highest && (byte <= SPACE || byte === commentByte)) break;
   }
   return row - first;
 }
