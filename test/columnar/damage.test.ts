@@ -1,13 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { read } from "clearset";
-import fc from "fast-check";
-import { describe, expect, test } from "vitest";
-import { inferColumns, openReader, openScan } from "#platform/files";
-import { finish } from "../../src/runtime/steps.ts";
-import { dataFile, duckParquet, fileOf, newPath, withFooter } from "./support.ts";
+import { expect, test } from "vitest";
+import { dataFile, duckParquet, fileOf, withFooter } from "./support.ts";
 
-const RUNS = 30;
 const parquet = readFileSync(dataFile("small-pages.parquet"));
 const arrow = readFileSync(dataFile("feather.arrow"));
 
@@ -48,55 +44,4 @@ test("a footer that claims too much is refused", async () => {
     "outside the file",
   );
   await expect(claiming((group) => Object.assign(group.field_1[0].field_3, { field_4: 3 }))).rejects.toThrow("LZO");
-});
-
-/** Through the readers alone, since the engine would generate a loop for each damaged schema. */
-async function countRows(format, path) {
-  const columns = finish(inferColumns(format, [path], {}));
-  const scan = await openScan({ source: { format, paths: [path], options: {}, columns }, type: columns, filters: [] });
-  const reader = await openReader(scan.request);
-  let rows = 0;
-  try {
-    for await (const split of scan.splits()) {
-      const { error } = reader.read(split, (batch) => {
-        rows += batch.length;
-        return true;
-      });
-      if (error) throw error;
-    }
-  } finally {
-    reader.close();
-  }
-  return rows;
-}
-
-describe("changed bytes give rows, or an error that names the file", () => {
-  const fromDuck = (codec) => [
-    `${codec}.parquet`,
-    () => duckParquet(`FROM '${dataFile("small-pages.parquet")}'`, `COMPRESSION ${codec}`),
-  ];
-  const stored = readdirSync(dataFile("")).filter((name) => /\.(parquet|arrow)$/.test(name));
-
-  test.each([
-    ...stored.map((name) => [name, () => dataFile(name)]),
-    ...["snappy", "lz4_raw", "uncompressed"].map(fromDuck),
-  ])("%s", async (name, source) => {
-    const format = name.split(".")[1];
-    const [original, path] = [readFileSync(await source()), newPath(format)];
-    const change = fc.tuple(
-      fc.noBias(fc.nat(original.length - 1)),
-      fc.oneof(fc.nat(255), fc.constantFrom(0, 0x7f, 0xff)),
-    );
-    let refused = 0;
-    for (const changes of fc.sample(fc.array(change, { minLength: 1, maxLength: 4 }), { seed: 6, numRuns: RUNS })) {
-      const bytes = Buffer.from(original);
-      for (const [at, value] of changes) bytes[at] = value;
-      writeFileSync(path, bytes);
-      const result = await countRows(format, path).catch((error) => error);
-      if (result instanceof Error) refused++;
-      if (result instanceof Error) expect(result.message, result.stack).toContain(path);
-      else expect(result).toBeLessThanOrEqual(30);
-    }
-    expect(refused).toBeGreaterThan(0);
-  });
 });

@@ -30,6 +30,12 @@ function rangesSize({ starts, ends }: BytesVector, from: number, to: number): nu
   return size;
 }
 
+function longestOf({ starts, ends }: BytesVector): number {
+  let longest = 0;
+  for (let entry = 0; entry < starts.length; entry++) longest = Math.max(longest, ends[entry] - starts[entry]);
+  return longest;
+}
+
 function entriesSize({ codes, entries: { starts, ends } }: DictionaryVector, from: number, to: number): number {
   if (starts.length === 0) return 0;
   let size = 0;
@@ -44,6 +50,20 @@ function sizeOf(vector: Vector, from: number, to: number): number {
   const fixed = (to - from) * BYTES_PER_VALUE;
   if (vector.kind === "bytes") return fixed + rangesSize(vector, from, to);
   return vector.kind === "dictionary" ? fixed + entriesSize(vector, from, to) : fixed;
+}
+
+/** At least `sizeOf` all the rows, without a look at each row's entry in a dictionary. */
+function mostSizeOf(vector: Vector, length: number): number {
+  if (vector.kind === "struct")
+    return [...vector.children.values()].reduce((size, child) => size + mostSizeOf(child, length), 0);
+  const isQuicker = vector.kind === "dictionary" && vector.entries.starts.length < length;
+  return isQuicker ? length * (BYTES_PER_VALUE + longestOf(vector.entries)) : sizeOf(vector, 0, length);
+}
+
+function isOneGroup(batches: readonly Batch[]): boolean {
+  const rows = lengthOf(batches);
+  if (rows === 0 || rows > groupRows()) return false;
+  return batches.reduce((size, { vector, length }) => size + mostSizeOf(vector, length), 0) < GROUP_BYTES;
 }
 
 /** Cuts the rows into groups by their number and size, whatever the batches that they came in. */
@@ -91,6 +111,7 @@ export function rowGroups(columns: StructType): (batches: readonly Batch[]) => I
     return (batches) => ({ values: batches.flatMap((batch) => Array.from(decode(partOf(batch)), lower)) });
   });
   return function* (batches) {
-    for (const parts of cut(batches)) yield { length: lengthOf(parts), column: (index) => pickers[index](parts) };
+    const groups = isOneGroup(batches) ? [batches.filter(({ length }) => length > 0)] : cut(batches);
+    for (const parts of groups) yield { length: lengthOf(parts), column: (index) => pickers[index](parts) };
   };
 }
