@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { col, type Dataset, dataset, type Int, read } from "clearset";
 import { describe, expect, test } from "vitest";
@@ -255,10 +255,30 @@ test.for(["csv", "json", "parquet"] as const)("no rows are written and read back
   expect(await spark.read[format]<Person>(path(`none-${format}`)).collect()).toEqual([]);
 });
 
+test.concurrent.for(["parquet", "json", "csv"] as const)(
+  "%s is written in partitions, in each mode",
+  async (format) => {
+    const folder = path(`modes-${format}`);
+    const rowsOf = (year: number, from: number) =>
+      Array.from({ length: 6 }, (_, n) => ({ year, city: ["a/b", null][n % 2], n: from + n }));
+    type Row = ReturnType<typeof rowsOf>[number];
+    const write = async (rows: Row[], mode: "append" | "replace" | "replacePartitions", expected: Row[]) => {
+      await spark.dataset(rows).write[format](folder, { partitionBy: ["year", "city"], mode });
+      expectSameInAnyOrder(await read[format]<Row>(folder).collect(), expected);
+    };
+    await write(rowsOf(2023, 0), "replace", rowsOf(2023, 0));
+    expect(readdirSync(`${folder}/year=2023`)).toContain("city=a%2Fb");
+    await write(rowsOf(2024, 0), "append", [...rowsOf(2023, 0), ...rowsOf(2024, 0)]);
+    await write(rowsOf(2024, 9), "replacePartitions", [...rowsOf(2023, 0), ...rowsOf(2024, 9)]);
+    await write(rowsOf(2025, 0), "replace", rowsOf(2025, 0));
+  },
+);
+
 test("a write never deletes what is there", async () => {
   mkdirSync(path("kept"));
   const precious = file("kept/notes.txt", "precious");
   await expect(spark.range(3).write.parquet(path("kept"))).rejects.toThrow(/kept already exists/);
+  await expect(spark.range(3).write.parquet(path("kept"), { mode: "replace" })).rejects.toThrow(/holds .*notes\.txt/);
   expect(readFileSync(precious, "utf8")).toBe("precious");
 });
 

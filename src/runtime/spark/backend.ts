@@ -17,7 +17,7 @@ import { throwIfShipped } from "./executor/thrown.ts";
 import { named, project } from "./plan/frame.ts";
 import { batches } from "./sinks/results.ts";
 import { unloadRow } from "./sinks/unload.ts";
-import { writeCommand } from "./sinks/write.ts";
+import { checkReplaceable, writeCommand } from "./sinks/write.ts";
 import { remoteScan, type Translated, translateWithScans } from "./sources/scans.ts";
 import { raisedError } from "./values/failure.ts";
 
@@ -38,7 +38,7 @@ function rethrow(error: unknown, { classes }: Translated): never {
   if (error instanceof SparkError && error.code === "PATH_ALREADY_EXISTS") {
     const path = /Path (.*) already exists/.exec(error.message)?.[1];
     throw new SparkError(
-      `${path} already exists, and Spark could replace it only by deleting it first. Remove it, or write elsewhere.`,
+      `${path} already exists, and Spark could replace it only by deleting it first. Give a mode, or write elsewhere.`,
       error.code,
     );
   }
@@ -74,7 +74,13 @@ export class SparkBackend implements Backend {
     return remoteScan("Spark cache", { frame: { ...kept, relation } }, rowType(optimized));
   }
 
-  async write(plan: Plan, target: WriteTarget, { signal }: ActionOptions): Promise<void> {
+  async write(given: Plan, target: WriteTarget, { signal }: ActionOptions): Promise<void> {
+    let plan = given;
+    if (target.options.mode?.startsWith("replace")) {
+      // The rows are complete before anything is deleted, so a query can fail, or read the folder that it replaces.
+      plan = await this.cache(given, { signal });
+      await checkReplaceable(this.#connection, target, signal);
+    }
     const translated = this.#translate(improve(bindPlan(plan)));
     const { frame, openScans } = translated;
     const command = writeCommand(frame, columnsOf(rowType(plan)), target);

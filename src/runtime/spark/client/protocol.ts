@@ -81,8 +81,8 @@ message Command {
 }
 message WriteOperation {
   optional Relation input = 1; optional string source = 2; optional string path = 3; optional SaveMode mode = 5;
-  map<string, string> options = 9;
-  enum SaveMode { SAVE_MODE_ERROR_IF_EXISTS = 3; }
+  repeated string partitioning_columns = 7; map<string, string> options = 9;
+  enum SaveMode { SAVE_MODE_APPEND = 1; SAVE_MODE_OVERWRITE = 2; SAVE_MODE_ERROR_IF_EXISTS = 3; }
 }
 message SqlCommand { optional Relation input = 6; }
 message CheckpointCommand { optional Relation relation = 1; optional bool local = 2; optional bool eager = 3; }

@@ -7,8 +7,20 @@ import { isRefined, isScalar } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import type { Relation } from "../client/messages.ts";
 import { javaPattern } from "../expression/regex.ts";
-import { named } from "../plan/frame.ts";
-import { and, firstOf, matches, not, or, quoteName, type Sql, share, stringLiteral, when } from "../values/sql.ts";
+import { expression, named, POSITION, sorted } from "../plan/frame.ts";
+import {
+  and,
+  firstOf,
+  freshName,
+  matches,
+  not,
+  or,
+  quoteName,
+  type Sql,
+  share,
+  stringLiteral,
+  when,
+} from "../values/sql.ts";
 
 const test = (text: Sql, pattern: RegExp): Sql => matches(text, javaPattern(pattern).source());
 
@@ -39,8 +51,13 @@ function cell(column: Sql, type: DataType, delimiter: string, escapeFormulas: bo
   return /[\w.:+-]/.test(delimiter) ? textCell(text, delimiter, false) : text;
 }
 
-/** Each partition becomes a file, so each starts with the header. */
-export function csvLines(columns: Relation, { fields }: StructType, options: WriteOptions): Relation {
+/** The lines, and the `keys` that choose their folder. Each file starts with the header. */
+export function csvLines(
+  columns: Relation,
+  { fields }: StructType,
+  keys: readonly string[],
+  options: WriteOptions,
+): Relation {
   const { header = true, delimiter = ",", escapeFormulas = true } = options;
   const joined = (cells: readonly Sql[]): Sql => `concat_ws(${stringLiteral(delimiter)}, ${cells.join(", ")})`;
   // A row of nulls would look blank. Quotes around nothing are still null where the column is not text.
@@ -51,10 +68,29 @@ export function csvLines(columns: Relation, { fields }: StructType, options: Wri
     joined(fields.map(({ name, type }) => `coalesce(${cell(quoteName(name), type, delimiter, escapeFormulas)}, '')`)),
   );
   const names = joined(fields.map(({ name }) => textCell(stringLiteral(name), delimiter, escapeFormulas)));
-  const isFirst = header ? `(monotonically_increasing_id() % ${2 ** 33}L = 0)` : "false";
+  const start = (isFirst: Sql): Sql =>
+    when(header ? isFirst : "false", `concat(${names}, ${stringLiteral("\n")})`, "''");
   // This keeps every row. It stops Spark from numbering rows that it has in hand before it cuts them into partitions.
   const partitioned = { sample: { input: columns, lowerBound: 0, upperBound: 1 } };
-  return named(partitioned, [
-    ["value", `concat(${when(isFirst, `concat(${names}, ${stringLiteral("\n")})`, "''")}, ${line})`],
+  if (keys.length === 0)
+    return named(partitioned, [["value", `concat(${start(`(${POSITION.sql} % ${2 ** 33}L = 0)`)}, ${line})`]]);
+
+  // One task writes each folder, so that one file has its rows and the first of them is known.
+  const [position, number, text] = ["position", "number", "line"].map(freshName);
+  const folder = keys.map(quoteName);
+  const select = (input: Relation, all: readonly Sql[]): Relation => ({
+    project: { input, expressions: all.map((sql) => expression(sql)) },
+  });
+  const lines = select(partitioned, [...folder, `${line} AS ${text}`, `${POSITION.sql} AS ${position}`]);
+  const numbered = select(lines, [
+    ...folder,
+    text,
+    `row_number() OVER (PARTITION BY ${folder} ORDER BY ${position}) AS ${number}`,
   ]);
+  const inOrder = sorted(
+    numbered,
+    [...folder, number].map((column) => [column]),
+    "each partition",
+  );
+  return select(inOrder, [`concat(${start(`(${number} = 1)`)}, ${text}) AS ${text}`, ...folder]);
 }
