@@ -35,5 +35,6 @@ writeFileSync(
   `export const executorProgram: string = "${gzipSync(executor.text).toString("base64")}";\n`,
 );
 
-const inputs = { ...worker.inputs, ...executor.inputs };
+// The package also ships Zstandard as a module of its own.
+const inputs = { ...worker.inputs, ...executor.inputs, "src/generated/zstd.ts": {} };
 writeFileSync(path("generated/third-party-licences.txt"), licencesOf({ outputs: [{ inputs }] }));

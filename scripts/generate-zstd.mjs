@@ -1,5 +1,5 @@
-// Writes Zstandard's WebAssembly build as a module, for src/runtime/io/formats/parquet/zstd-compress.ts. Its licence
-// reaches third-party-licences.txt with that of zstddec, which is a build of the same library.
+// Writes Zstandard's WebAssembly build as a module, for src/runtime/io/formats/parquet/zstd-compress.ts.
+// The package has no copy of the licence, so zstd-licence.txt is one.
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";

@@ -10,5 +10,8 @@ export function licencesOf(metafile) {
     const licence = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
     return `== ${folder.split("node_modules/").at(-1)} ==\n\n${readFileSync(join(root, folder, licence), "utf8")}`;
   });
+  if (Object.keys(inputs).some((file) => file.endsWith("generated/zstd.ts"))) {
+    notices.push(`== Zstandard ==\n\n${readFileSync(join(root, "scripts/zstd-licence.txt"), "utf8")}`);
+  }
   return notices.join("\n");
 }

@@ -6,7 +6,7 @@ import { call, field, literal, logical, ROW } from "../../src/runtime/expression
 import { compileExpr } from "../../src/runtime/expression/evaluate.ts";
 import { printExpr } from "../../src/runtime/expression/print.ts";
 import { openDisk } from "../../src/runtime/io/bytes/disk.ts";
-import { loadReader } from "../../src/runtime/io/formats/parquet/reader.ts";
+import { reader } from "../../src/runtime/io/formats/parquet/reader.ts";
 import { tuned } from "../support/tuned.ts";
 import { duckParquet, newPath, withFooter } from "./support.ts";
 
@@ -22,7 +22,7 @@ async function groupsKept(path, type, filter) {
   const request = { format: "parquet", options: {}, skipsBadRows: false, columns, type: columns, filters: [filter] };
   const starts = [];
   const input = openDisk(path);
-  for await (const split of (await loadReader()).split(input, request)) starts.push(split.firstRow);
+  for await (const split of reader.split(input, request)) starts.push(split.firstRow);
   input.close();
   return starts;
 }

@@ -4,6 +4,6 @@ import type { FormatName, FormatReader } from "../../plan/source.ts";
 export const READERS: Record<FormatName, () => Promise<FormatReader>> = {
   csv: async () => (await import("../formats/csv/index.ts")).reader,
   json: async () => (await import("../formats/json/index.ts")).reader,
-  parquet: async () => (await import("../formats/parquet/reader.ts")).loadReader(),
-  arrow: async () => (await import("../formats/arrow/reader.ts")).loadReader(),
+  parquet: async () => (await import("../formats/parquet/reader.ts")).reader,
+  arrow: async () => (await import("../formats/arrow/reader.ts")).reader,
 };

@@ -1,5 +1,4 @@
 import { arrowToRows } from "../../io/formats/arrow/bytes.ts";
-import { loadCodecs } from "../../io/formats/columnar/codecs.ts";
 import { structType } from "../../schema/build.ts";
 import type { Field } from "../../schema/types.ts";
 import type { Connection } from "../client/connection.ts";
@@ -18,7 +17,6 @@ export async function* batches(
 ): AsyncGenerator<Row[]> {
   let received = 0;
   // A server can be set to compress its results.
-  await loadCodecs();
   for await (const { arrowBatch } of execute(connection, { root }, signal)) {
     if (!arrowBatch?.rowCount) continue;
     const rows = arrowToRows(new Uint8Array(arrowBatch.data), structType(columns), "Spark's result");

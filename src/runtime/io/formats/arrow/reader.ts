@@ -4,7 +4,6 @@ import { tuning } from "../../../settings.ts";
 import { EVERYTHING } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
-import { loadCodecs } from "../columnar/codecs.ts";
 import { type Column, joinColumns, lazyBatch, type StoredBatch } from "../columnar/column.ts";
 import type { Heap } from "../columnar/kernels.ts";
 import { neededFields } from "../columnar/needed-fields.ts";
@@ -113,16 +112,13 @@ export class ArrowDecoder implements SplitDecoder<ArrowSplit> {
   }
 }
 
-export async function loadReader(): Promise<FormatReader> {
-  await loadCodecs();
-  return {
-    async *split(input, request) {
-      await input.load(EVERYTHING);
-      const { file } = input;
-      const contents = withFile(file, "Arrow", readContents);
-      const root = neededFields(contents.root, request, file.path);
-      yield* fromFile(file, "Arrow", (source) => splitsOf(file, contents.messages(source), root));
-    },
-    open: (request) => splitReader(request, (heap) => new ArrowDecoder(heap)),
-  };
-}
+export const reader: FormatReader = {
+  async *split(input, request) {
+    await input.load(EVERYTHING);
+    const { file } = input;
+    const contents = withFile(file, "Arrow", readContents);
+    const root = neededFields(contents.root, request, file.path);
+    yield* fromFile(file, "Arrow", (source) => splitsOf(file, contents.messages(source), root));
+  },
+  open: (request) => splitReader(request, (heap) => new ArrowDecoder(heap)),
+};

@@ -51,11 +51,7 @@ export function bytesFromBase64(text: string): Uint8Array<ArrayBuffer> {
   return native?.Buffer.from(text, "base64") ?? Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
 }
 
-type Zlib = typeof import("node:zlib");
-
 /** Its Zstandard came with Node 22.15. */
-export function nodeZlib():
-  | (Zlib & Partial<Record<`zstd${"Compress" | "Decompress"}Sync`, Zlib["gzipSync"]>>)
-  | undefined {
-  return globalThis.process?.getBuiltinModule?.("node:zlib");
-}
+type Zlib = typeof import("node:zlib") & { zstdCompressSync?(input: Uint8Array): Uint8Array };
+
+export const nodeZlib = (): Zlib | undefined => globalThis.process?.getBuiltinModule?.("node:zlib");

@@ -1,10 +1,10 @@
-import { ZSTDDecoder } from "zstddec";
 import { gunzipSync } from "#platform/zlib";
 import { viewOf } from "../../../vector/arrays.ts";
 import type { Arena } from "./arena.ts";
 import { ensure } from "./byte-source.ts";
 import { nodeZlib } from "./bytes.ts";
 import { inReach, kernel } from "./kernels.ts";
+import { unzstd } from "./zstd/decompress.ts";
 
 export type Codec = "snappy" | "gzip" | "brotli" | "zstd" | "lz4" | "lz4Hadoop" | "lz4Frame";
 
@@ -12,22 +12,10 @@ interface Decompressor {
   /** No valid input grows by more than this, so a size that claims more is refused before it is allocated. */
   readonly bestRatio: number;
   /** Gives the number of bytes written, or less than 0. */
-  run(input: Uint8Array, output: Uint8Array): number;
+  run(input: Uint8Array, output: Uint8Array, arena: Arena): number;
 }
 
 const LZ4_FRAME_MAGIC = 0x184d2204;
-const zstd = new ZSTDDecoder();
-
-/** Must have finished before `decompress` is called. */
-export async function loadCodecs(): Promise<void> {
-  // Given a fetch, the library passes its inlined code through it: that takes Node 30 ms to load, and tests mock it.
-  // Without one it needs Buffer, which a browser lacks.
-  const fetch = "Buffer" in globalThis ? Object.getOwnPropertyDescriptor(globalThis, "fetch") : undefined;
-  const hidden = fetch?.configurable && Reflect.deleteProperty(globalThis, "fetch");
-  const ready = zstd.init();
-  if (hidden) Object.defineProperty(globalThis, "fetch", fetch);
-  await ready;
-}
 
 function library(bestRatio: number, inflate: (input: Uint8Array, size: number) => Uint8Array): Decompressor {
   return {
@@ -48,19 +36,13 @@ function unbrotli(input: Uint8Array, size: number): Uint8Array {
   return zlib.brotliDecompressSync(input, inOnePiece(size));
 }
 
-/** Node has its own from 22.15 on, which is faster, but may stop after the first of several frames. */
-function unzstd(input: Uint8Array, size: number): Uint8Array {
-  const bytes = nodeZlib()?.zstdDecompressSync?.(input, inOnePiece(size));
-  return bytes?.length === size ? bytes : zstd.decode(input, size);
-}
-
 function snappy(input: Uint8Array, output: Uint8Array): number {
   const body = input.subarray(input.findIndex((byte) => byte < 128) + 1);
   return kernel("snappy", [output, body], output.length, body.length);
 }
 
 /** Appends a block to the `written` bytes of `output`, and gives their new number. */
-function lz4Block(block: Uint8Array, output: Uint8Array, written = 0): number {
+function lz4Block(block: Uint8Array, output: Uint8Array, written: number): number {
   return kernel("lz4", [output, block], output.length, block.length, written);
 }
 
@@ -72,7 +54,7 @@ function lz4Hadoop(input: Uint8Array, output: Uint8Array): number {
     written = end <= input.length ? lz4Block(input.subarray(at + 8, end), output, written) : -1;
     at = end;
   }
-  return written === output.length ? written : lz4Block(input, output);
+  return written === output.length ? written : lz4Block(input, output, 0);
 }
 
 function lz4Frame(input: Uint8Array, output: Uint8Array): number {
@@ -92,18 +74,18 @@ function lz4Frame(input: Uint8Array, output: Uint8Array): number {
 }
 
 /** For codecs that call a kernel for each block, so that the arrays are copied at most once. */
-function inBlocks(run: Decompressor["run"]): Decompressor["run"] {
+function inBlocks(run: (input: Uint8Array, output: Uint8Array) => number): Decompressor["run"] {
   return (input, output) => inReach([output, input], 1, ([nearOutput, nearInput]) => run(nearInput, nearOutput));
 }
 
 const DECOMPRESSORS: Record<Codec, Decompressor> = {
   snappy: { bestRatio: 22, run: snappy },
-  lz4: { bestRatio: 256, run: lz4Block },
+  lz4: { bestRatio: 256, run: (input, output) => lz4Block(input, output, 0) },
   lz4Hadoop: { bestRatio: 256, run: inBlocks(lz4Hadoop) },
   lz4Frame: { bestRatio: 256, run: inBlocks(lz4Frame) },
   gzip: library(1032, (input, size) => gunzipSync(input, inOnePiece(size))),
   brotli: library(2 ** 21, unbrotli),
-  zstd: library(2 ** 15, unzstd),
+  zstd: { bestRatio: 2 ** 15, run: unzstd },
 };
 
 export function checkSizes(codec: Codec | undefined, compressed: number, size: number): void {
@@ -114,7 +96,7 @@ export function checkSizes(codec: Codec | undefined, compressed: number, size: n
 /** Takes `input` to its `size` bytes. */
 export function decompress(codec: Codec, input: Uint8Array, size: number, arena: Arena): Uint8Array {
   const output = arena.take(Uint8Array, size);
-  const written = size === 0 ? 0 : DECOMPRESSORS[codec].run(input, output);
+  const written = size === 0 ? 0 : DECOMPRESSORS[codec].run(input, output, arena);
   ensure(written === size, `it is damaged (its ${codec} data does not decompress)`);
   return output;
 }

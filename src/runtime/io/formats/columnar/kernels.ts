@@ -7,6 +7,7 @@ import { wasm as convert } from "../../../../generated/convert.wasm.ts";
 import { wasm as decompress } from "../../../../generated/decompress.wasm.ts";
 import { wasm as encode } from "../../../../generated/encode.wasm.ts";
 import { wasm as unpack } from "../../../../generated/unpack.wasm.ts";
+import { wasm as zstd } from "../../../../generated/zstd.wasm.ts";
 import { ensure } from "./byte-source.ts";
 
 /** For each kernel, how many of its arrays it writes. */
@@ -14,6 +15,11 @@ const WRITTEN = {
   // decompress.wat
   snappy: 1,
   lz4: 1,
+  // zstd/zstd.wat
+  huffmanOne: 1,
+  huffmanFour: 1,
+  zstdSequences: 2,
+  xxHash: 0,
   // unpack.wat
   unpack: 1,
   within: 1,
@@ -72,7 +78,7 @@ const exportsFor = new WeakMap<ArrayBufferLike, Exports>();
 /** It never grows, since that would slow every typed array of the thread. */
 function newMemory(bytes: number): ArrayBuffer {
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE) });
-  modules ??= [decompress, unpack, convert, encode].map((code) => new WebAssembly.Module(code));
+  modules ??= [decompress, zstd, unpack, convert, encode].map((code) => new WebAssembly.Module(code));
   const instances = modules.map((module) => new WebAssembly.Instance(module, { kernels: { memory } }));
   exportsFor.set(memory.buffer, Object.assign({}, ...instances.map((instance) => instance.exports)));
   return memory.buffer as ArrayBuffer;

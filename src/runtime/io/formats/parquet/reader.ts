@@ -4,7 +4,6 @@ import { tuning } from "../../../settings.ts";
 import { EVERYTHING, loadingAsNeeded } from "../../bytes/read-at.ts";
 import { Arena } from "../columnar/arena.ts";
 import { ByteSource, ensure, fromFile, withFile } from "../columnar/byte-source.ts";
-import { loadCodecs } from "../columnar/codecs.ts";
 import { lazyBatch, type StoredBatch } from "../columnar/column.ts";
 import type { Heap } from "../columnar/kernels.ts";
 import { neededFields } from "../columnar/needed-fields.ts";
@@ -126,17 +125,14 @@ class ParquetDecoder implements SplitDecoder<ParquetSplit> {
   }
 }
 
-export async function loadReader(): Promise<FormatReader> {
-  await loadCodecs();
-  return {
-    async *split(input, request) {
-      if (!input.extract) await input.load(EVERYTHING);
-      const footer = await loadingAsNeeded(input, (file) => withFile(file, "Parquet", readFooter));
-      const { file } = input;
-      const root = neededFields(footer.root, request, file.path);
-      const splits = fromFile(file, "Parquet", () => splitsOf(file, footer, root, request));
-      yield* withChunks(input, splits);
-    },
-    open: (request) => splitReader(request, (heap) => new ParquetDecoder(heap)),
-  };
-}
+export const reader: FormatReader = {
+  async *split(input, request) {
+    if (!input.extract) await input.load(EVERYTHING);
+    const footer = await loadingAsNeeded(input, (file) => withFile(file, "Parquet", readFooter));
+    const { file } = input;
+    const root = neededFields(footer.root, request, file.path);
+    const splits = fromFile(file, "Parquet", () => splitsOf(file, footer, root, request));
+    yield* withChunks(input, splits);
+  },
+  open: (request) => splitReader(request, (heap) => new ParquetDecoder(heap)),
+};

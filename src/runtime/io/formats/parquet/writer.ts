@@ -105,7 +105,7 @@ export const writer: FormatWriter<GroupEntry> = {
   encoder({ columns, options }) {
     const type = loweredColumns(columns);
     checkNesting(type, LEVELS_OF_A_LIST);
-    const [compression, groupsOf] = [compressionNamed(Reflect.get(options, "compression")), rowGroups(columns)];
+    const [compression, groupsOf] = [compressionNamed(options.compression), rowGroups(columns)];
     return (batches) =>
       withHeap((heap) => {
         const writer = new ChunkWriter(compression, heap);
