@@ -64,6 +64,11 @@ describe("the functions", () => {
     expect(await sales.map(opaque(derive)).collect()).toEqual(expected);
   });
 
+  test("give values that are always there", () => {
+    const { fields } = sales.groupBy({ day: (sale) => dayOf(sale.at, "UTC") }).count().schema;
+    expect(fields[0]).toEqual({ name: "day", type: "date", nullable: false });
+  });
+
   test("lift under any name, and build no Date", async () => {
     const days = sales.map((sale) => [localDay(sale.at, "UTC"), clearset.clockOf(sale.at, "UTC").hour] as const);
     expect(await days.explain()).toContain('dayOf(at.getTime(), "UTC"), clockOf(at.getTime(), "UTC").hour');

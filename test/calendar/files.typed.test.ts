@@ -3,8 +3,23 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { tableFromIPC } from "@uwdata/flechette";
-import { addDays, type Dataset, type Day, type Decimal, dataset, type ReadOptions, read } from "clearset";
+import {
+  addDays,
+  collectList,
+  type Dataset,
+  type Day,
+  type Decimal,
+  dataset,
+  dayOf,
+  decimal,
+  desc,
+  type ReadOptions,
+  range,
+  read,
+  sum,
+} from "clearset";
 import { afterAll, describe, expect, test } from "vitest";
+import { tuned } from "../support/tuned.ts";
 
 interface Entry {
   on: Day;
@@ -148,4 +163,53 @@ test("folders hold them too", async () => {
   expect(await read.csv<Line>(join(folder, "parts")).collect()).toEqual([{ on: "2024-03-10", price: 1.5 }]);
   fileOf("parts/on=2024-13-10/price=1.50/a.csv", "n\n1\n");
   await expect(read.csv<Line>(join(folder, "parts")).collect()).rejects.toThrow('hold date, but holds "2024-13-10"');
+});
+
+describe("beside other features", () => {
+  const lines: Line[] = [
+    { on: "2024-03-10", price: 1.5 },
+    { on: "0999-12-31", price: -0.07 },
+  ];
+
+  test("a Day is not moved by the option timeZone", async () => {
+    const path = fileOf("zoned.csv", "on,price\n2024-03-10,1.5\n0999-12-31 00:00,-0.07\n");
+    expect(await read.csv<Line>(path, { timeZone: "Asia/Tokyo" }).collect()).toEqual(lines);
+  });
+
+  test("they name partitions", async () => {
+    const path = join(folder, "by-day");
+    await dataset(lines)
+      .withColumns({ n: () => 1 })
+      .write.parquet(path, { partitionBy: ["on", "price"] });
+    expect(await read.parquet<Line>(path).orderBy(desc("on")).collect()).toEqual(lines);
+  });
+
+  test("a database's rows give them as text or as Dates", async () => {
+    const rows = [
+      { on: new Date("2024-03-10"), price: "1.50" },
+      { on: "0999-12-31", price: -0.07 },
+    ];
+    expect(await read.rows<Line>(() => rows).collect()).toEqual(lines);
+    await expect(read.rows<Line>(() => [{ on: "2024-03-10", price: 1.005 }]).collect()).rejects.toThrow("1.005");
+  });
+
+  test("they stand beside other sorts of value", async () => {
+    const mixed = dataset<{ size: Decimal<2> | Day }>([{ size: 1.5 }, { size: "2024-03-10" }]);
+    await mixed.write.parquet(fileOf("mixed.parquet"));
+    const back = read.parquet(join(folder, "mixed.parquet"), { encoder: mixed.encoder });
+    expect(await back.collect()).toEqual([{ size: 1.5 }, { size: "2024-03-10" }]);
+  });
+
+  test("threads and spilling change nothing", async () => {
+    const report = range(20_000)
+      .map((i) => ({ at: new Date(i * 36e5 * 7), price: decimal(i / 7, 2) }))
+      .groupBy({ day: (sale) => dayOf(sale.at, "Europe/Oslo") })
+      .agg({ total: sum("price"), all: collectList("price") })
+      .orderBy(desc("day"));
+    const alone = await tuned({ threads: 1 }, () => report.collect());
+    const cents = (prices: number[]) => prices.reduce((total, price) => total + Math.round(price * 100), 0);
+    expect(alone.map(({ total }) => total)).toEqual(alone.map(({ all }) => cents(all) / 100));
+    expect(alone[0]).toEqual({ day: "1985-12-21", total: 2857, all: [2857] });
+    expect(await tuned({ threads: 2, memoryLimit: 200_000, batchRows: 512 }, () => report.collect())).toEqual(alone);
+  });
 });

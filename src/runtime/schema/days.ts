@@ -41,16 +41,18 @@ export function calendarDate(days: number): CalendarDate {
 /** From 1 for Monday to 7 for Sunday. */
 export const weekdayOf = (days: number): number => ((((days + 3) % 7) + 7) % 7) + 1;
 
+/** Far below zero unless both are digits. NaN would keep the arithmetic from being done in integers. */
 function twoDigits(text: string, at: number): number {
   const tens = text.charCodeAt(at) - 48;
   const ones = text.charCodeAt(at + 1) - 48;
-  return tens >>> 0 < 10 && ones >>> 0 < 10 ? 10 * tens + ones : Number.NaN;
+  return tens >>> 0 < 10 && ones >>> 0 < 10 ? 10 * tens + ones : -1_000_000;
 }
 
 /** NaN for anything but a Day. */
 export function dayNumber(day: unknown): number {
   if (typeof day !== "string" || day.length !== 10 || day[4] !== "-" || day[7] !== "-") return Number.NaN;
-  return daysSince1970(100 * twoDigits(day, 0) + twoDigits(day, 2), twoDigits(day, 5), twoDigits(day, 8));
+  const year = 100 * twoDigits(day, 0) + twoDigits(day, 2);
+  return year < 0 ? Number.NaN : daysSince1970(year, twoDigits(day, 5), twoDigits(day, 8));
 }
 
 /** Whether it is the number of a Day. */

@@ -1,4 +1,5 @@
 import { ts } from "ts-morph";
+import { builtinTagged } from "../calls/tags.ts";
 import {
   accessedName,
   descendants,
@@ -40,6 +41,7 @@ function declaredAt(expression: ts.Node, resolver: Resolver, depth: number): Fun
   const declarations = resolver.symbolAt(isAccess(node) ? (accessedName(node) ?? node) : node)?.declarations ?? [];
   const declaration = declarations.findLast((each) => "body" in each && each.body) ?? declarations[0];
   if (declaration === undefined || declaration.getSourceFile().isDeclarationFile) return undefined;
+  if (declarations.some(builtinTagged)) return undefined;
   if (ts.isFunctionLike(declaration))
     return "body" in declaration && declaration.body ? (declaration as FunctionNode) : undefined;
   const holdsIt = isConst(declaration) || ts.isPropertyAssignment(declaration) || ts.isPropertyDeclaration(declaration);

@@ -74,7 +74,7 @@ function numberFor(user: string, day: unknown): number {
 
 /** `dayOf` for a Date's milliseconds, which is how a column holds it. */
 export function dayOfTime(time: number, zone: unknown): string {
-  const days = Math.floor(localTime("dayOf", time, zone) / DAY);
+  const days = Math.floor(localTime("dayOf", time, zone) / DAY) | 0;
   return isDayNumber(days) ? dayText(days) : refuseResult("dayOf", new Date(time).toISOString());
 }
 

@@ -6,9 +6,12 @@ const SPAN = 2 ** 28;
 const ONE_DAY = 86_400_000;
 const LATEST = 8.64e15;
 const KEPT_SPANS = 1 << 17;
+/** Spans in a row, about 17 years, that are found without a look-up in a Map. */
+const RECENT_SPANS = 1 << 11;
 const KEPT_ZONES = 1000;
 
 interface Span {
+  readonly index: number;
   readonly before: number;
   /** The first moment with the offset `after`. */
   readonly change: number;
@@ -18,6 +21,7 @@ interface Span {
 export class Zone {
   readonly #format: Intl.DateTimeFormat;
   readonly #spans = new Map<number, Span>();
+  readonly #recent = new Array<Span | undefined>(RECENT_SPANS).fill(undefined);
 
   constructor(timeZone: string) {
     this.#format = new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset", second: "numeric" });
@@ -31,7 +35,11 @@ export class Zone {
   /** The milliseconds by which its clocks are ahead of UTC at `time`. */
   offsetAt(time: number): number {
     const index = Math.floor(time / SPAN) | 0;
-    const span = this.#spans.get(index) ?? this.#learn(index);
+    let span = this.#recent[index & (RECENT_SPANS - 1)];
+    if (span === undefined || span.index !== index) {
+      span = this.#spans.get(index) ?? this.#learn(index);
+      this.#recent[index & (RECENT_SPANS - 1)] = span;
+    }
     return time < span.change ? span.before : span.after;
   }
 
@@ -54,7 +62,7 @@ export class Zone {
       if (this.#ask(middle) === before) low = middle;
       else high = middle;
     }
-    const span = { before, change: high, after };
+    const span = { index, before, change: high, after };
     if (this.#spans.size === KEPT_SPANS) this.#spans.clear();
     this.#spans.set(index, span);
     return span;
@@ -81,5 +89,13 @@ function addZone(name: unknown): Zone | undefined {
   }
 }
 
-/** The zone that `Intl` knows by `name`, if there is one. */
-export const findZone = (name: unknown): Zone | undefined => zones.get(name) ?? addZone(name);
+const last: { name?: unknown; zone?: Zone } = { name: undefined, zone: undefined };
+
+/** The zone that `Intl` knows by `name`, if there is one. Most queries ask for the same one in every row. */
+export function findZone(name: unknown): Zone | undefined {
+  if (name !== last.name) {
+    last.zone = zones.get(name) ?? addZone(name);
+    last.name = name;
+  }
+  return last.zone;
+}
