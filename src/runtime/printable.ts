@@ -18,3 +18,17 @@ export const printable = (text: string): string => text.replace(UNPRINTABLE, esc
 
 /** As `printable`, but its lines stay lines. */
 export const printableLines = (text: string): string => text.split("\n").map(printable).join("\n");
+
+/** `error`, with no terminal codes. For the errors of code that runs none of the user's, whose own stay as they are. */
+export function printableError(error: unknown): unknown {
+  if (!(error instanceof Error) || printableLines(error.message) === error.message) return error;
+  return Object.assign(error, { stack: printableLines(error.stack ?? ""), message: printableLines(error.message) });
+}
+
+export function withPrintableErrors<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw printableError(error);
+  }
+}

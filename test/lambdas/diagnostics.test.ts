@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { CALL_ERRORS, FALLBACKS } from "../../src/transformer/diagnostics/lambdas.ts";
 import { compile } from "./compile.ts";
 
-const HEAD = `import { col, dataset, type Dataset, expr, opaque, read } from "clearset";
+const HEAD = `import { col, dataset, type Dataset, expr, opaque, read, sum } from "clearset";
 import { basename } from "node:path";
 import { isOver, slow } from "./helpers.ts";
 interface P { age: number; name: string; born: Date; tags: string[]; nick?: string | null }
@@ -58,6 +58,7 @@ const CASES = [
 const ILL_TYPED = [
   ["CS305", "people.groupByKey(^'name').count().map((pair) => pair[0])", "TS2345: Argument of type 'string' is not assignable"],
   ["CS305", "people.map(^(x, i) => x.age + i)", "Expected 2 or more, but got 1"],
+  ["CS305", "people.groupByKey((x) => x.name).agg(^{ n: sum('agee') }).map((x) => x.n)", 'TS2345: "agee" is not a column.'],
   ["CS305", "people.sort(^(a, b) => a.age - b.age)", "is not assignable to parameter of type 'SortKey<P>'"],
 ];
 

@@ -1,4 +1,5 @@
 import type { Site } from "../expression/nodes.ts";
+import { pointToSite } from "../expression/site-frame.ts";
 import { runGenerated } from "../generate.ts";
 import type { Unrolled } from "./unroll.ts";
 
@@ -30,12 +31,7 @@ export function locate(error: unknown, site: Site | undefined): unknown {
   const stack = (error as Error | undefined)?.stack;
   if (site === undefined || typeof stack !== "string" || located.has(error as Error)) return error;
   located.add(error as Error);
-  const frames = stack.search(/\n +at /);
-  const cut = frames < 0 ? stack.length : frames;
-  const frame = `\n    at lambda (${site.file}:${site.line}:${site.column})`;
-  if (!stack.includes(`${site.file}:${site.line}:`)) {
-    Reflect.set(error as Error, "stack", stack.slice(0, cut) + frame + stack.slice(cut));
-  }
+  if (!stack.includes(`${site.file}:${site.line}:`)) pointToSite(error as Error, stack, site);
   return error;
 }
 

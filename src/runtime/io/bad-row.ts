@@ -22,7 +22,10 @@ export function badRow({ unit = "line", found, remedy, ...row }: RowFault): BadR
   const column = row.column === undefined ? "" : `, column ${quoted(row.column)}`;
   const actual = found ?? (row.value === undefined ? undefined : quoted(row.value));
   const problem = `expected ${row.expected}${actual === undefined ? "" : `, found ${actual}`}.`;
-  return { ...row, message: `${row.file}, ${unit} ${row.line}${column}: ${problem}${remedy ? ` ${remedy}` : ""}` };
+  return {
+    ...row,
+    message: printable(`${row.file}, ${unit} ${row.line}${column}: ${problem}${remedy ? ` ${remedy}` : ""}`),
+  };
 }
 
 /** The error that stops a read. It has the row's `file`, `line`, `column`, `value` and `expected`. */

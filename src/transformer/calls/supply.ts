@@ -28,7 +28,8 @@ function encoderCode(call: TaggedCall, slot: Slot, file: FileContext): string | 
   if (code !== undefined) return isForResults ? resultCode(call, type, code, file) : code;
   const isUntyped = diagnostics.every((each) => UNTYPED.includes(each.code));
   // A call that does not type-check has no types to speak of.
-  if (isUntyped && reportTypeError(call, file)) return undefined;
+  const isUnresolved = diagnostics.some((each) => each.code === TYPE_DIAGNOSTICS.unresolved.code);
+  if ((isUntyped || isUnresolved) && reportTypeError(call, file)) return undefined;
   const settled = isUntyped && isForResults ? resultCode(call, type, undefined, file) : undefined;
   if (settled === undefined) file.diagnostics.push(...diagnostics);
   return settled;

@@ -1,23 +1,23 @@
 import { ts } from "ts-morph";
 import type { FileContext } from "../context.ts";
 import { CALL_ERRORS } from "../diagnostics/lambdas.ts";
-import { isAccess, isFunctionLiteral, parametersOf, unwrap } from "../syntax/nodes.ts";
+import { isFunctionLiteral, parametersOf, unwrap } from "../syntax/nodes.ts";
 import { functionsPassed, rolesOffered } from "./passed.ts";
 import { slotsFor, type TaggedCall } from "./recognize.ts";
 
 /** TypeScript's codes for a wrong result, no such property, a wrong argument, a wrong count of them, and no overload. */
 const CALL_FAULTS = new Set([2322, 2339, 2345, 2551, 2554, 2555, 2559, 2684, 2769]);
 
-/** `.map(...)` of `rows.map(...)`, since the call itself starts where its chain does. */
-function ownStart({ expression }: ts.CallExpression): number {
-  return isAccess(expression) ? expression.expression.end : expression.getStart();
-}
-
+/** The first in a chain of calls, of which the later ones follow. */
 function typeErrorIn(call: ts.CallExpression, { resolver }: FileContext): ts.Diagnostic | undefined {
   const errors = resolver.program.getSemanticDiagnostics(call.getSourceFile());
-  const within = (from: number): ts.Diagnostic | undefined =>
-    errors.find(({ start = -1, code }) => from <= start && start < call.end && CALL_FAULTS.has(code));
-  return within(ownStart(call)) ?? within(call.getStart());
+  return errors.find(({ start = -1, code }) => call.pos <= start && start < call.end && CALL_FAULTS.has(code));
+}
+
+/** TypeScript takes several lines to say that a row does not meet what `sum("name")` or `col("name")` needs. */
+function inPlainWords(text: string): string {
+  const name = text.includes("Needs<") ? /Property '(.+?)' is missing in type 'Required</.exec(text)?.[1] : undefined;
+  return name === undefined ? text : `"${name}" is not a column.`;
 }
 
 /** Reports TypeScript's own error for a call that has one, or for the chain that it ends, and says whether it has. */
@@ -30,7 +30,7 @@ export function reportTypeError({ node }: TaggedCall, file: FileContext): boolea
   const source = node.getSourceFile();
   const { line, character } = source.getLineAndCharacterOfPosition(start);
   const position = { file: source.fileName, line: line + 1, column: character + 1, start, end: start + length };
-  const text = `TS${error.code}: ${ts.flattenDiagnosticMessageText(error.messageText, "\n")}`;
+  const text = `TS${error.code}: ${inPlainWords(ts.flattenDiagnosticMessageText(error.messageText, "\n"))}`;
   file.diagnostics.push({ ...position, code, severity: "error", message: message(text), remedy });
   return true;
 }

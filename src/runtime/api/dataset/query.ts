@@ -3,6 +3,7 @@ import { HeldCaptures } from "../../expression/held-captures.ts";
 import type { Backend } from "../../plan/backend.ts";
 import { bindPlan } from "../../plan/bind.ts";
 import type { Plan } from "../../plan/nodes.ts";
+import { printableError, withPrintableErrors } from "../../printable.ts";
 import { abandon, type Steps } from "../../steps.ts";
 
 /** A plan, or the way to one whose row type must first be inferred from files or asked of a server. */
@@ -68,7 +69,8 @@ export class Query {
     }
     const inputs = [this, ...others];
     const isKnown = inputs.every((input) => "kind" in input.#source);
-    return new Query(this.backend, isKnown ? build(...inputs.map((input) => input.plan)) : { inputs, build });
+    const buildNow = (): Plan => build(...inputs.map((input) => input.plan));
+    return new Query(this.backend, isKnown ? withPrintableErrors(buildNow) : { inputs, build });
   }
 
   /** The same rows for another backend, through the scan that `fetch` makes of this query's plan. */
@@ -92,6 +94,11 @@ export class Query {
 
   /** Works on the plan, for one step at least, and tells whether it is known. Those of the inputs must be. */
   #advance(deadline: number): boolean {
+    // The names in an error come from a file.
+    return withPrintableErrors(() => this.#step(deadline));
+  }
+
+  #step(deadline: number): boolean {
     const source = this.#source;
     if ("kind" in source) return true;
     if ("later" in source) return false;
@@ -124,7 +131,7 @@ export class Query {
     const asked = this.#asked;
     // Another action's signal does not end this one, which will ask again.
     await asked.plan.catch((error) => {
-      if (asked.signal === signal || !asked.signal?.aborted) throw error;
+      if (asked.signal === signal || !asked.signal?.aborted) throw printableError(error);
     });
   }
 

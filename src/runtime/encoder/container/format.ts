@@ -1,4 +1,5 @@
 // Format version 1, which docs/stored-format.md describes. Data in it must stay readable forever.
+import { printable } from "../../printable.ts";
 import type { DataType } from "../../schema/types.ts";
 import { tagOf } from "../checks.ts";
 import { explainFailure } from "../fault.ts";
@@ -18,7 +19,7 @@ const AT = { magic: 0, version: 4, size: 8, checksum: 12, count: 16, schemaSize:
 const HEADER_SIZE = 24;
 
 function refuse(problem: string): never {
-  throw new DecodeError(`Cannot decode: ${problem}`);
+  throw new DecodeError(printable(`Cannot decode: ${problem}`));
 }
 
 /** Writes and reads many rows of one type, with their schema. */

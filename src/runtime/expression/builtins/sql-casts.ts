@@ -1,3 +1,4 @@
+import { printable } from "../../printable.ts";
 import { datePattern, parseIsoDate } from "../date-text.ts";
 
 const USUAL_REMEDY = "Filter such rows out first, or handle them with when().";
@@ -5,7 +6,9 @@ const USUAL_REMEDY = "Filter such rows out first, or handle them with when().";
 /** A constant is in no column. */
 function refuse(text: string, type: string, column: string | undefined, remedy = USUAL_REMEDY): never {
   const shown = JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}...` : text);
-  throw new RangeError(`Cannot cast ${shown} to ${type}${column === undefined ? "" : ` (in ${column})`}. ${remedy}`);
+  throw new RangeError(
+    printable(`Cannot cast ${shown} to ${type}${column === undefined ? "" : ` (in ${column})`}. ${remedy}`),
+  );
 }
 
 const DECIMAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|Infinity)$|^NaN$/;

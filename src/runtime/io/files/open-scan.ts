@@ -3,6 +3,7 @@ import type { Expr } from "../../expression/nodes.ts";
 import { pathsRead } from "../../expression/paths.ts";
 import type { Scan } from "../../plan/nodes.ts";
 import type { FileScan, FileSource, ScanRequest } from "../../plan/source.ts";
+import { printableError } from "../../printable.ts";
 import type { StructType } from "../../schema/types.ts";
 import { warnOfRead } from "../../warn.ts";
 import { type Located, locate } from "../sources/locate.ts";
@@ -102,6 +103,6 @@ export async function openScan(scan: Scan, signal?: AbortSignal): Promise<FileSc
   const ending = childController(signal);
   return scanUntil(scan, ending).catch((error) => {
     ending.abort();
-    throw error;
+    throw printableError(error);
   });
 }

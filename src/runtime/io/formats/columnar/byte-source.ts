@@ -1,4 +1,5 @@
 import type { InputFile } from "../../../plan/input.ts";
+import { printable } from "../../../printable.ts";
 import { SourceError } from "../../bytes/errors.ts";
 import { memoryFile } from "../../bytes/memory.ts";
 import { lengthAtHand, readAt } from "../../bytes/read-at.ts";
@@ -14,7 +15,7 @@ export function ensure(condition: unknown, problem: string): asserts condition {
 export function explainDamage(cause: unknown, name: string, format: string): unknown {
   if (!(cause instanceof Error) || cause instanceof SourceError || "syscall" in cause) return cause;
   const problem = cause instanceof Damage ? cause.message : `it is damaged (${cause.message})`;
-  return new Error(`Cannot read ${name} as ${format}: ${problem}.`, { cause });
+  return new Error(printable(`Cannot read ${name} as ${format}: ${problem}.`), { cause });
 }
 
 /** A file or a message in memory. Every read is checked against its size before anything is allocated. */
