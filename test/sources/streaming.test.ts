@@ -1,7 +1,8 @@
 import { gunzipSync } from "node:zlib";
 import { tableFromIPC } from "@uwdata/flechette";
 import { Encoders as E, opaque, range, read } from "clearset";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { Helper } from "../../src/runtime/engine/threads/pool.ts";
 import { tuned } from "../support/tuned.ts";
 import { bytesOf, encoder, FORMATS, failureOf, pause, rowsUpTo, table } from "./support.ts";
 
@@ -84,4 +85,17 @@ test("batches have the size asked for, and the query goes at the loop's pace", a
   }
   expect(seen.rows).toBeLessThan(5000);
   await expect(table(ROWS).batches(0).next()).rejects.toThrow("at least 1");
+});
+
+test.each(FORMATS)("%s has the same bytes when workers encode it, and two streams take turns", async (format) => {
+  const bytesOn = (settings) =>
+    tuned({ batchRows: 32, ...settings }, () =>
+      Promise.all([table(ROWS), table(ROWS).orderBy("name")].map((ds) => whole(ds.stream[format]()))),
+    );
+  const alone = await bytesOn({ threads: 1 });
+  const sent = vi.spyOn(Helper.prototype, "send");
+  expect(await bytesOn({ threads: 2, callerWorks: false })).toEqual(alone);
+  expect(sent.mock.calls.some(([{ job }]) => job?.kind === "encode")).toBe(true);
+  sent.mockRestore();
+  expect(await read[format](alone[1], { encoder }).collect()).toEqual(await table(ROWS).orderBy("name").collect());
 });

@@ -63,3 +63,34 @@ test("JSON leaves out what is undefined, wherever it stands", async () => {
   const rows = [{ a: 1, b: 2 }, { a: undefined, b: 2 }, { a: 1 }, {}];
   expect(await written("json", { a: optional, b: optional }, rows)).toBe('{"a":1,"b":2}\n{"b":2}\n{"a":1}\n{}\n');
 });
+
+test("bigints and booleans are spelled as String spells them, beside nulls", async () => {
+  const powers = Array.from({ length: 19 }, (_, power) => 10n ** BigInt(power));
+  const bigints = [
+    -(2n ** 63n),
+    2n ** 63n - 1n,
+    null,
+    ...powers.flatMap((n) => [n, n - 1n, -n]),
+    ...sample(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)),
+  ];
+  expect(await cells("bigint?", bigints)).toEqual(bigints.map((n) => `${n ?? '""'}`));
+  expect(await cells("boolean?", [true, null, false])).toEqual(["true", '""', "false"]);
+});
+
+test("a mark is found at any place in a long text, whatever follows the text", async () => {
+  const values = Array.from({ length: 50 }, (_, at) => [
+    "x".repeat(at + 1),
+    `"${at}`,
+    `${"x".repeat(at)}\\${"y".repeat(50 - at)}`,
+  ]).flat();
+  const name = "a name that is longer than one stride of a copy";
+  const rows = values.map((text) => ({ [name]: text }));
+  expect(await written("json", { [name]: "string" }, rows)).toBe(
+    rows.map((row) => `${JSON.stringify(row)}\n`).join(""),
+  );
+});
+
+test("a row that is larger than the workspace is written whole, between others", async () => {
+  const values = ["a", "x".repeat(12 << 20), "b,"];
+  expect((await cells("string", values)).map((cell) => cell.length)).toEqual([1, 12 << 20, 4]);
+});

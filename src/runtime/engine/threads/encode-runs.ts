@@ -43,17 +43,21 @@ class Encoders implements Listener {
   }
 
   add(run: Run): void {
-    const task: Task = {
-      wave: { first: this.#added++, tasks: [run], claimed: new Int32Array(new SharedArrayBuffer(4)) },
-    };
-    this.tasks.push(task);
+    const claimed = new Int32Array(new SharedArrayBuffer(4));
+    this.tasks.push({ wave: { first: this.#added++, tasks: [run], claimed } });
     this.#rows += rowsIn(run);
+  }
+
+  /** Sends waiting runs to the workers that have few. */
+  offer(): void {
     // A short write is over before a worker has started, and a short run before it has been sent.
-    const isWorthIt = this.#rows > 2 * tuning.batchRows && 16 * rowsIn(run) >= tuning.batchRows;
+    if (this.#rows <= 2 * tuning.batchRows) return;
     const loadOf = (helper: Helper): number =>
       this.tasks.filter((each) => each.helper === helper && !each.pieces).length;
-    const [idlest] = isWorthIt ? this.#members().toSorted((a, b) => loadOf(a) - loadOf(b)) : [];
-    if (this.#team && idlest && (loadOf(idlest) < RUNS_FOR_A_WORKER || !sharing.callerWorks)) {
+    for (const task of this.tasks) {
+      if (task.helper || task.pieces || 16 * rowsIn(task.wave.tasks[0]) < tuning.batchRows) continue;
+      const [idlest] = this.#members().toSorted((a, b) => loadOf(a) - loadOf(b));
+      if (!this.#team || !idlest || (loadOf(idlest) >= RUNS_FOR_A_WORKER && sharing.callerWorks)) return;
       task.helper = idlest;
       idlest.send({ kind: "wave", id: this.#team[0], wave: task.wave });
     }
@@ -142,12 +146,13 @@ export async function* encodeRuns(
     while (!isExhausted || encoders.tasks.length > 0) {
       query.signal.throwIfAborted();
       encoders.poll();
-      if (encoders.tasks[0]?.pieces) yield encoders.tasks.shift()?.pieces ?? [];
-      else if (!asking && !isExhausted && !encoders.isFull) {
+      encoders.offer();
+      if (!asking && !isExhausted && !encoders.isFull) {
         asking = ask();
         // Runs that are at hand go out to the workers before this thread gets busy.
         await Promise.race([asking, nextTurn()]);
-      } else if (!encoders.work()) await encoders.wait(asking, query.signal);
+      } else if (encoders.tasks[0]?.pieces) yield encoders.tasks.shift()?.pieces ?? [];
+      else if (!encoders.work()) await encoders.wait(asking, query.signal);
     }
     if (failures.length > 0) throw failures[0];
   } finally {

@@ -30,7 +30,7 @@ async function* runsOf(batches: AsyncIterable<Batch>, most: number, waits: boole
 /** Checks the job at once. The query runs as the pieces are taken. */
 export async function piecesOf(job: EncodeJob, { batches, share }: Outgoing): Promise<AsyncIterable<readonly Piece[]>> {
   const [{ pieceRows }, encode] = [await WRITERS[job.file.format](), await openEncoder(job)];
-  const usual = pieceRows?.() ?? Math.ceil(tuning.batchRows / 2);
+  const usual = pieceRows?.() ?? tuning.batchRows;
   const runs = job.keys ? runsOf(batches, PARTITIONED_RUN * usual, true) : runsOf(batches, usual, !!pieceRows);
   async function* encodedHere(): AsyncGenerator<Piece[]> {
     for await (const run of runs) yield encode(run);

@@ -4,10 +4,10 @@ import type { DataType, Field } from "../../../schema/types.ts";
 import type { Assembler, Encode, FormatWriter } from "../../format-writer.ts";
 import { type Formatter, jsonFormatter } from "../json/format.ts";
 import { mixedCell } from "../json/mixed.ts";
-import { CARRIAGE_RETURN, SPACE } from "../text/ascii.ts";
+import { SPACE } from "../text/ascii.ts";
 import { checkOptions } from "../text/options.ts";
-import { ANYWHERE, AT_AN_END } from "../text/output.ts";
 import { cellText } from "../text/scalar-text.ts";
+import { ANYWHERE, AT_AN_END, specialTable } from "../text/write-cells.ts";
 import { checkRecordSize, lineEncoder } from "../text/write-lines.ts";
 import { DELIMITERS, FORMULA } from "./dialect.ts";
 import { COLUMN_LIMIT } from "./layout.ts";
@@ -60,7 +60,7 @@ function specialBytes(delimiter: string): Uint8Array {
   for (const byte of [0xc2, 0xe1, 0xe2, 0xe3, 0xef]) special[byte] = AT_AN_END;
   special.fill(AT_AN_END, 0x80, 0xc0);
   for (const byte of new TextEncoder().encode(`",;\t|\r\n=${delimiter}`)) special[byte] = ANYWHERE;
-  return special;
+  return specialTable(special);
 }
 
 function encoder({ columns: { fields }, options, endsLinesWithCr }: FileSpec): Encode<undefined> {
@@ -83,16 +83,8 @@ function encoder({ columns: { fields }, options, endsLinesWithCr }: FileSpec): E
   const marked = shown.findIndex(({ type }) => type.kind !== "string" && type.kind !== "binary");
   const allNulls = shown.map((_, index) => (index === marked ? '""' : "")).join(delimiter);
   const delimiterBytes = new TextEncoder().encode(delimiter).length * (shown.length - 1);
-  return lineEncoder({
-    cells,
-    finish(output, start) {
-      if (output.end - start === delimiterBytes) {
-        output.end = start;
-        output.text(allNulls);
-      }
-      if (endsLinesWithCr) output.byte(CARRIAGE_RETURN);
-    },
-  });
+  const blank = { length: delimiterBytes, text: allNulls };
+  return lineEncoder({ cells, blank, ending: endsLinesWithCr ? "\r\n" : "\n" });
 }
 
 function assembler({ columns: { fields }, options }: FileSpec): Assembler<undefined> {

@@ -1,7 +1,7 @@
 import type { FileSpec } from "../../../plan/source.ts";
 import type { Assembler, Encode, FormatWriter } from "../../format-writer.ts";
-import { BACKSLASH, CLOSE_BRACE, COMMA, OPEN_BRACE, QUOTE, SPACE } from "../text/ascii.ts";
-import { ANYWHERE } from "../text/output.ts";
+import { BACKSLASH, OPEN_BRACE, QUOTE, SPACE } from "../text/ascii.ts";
+import { ANYWHERE, specialTable } from "../text/write-cells.ts";
 import { lineEncoder } from "../text/write-lines.ts";
 import { jsonFormatter } from "./format.ts";
 
@@ -9,23 +9,15 @@ const isEscaped = (byte: number): boolean => byte < SPACE || byte === QUOTE || b
 
 /** One object a line. In an array, a comma follows each. */
 function encoder({ columns: { fields }, options: { array } }: FileSpec): Encode<undefined> {
-  const special = new Uint8Array(256).map((_, byte) => (isEscaped(byte) ? ANYWHERE : 0));
+  const special = specialTable(new Uint8Array(256).map((_, byte) => (isEscaped(byte) ? ANYWHERE : 0)));
   const shortcuts = { special, quotes: true, fractions: true };
   const cells = fields.map(({ name, type }) => {
     const before = `,${JSON.stringify(name)}:`;
     const absent = type.absent === "undefined" ? "" : `${before}null`;
     return { name, type, before, absent, format: jsonFormatter(type, 1), shortcuts };
   });
-  return lineEncoder({
-    cells,
-    finish(output, start) {
-      // The brace takes the place of the first member's comma.
-      if (output.end === start) output.byte(OPEN_BRACE);
-      else output.bytes[start] = OPEN_BRACE;
-      output.byte(CLOSE_BRACE);
-      if (array) output.byte(COMMA);
-    },
-  });
+  // The brace takes the place of the first member's comma.
+  return lineEncoder({ cells, blank: { length: 0, text: "{" }, opening: OPEN_BRACE, ending: array ? "},\n" : "}\n" });
 }
 
 const encoded = (text: string): Uint8Array => new TextEncoder().encode(text);

@@ -1,16 +1,30 @@
+// Spells one column's cells. The usual types go from the vector to bytes in a kernel, with no string between. The
+// format's own function spells every other type, and each value that a kernel misses.
 import { rowReader } from "../../../codegen/row-reader.ts";
 import { placesOf } from "../../../schema/build.ts";
 import type { DataType } from "../../../schema/types.ts";
-import type { Batch, BytesVector, DictionaryVector, FixedVector, Vector } from "../../../vector/batch.ts";
-import { DictionaryMemo } from "../../../vector/dictionary.ts";
-import { childOf, nullsOf } from "../../../vector/vectors.ts";
-import { QUOTE } from "./ascii.ts";
-import { TextOutput } from "./output.ts";
-import { hasFourDigitYear, writeIsoTime } from "./write-time.ts";
+import { asArray, viewOf } from "../../../vector/arrays.ts";
+import type { Batch, BytesVector, DictionaryVector, FixedVector } from "../../../vector/batch.ts";
+import { withoutDictionary } from "../../../vector/concat.ts";
+import { DictionaryMemo, textSize } from "../../../vector/dictionary.ts";
+import { nullsOf } from "../../../vector/vectors.ts";
+import { textsIn } from "../columnar/bytes.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** `String` gives a smaller fraction an exponent. */
+const MOST_PLAIN_PLACES = 6;
+/** No number or time that a kernel spells is longer. */
+const LONGEST_NUMBER = 40;
+/** A dictionary is spelled whole once its column has had a row for each so many entries. */
+const ENTRIES_A_ROW = 4;
+
+/** How a byte of text keeps it from being copied as it is. */
+export const ANYWHERE = 1;
+export const AT_AN_END = 2;
 
 /** Which values need no formatter, since it would give them their plain spelling. */
 export interface Shortcuts {
-  /** By byte, where it makes text need the formatter: `ANYWHERE` or `AT_AN_END`. */
+  /** From `specialTable`. */
   readonly special: Uint8Array;
   /** Whether plain text and timestamps stand in quotes. */
   readonly quotes: boolean;
@@ -31,122 +45,181 @@ export interface CellFormat {
   readonly shortcuts?: Shortcuts;
 }
 
-/** It must be called for each row in turn. */
-export type CellWriter = (row: number) => void;
-
-type Direct = (vector: Vector, cell: Required<CellFormat>, output: TextOutput) => CellWriter;
-
-const texts: Direct = (vector, { format, shortcuts: { special, quotes } }, output) => {
-  const { bytes, starts, ends } = vector as BytesVector;
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  return (row) => {
-    const { end } = output;
-    if (quotes) output.byte(QUOTE);
-    if (!output.plainText(buffer, starts[row], ends[row], special)) {
-      output.end = end;
-      output.text(format(buffer.toString("utf8", starts[row], ends[row])));
-    } else if (quotes) output.byte(QUOTE);
-  };
-};
-
-const numbers: Direct = (vector, { type, format, shortcuts: { fractions, allPlaces } }, output) => {
-  const { values } = vector as FixedVector;
-  const places = allPlaces ? placesOf(type) : undefined;
-  if (places) {
-    return (row) => {
-      if (!fractions || !output.plainDecimal(values[row] as number, places)) output.text(format(values[row]));
-    };
+/** The table that the kernel for text takes. `flags` says by byte where it needs the formatter, if anywhere. */
+export function specialTable(flags: Uint8Array): Uint8Array {
+  const table = new Uint8Array(256 + 32);
+  table.set(flags);
+  for (const [byte, flag] of flags.entries()) {
+    if (flag !== ANYWHERE) continue;
+    const bit = 1 << ((byte >> 4) & 7);
+    table[256 + (byte & 15)] |= bit;
+    table[272 + (byte >> 4)] = bit;
   }
-  return (row) => {
-    if (!output.plainNumber(values[row] as number, fractions)) output.text(format(values[row]));
-  };
-};
-
-const timestamps: Direct = (vector, { format, shortcuts: { quotes } }, output) => {
-  const { values } = vector as FixedVector;
-  return (row) => {
-    const time = values[row] as number;
-    if (!hasFourDigitYear(time)) return output.text(format(new Date(time)));
-    if (quotes) output.byte(QUOTE);
-    writeIsoTime(time, output);
-    if (quotes) output.byte(QUOTE);
-  };
-};
-
-const DIRECT: Partial<Record<DataType["kind"], Direct>> = {
-  string: texts,
-  byte: numbers,
-  short: numbers,
-  int: numbers,
-  double: numbers,
-  timestamp: timestamps,
-};
-
-/** The cells of a dictionary's entries. Each is spelled when a row first needs it, and until then its end is 0. */
-interface SpelledEntries {
-  readonly cells: TextOutput;
-  /** By entry, a start and an end. */
-  readonly places: Int32Array;
+  return table;
 }
 
-/** How one column goes to `output`. The usual types go from the vector to bytes, with no string between. */
-export class ColumnWriter {
-  private readonly cell: CellFormat;
-  private readonly output: TextOutput;
-  private readonly before = new TextOutput();
-  private readonly decode: (column: Batch) => Generator<unknown>;
-  private readonly spelled = new DictionaryMemo<SpelledEntries>((length) => ({
-    cells: new TextOutput(),
-    places: new Int32Array(length * 2),
-  }));
+/** Where a column's cells go: the first one's address, and the distance to the next. */
+export type Cells = readonly [first: number, stride: number];
 
-  constructor(cell: CellFormat, output: TextOutput) {
-    this.cell = cell;
-    this.output = output;
-    this.before.text(cell.before);
-    this.decode = rowReader(cell.type);
+/** Copies a vector's text, which may lie anywhere in its bytes. Gives the arguments by which the kernel finds it. */
+function putText(space: Workspace, { bytes, starts, ends }: BytesVector, length: number) {
+  let [from, to, size] = [bytes.length, 0, 0];
+  for (let row = 0; row < length; row++) {
+    if (starts[row] < from) from = starts[row];
+    if (ends[row] > to) to = ends[row];
+    size += ends[row] - starts[row];
+  }
+  if (to - from <= 4 * size + 64 * length) {
+    const shift = space.put(bytes.subarray(from, to)) - from;
+    return { starts: space.put(starts.subarray(0, length)), ends: space.put(ends.subarray(0, length)), shift, size };
+  }
+  const [offsets, source, { ints, view }] = [space.take(4 * (length + 1)), viewOf(bytes), space];
+  let at = space.take(size);
+  for (let row = 0; row < length; row++) {
+    ints[(offsets >> 2) + row] = at;
+    const end = ends[row];
+    let next = starts[row];
+    for (; next + 4 <= end; next += 4, at += 4) view.setInt32(at, source.getInt32(next, true), true);
+    for (; next < end; next++) view.setUint8(at++, bytes[next]);
+  }
+  ints[(offsets >> 2) + length] = at;
+  return { starts: offsets, ends: offsets + 4, shift: 0, size };
+}
+
+/** One column, for as long as what it has put in one workspace stays there. */
+export class ColumnSpeller {
+  readonly #cell: CellFormat;
+  readonly #space: Workspace;
+  readonly #special: number;
+  readonly #isQuoted: boolean;
+  /** The cells of what comes before a kernel's value, of no value, and of false and true. */
+  readonly #constants: number;
+  readonly #dictionaries = new DictionaryMemo<{ rows: number; cells?: number }>(() => ({ rows: 0 }));
+  /** The cells of the current batch's dictionary, if it has been spelled. */
+  #entryCells: number | undefined;
+
+  /** `special` is the address of the shortcuts' table. */
+  constructor(cell: CellFormat, space: Workspace, special: number) {
+    const { type, before, absent, format, shortcuts } = cell;
+    [this.#cell, this.#space, this.#special] = [cell, space, special];
+    this.#isQuoted = !!shortcuts?.quotes && (type.kind === "string" || type.kind === "timestamp");
+    const truths = type.kind === "boolean" ? [before + format(false), before + format(true)] : [];
+    this.#constants = space.cellsOf(this.#isQuoted ? `${before}"` : before, absent, ...truths);
   }
 
-  cellsOf({ length, vector: rows }: Batch): CellWriter {
-    const { cell, output, before } = this;
-    const { shortcuts, absent } = cell;
-    const [vector, direct] = [childOf(rows, cell.name), DIRECT[cell.type.kind]];
-    if (!direct || !shortcuts) return this.decodedCells({ length, vector });
-    if (vector.kind === "dictionary") return this.entryCells(vector, { ...cell, shortcuts });
-    const [nulls, write] = [nullsOf(vector), direct(vector, { ...cell, shortcuts }, output)];
-    return (row) => {
-      if (nulls?.[row]) return output.text(absent);
-      output.append(before, 0, before.end);
-      write(row);
-    };
+  /** Spells what all the blocks of a batch will share, if that fits in `room` bytes. */
+  prepare({ vector, length }: Batch, room: number): void {
+    this.#entryCells = undefined;
+    if (vector.kind !== "dictionary" || this.#cell.type.kind !== "string") return;
+    const { entries } = vector;
+    const [count, known] = [entries.starts.length, this.#dictionaries.over(entries)];
+    known.rows += length;
+    if (known.cells === undefined && count > 0 && known.rows * ENTRIES_A_ROW >= count) {
+      const most = count * (96 + 3 * this.#cell.before.length) + 12 * textSize(entries, count);
+      if (most > room) return;
+      const cells = this.#space.take(8 * count);
+      this.#texts(entries, count, [cells, 8]);
+      known.cells = cells;
+    }
+    this.#entryCells = known.cells;
   }
 
-  private entryCells({ codes, entries, nulls }: DictionaryVector, cell: Required<CellFormat>): CellWriter {
-    const { output, before } = this;
-    const { cells, places } = this.spelled.over(entries);
-    const write = texts(entries, cell, cells);
-    const spell = (entry: number): void => {
-      places[entry * 2] = cells.end;
-      cells.append(before, 0, before.end);
-      write(entry);
-      places[entry * 2 + 1] = cells.end;
-    };
-    return (row) => {
-      if (nulls?.[row]) return output.text(cell.absent);
-      const entry = codes[row];
-      if (places[entry * 2 + 1] === 0) spell(entry);
-      output.append(cells, places[entry * 2], places[entry * 2 + 1]);
-    };
+  spell(block: Batch, cells: Cells): void {
+    const { vector, length } = block;
+    const { type, shortcuts } = this.#cell;
+    if (
+      !shortcuts ||
+      (vector.kind !== "fixed" && type.kind !== "string") ||
+      type.kind === "float" ||
+      type.kind === "void"
+    ) {
+      this.#decoded(block, cells);
+      return;
+    }
+    if (vector.kind === "fixed") this.#fixed(vector, length, cells, shortcuts);
+    else if (vector.kind === "dictionary") this.#entries(vector, length, cells);
+    else this.#texts(vector as BytesVector, length, cells);
+    const [nulls, { ints }] = [nullsOf(vector), this.#space];
+    for (let row = 0, at = cells[0] >> 2; nulls && row < length; row++, at += cells[1] >> 2) {
+      if (!nulls[row]) continue;
+      ints[at] = ints[(this.#constants >> 2) + 2];
+      ints[at + 1] = ints[(this.#constants >> 2) + 3];
+    }
   }
 
-  private decodedCells(column: Batch): CellWriter {
-    const { cell, output, before } = this;
-    const values = this.decode(column);
-    return () => {
-      const { value } = values.next();
-      if (value == null) return output.text(cell.absent);
-      output.append(before, 0, before.end);
-      output.text(cell.format(value));
-    };
+  /** Readies the kernels for these cells, whose values take at most `size` bytes. Gives the place for their text. */
+  #begin([first, stride]: Cells, length: number, size: number): number {
+    const space = this.#space;
+    const [start, end] = [space.ints[this.#constants >> 2], space.ints[(this.#constants >> 2) + 1]];
+    space.ensure(size + length * (end - start + 1));
+    space.kernels.column(first, stride, start, end - start, this.#isQuoted ? 1 : 0);
+    return space.end;
   }
+
+  #spellMisses([first, stride]: Cells, nulls: Uint8Array | undefined, valueAt: (row: number) => unknown): void {
+    const [space, { before, format }] = [this.#space, this.#cell];
+    for (let left = space.kernels.misses(), row = 0, cell = first; left > 0; row++, cell += stride) {
+      if (space.ints[(cell >> 2) + 1] !== 0) continue;
+      left--;
+      if (!nulls?.[row]) space.setCell(cell, before + format(valueAt(row)));
+    }
+  }
+
+  #texts(vector: BytesVector, length: number, cells: Cells): void {
+    const space = this.#space;
+    const { starts, ends, shift, size } = putText(space, vector, length);
+    space.end = space.kernels.texts(this.#begin(cells, length, size), starts, ends, length, shift, this.#special);
+    const textAt = textsIn(vector.bytes);
+    this.#spellMisses(cells, vector.nulls, (row) => textAt(vector.starts[row], vector.ends[row]));
+  }
+
+  #entries(vector: DictionaryVector, length: number, cells: Cells): void {
+    if (this.#entryCells !== undefined) this.#pick(vector.codes.subarray(0, length), this.#entryCells, cells);
+    else this.#texts({ ...withoutDictionary([vector, length])[0], nulls: vector.nulls }, length, cells);
+  }
+
+  #pick(codes: DictionaryVector["codes"], entries: number, cells: Cells): void {
+    const at = this.#space.put(codes);
+    this.#begin(cells, 0, 0);
+    this.#space.kernels.pick(at, codes.length, codes.BYTES_PER_ELEMENT, entries);
+  }
+
+  #fixed({ values: all, nulls }: FixedVector, length: number, cells: Cells, { fractions, allPlaces }: Shortcuts): void {
+    const [space, { type }, values] = [this.#space, this.#cell, all.subarray(0, length)];
+    if (type.kind === "boolean") {
+      this.#pick(asArray(values, Uint8Array), this.#constants + 16, cells);
+      return;
+    }
+    const places = (allPlaces && placesOf(type)) || 0;
+    const isTime = type.kind === "timestamp";
+    const isInteger = !isTime && places === 0 && !(values instanceof Float64Array || values instanceof Float32Array);
+    const Wanted = type.kind === "bigint" ? BigInt64Array : isInteger ? Int32Array : Float64Array;
+    const at = space.put(asArray<FixedVector["values"]>(values, Wanted));
+    const out = this.#begin(cells, length, length * LONGEST_NUMBER);
+    if (isTime) space.end = space.kernels.times(out, at, length);
+    else if (isInteger) space.end = space.kernels.integers(out, at, length, Wanted.BYTES_PER_ELEMENT);
+    else {
+      // Without fractions, a scale of NaN makes a miss of all that would have a point.
+      const shown = places || MOST_PLAIN_PLACES;
+      space.end = space.kernels.doubles(out, at, length, fractions ? 10 ** shown : Number.NaN, shown, places ? 1 : 0);
+    }
+    this.#spellMisses(cells, nulls, (row) => (isTime ? new Date(values[row] as number) : values[row]));
+  }
+
+  #decoded(block: Batch, [first, stride]: Cells): void {
+    const { before, absent, format } = this.#cell;
+    let cell = first;
+    for (const value of decoderOf(this.#cell)(block)) {
+      this.#space.setCell(cell, value == null ? absent : before + format(value));
+      cell += stride;
+    }
+  }
+}
+
+const decoders = /* @__PURE__ */ new WeakMap<CellFormat, (column: Batch) => Iterable<unknown>>();
+
+function decoderOf(cell: CellFormat): (column: Batch) => Iterable<unknown> {
+  const decode = decoders.get(cell) ?? rowReader(cell.type);
+  decoders.set(cell, decode);
+  return decode;
 }
