@@ -84,3 +84,13 @@ test.for([
 test("a sum of more than 15 digits is an error", async () => {
   await expect(there.agg({ all: sum(() => decimal(1e12, 2)) }).collect()).rejects.toThrow("Cannot store all");
 });
+
+test("a sum is exact though its running total is too long for a double", async () => {
+  const amounts: Decimal<2>[] = [9_999_999_999_999.99, -9_999_999_999_999.98].flatMap((each) => Array(99).fill(each));
+  expect(
+    await spark
+      .dataset(amounts)
+      .agg({ left: sum("value") })
+      .first(),
+  ).toEqual({ left: 0.99 });
+});

@@ -106,10 +106,11 @@ function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefi
   return (row) => ({ ...stored(type(row.type), source as UserFunction, row.value), name: "the lambda's result" });
 }
 
-/** Adds up whole units, which doubles hold exactly in any order, and divides once. */
+/** Adds up whole units and divides once. Their type, a Decimal without places, asks the backend for an exact total. */
 function exactSum(input: Typed, places: number, type: DataType): Planned {
   const scale = constantTerm(SCALES[places]);
-  const units = invoke("Math.round", invoke("*", input, scale));
+  const { value } = invoke("Math.round", invoke("*", input, scale));
+  const units = { value, type: orAbsent(decimalType(0), input.type.absent && "null") };
   const finish = (total: Typed, name: string): Typed => {
     const decimal = orAbsent(decimalType(places), type.absent);
     return { value: store(invoke("/", total, scale).value, decimal, pathTo("", name)), type: decimal };

@@ -1,5 +1,6 @@
 import type { Expr } from "../../expression/nodes.ts";
 import type { Aggregate, AggregateColumn, AggregateFunction } from "../../plan/nodes.ts";
+import { placesOf } from "../../schema/build.ts";
 import { fold, foldFromFirst } from "../expression/builtins/arrays.ts";
 import { conform, store } from "../expression/store.ts";
 import { translate } from "../expression/translate.ts";
@@ -55,6 +56,12 @@ function collected(value: Value, grouping: Grouping, skipsNull = false): Value {
 function numeric(name: string): (input: Value, grouping: Grouping) => Value {
   return (input, { input: column, output }) =>
     nullable([{ kind: "number" }], output(`${name}(${column(`double(${orNull(input).sql})`)})`));
+}
+
+/** A running total in a double would lose its last digits past 2^53, though later rows may bring it back. */
+function wholeSum(input: Value, { input: column, output }: Grouping): Value {
+  const units = `CAST(bigint(${orNull(input).sql}) AS DECIMAL(38, 0))`;
+  return nullable([{ kind: "number" }], `double(${output(`sum(${column(units)})`)})`);
 }
 
 function extreme(name: string): (input: Value, grouping: Grouping) => Value {
@@ -137,6 +144,7 @@ function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summar
   if (aggregate.kind === "count") return (stagesOf(aggregate, row) as Stages).partial;
   const input = typedValue(aggregate.input, row);
   if (aggregate.kind === "reduce") return (stagesOf(aggregate, row) as Stages).final(input);
+  if (aggregate.kind === "sum" && placesOf(aggregate.input.type) === 0) return (grouping) => wholeSum(input, grouping);
   if (aggregate.kind !== "aggregator") return (grouping) => BUILT_IN[aggregate.kind](input, grouping);
   return (grouping) => bind((stagesOf(aggregate, row) as Stages).partial(grouping), applying(aggregate.finish));
 }
