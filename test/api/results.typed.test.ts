@@ -141,6 +141,18 @@ describe("a spread keeps", () => {
     expect(await pivot.collect()).toStrictEqual([{ key: "all", Emma: 470, Kim: 280 }]);
   });
 
+  test("the keys that statements and helpers add", async () => {
+    const addShelf = (to: Record<string, number>) => Object.assign(to, { shelf: 1 });
+    const counted = (book: (typeof BOOKS)[0]) => {
+      const own: Record<string, number> = { pages: book.pages };
+      const more: Record<string, number> = {};
+      own.loans++;
+      addShelf(more);
+      return { ...own, ...more, title: book.title };
+    };
+    expect(await dataset(BOOKS).map(counted).collect()).toStrictEqual(BOOKS.map(counted));
+  });
+
   test("or names the field that no column holds", async () => {
     const defaults: { shelf: string } = JSON.parse('{ "shelf": "A", "floor": 2 }');
     const failure = "Cannot store floor: a spread or a computed key made this field";

@@ -5,6 +5,9 @@ export class NeedsClosure extends Error {}
 
 const MAX_DEPTH = 64;
 
+/** Copying this many values again costs about what remembering their copy does. */
+const SMALL = 32;
+
 let proxyTest: ((value: object) => boolean) | undefined;
 
 /** Reading through a Proxy runs the user's code. Only Node can tell one. */
@@ -34,9 +37,9 @@ const isLeaf = (value: unknown): boolean =>
 class Copier {
   readonly #path: string;
   readonly #copies: Map<object, object>;
-  /** Whether an object that holds no other is copied only once, as those that do always are. */
+  /** Whether a small object is copied only once, as a large one always is. */
   readonly #keepsIdentity: boolean;
-  #objectsMet = 0;
+  #valuesMet = 0;
 
   constructor(path: string, copies: Map<object, object> | undefined) {
     this.#path = path;
@@ -45,16 +48,16 @@ class Copier {
   }
 
   copy(value: unknown, depth: number): unknown {
+    const met = ++this.#valuesMet;
     if (isLeaf(value)) return value;
     if (typeof value !== "object") this.#refuse(`holds a ${typeof value}`);
     const object = value as object;
     if (isProxy(object)) this.#refuse("holds a Proxy");
     if (depth > MAX_DEPTH) this.#refuse("is cyclic or very deep");
-    const met = ++this.#objectsMet;
     const known = this.#copies.size > 0 ? this.#copies.get(object) : undefined;
     if (known) return known;
     const copy = this.#object(object, depth + 1) ?? this.#refuse("is not plain data");
-    const isSmall = met === this.#objectsMet && Object.getPrototypeOf(copy) === Object.prototype;
+    const isSmall = this.#valuesMet - met < SMALL && !ArrayBuffer.isView(copy);
     if (this.#keepsIdentity || !isSmall) this.#copies.set(object, copy);
     return copy;
   }
@@ -105,7 +108,9 @@ class Copier {
     }
     if (prototype !== Map.prototype) return undefined;
     const map = new Map();
-    for (const [key, item] of value as Map<unknown, unknown>) map.set(this.copy(key, depth), this.copy(item, depth));
+    (value as Map<unknown, unknown>).forEach((item, key) => {
+      map.set(this.copy(key, depth), this.copy(item, depth));
+    });
     return map;
   }
 }

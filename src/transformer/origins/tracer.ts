@@ -79,7 +79,8 @@ export class Tracer {
   trace(node: ts.Expression, frame: Frame): Trace {
     if (++this.#steps > MAX_STEPS) return UNKNOWN;
     const trace = this.#untyped(node, frame);
-    if (trace.kind === "either" || trace.kind === "miss") return this.#withType(trace, node);
+    if (trace.kind === "miss") return trace;
+    if (trace.kind === "either") return { ...this.#withType(trace, node), type: this.resolver.typeOf(node) };
     if (trace.kind === "value") return this.fromType(this.resolver.typeOf(node), frame);
     return trace.type && !isTransparent(node) ? trace : { ...trace, type: this.resolver.typeOf(node) };
   }

@@ -1,4 +1,5 @@
 import { ts } from "ts-morph";
+import { isWritten } from "../lift/mutation.ts";
 import {
   accessedName,
   contains,
@@ -6,12 +7,13 @@ import {
   isAssignment,
   isCallee,
   isFunctionLiteral,
+  isIncrement,
   keyOf,
   parametersOf,
   unwrap,
   withWrappers,
 } from "../syntax/nodes.ts";
-import { callbackArguments } from "./calls.ts";
+import { callbackArguments, standardName } from "./calls.ts";
 import {
   either,
   itemsOf,
@@ -73,6 +75,8 @@ interface Change {
   readonly value?: Trace;
   readonly items?: Trace;
   readonly entries?: readonly TraceEntry[];
+  /** It goes to a function, which may add keys. */
+  readonly isLent?: true;
 }
 
 function changeAt(use: ts.Node, frame: Frame, tracer: Tracer): Change {
@@ -90,13 +94,18 @@ function changeAt(use: ts.Node, frame: Frame, tracer: Tracer): Change {
   ) {
     return { entries: parent.arguments.slice(1).map((arg) => ({ spread: traced(arg) })) };
   }
+  if (ts.isCallExpression(parent) && !standardName(parent, tracer.resolver)) return { isLent: true };
   if (!isAccess(parent) || parent.expression !== node) return {};
   const [name, outer] = [accessedName(parent)?.text, withWrappers(parent).parent];
   if (isCallee(parent) && ts.isCallExpression(outer)) {
     return name === "push" || name === "unshift" ? { items: either(outer.arguments.map(traced)) } : {};
   }
-  if (!isAssignment(outer) || unwrap(outer.left) !== parent) return {};
-  const value = tracer.trace(outer.operatorToken.kind === ts.SyntaxKind.EqualsToken ? outer.right : outer, frame);
+  if (!isWritten(parent) || ts.isDeleteExpression(outer)) return {};
+  const isPlain = isAssignment(outer) && outer.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+  const written = isAssignment(outer) || isIncrement(outer) ? outer : parent;
+  const value: Trace = isPlain
+    ? tracer.trace(outer.right, frame)
+    : { kind: "value", type: tracer.resolver.typeOf(written) };
   if (tracer.resolver.checker.isArrayType(tracer.resolver.typeOf(use))) return { items: value };
   const entry = name
     ? { name, value }
@@ -108,6 +117,10 @@ function overItsLife(declaration: Declaration & { name: ts.Identifier }, frame: 
   const changes = tracer.resolver.usesOf(declaration.name).map((use) => changeAt(use, frame, tracer));
   let trace = either([initially(declaration, frame, tracer), ...changes.flatMap(({ value }) => value ?? [])]);
   const [items, entries] = [changes.flatMap((each) => each.items ?? []), changes.flatMap((each) => each.entries ?? [])];
+  const isMadeHere = ts.isVariableDeclaration(declaration) && trace.kind === "object" && !trace.tuple;
+  if (isMadeHere && changes.some(({ isLent }) => isLent)) {
+    entries.push({ spread: { kind: "value", type: tracer.resolver.typeOf(declaration.name) } });
+  }
   if (items.length > 0) trace = { ...listOf(either([itemsOf(trace), ...items])), inPlaceOf: trace };
   else if (entries.length > 0) {
     const base = trace.kind === "object" ? trace : { entries: [{ spread: trace }] };
