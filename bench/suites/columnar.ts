@@ -39,3 +39,32 @@ await compare({
     polars: () => pl.readParquet(fromDuck).height,
   },
 });
+
+await compare({
+  name: "all of Polars' Parquet (zstd) into memory",
+  contenders: {
+    clearset: async () => (await read.parquet<Person>(fromPolars).cache()).count(),
+    duckdb: async () => (await duck(`CREATE OR REPLACE TABLE loaded AS FROM ${quoted(fromPolars)}`))[0][0],
+    polars: () => pl.readParquet(fromPolars).height,
+  },
+});
+
+// No statistics can tell which row group has it.
+const { ssn } = await read
+  .parquet<Person>(fromDuck)
+  .filter((person) => person.id === rows >> 1)
+  .first();
+
+await compare({
+  name: "one whole row from Parquet, by an unsorted key",
+  contenders: {
+    clearset: async () =>
+      (
+        await read
+          .parquet<Person>(fromDuck)
+          .filter((person) => person.ssn === ssn)
+          .first()
+      ).id,
+    duckdb: async () => (await duck(`FROM ${quoted(fromDuck)} WHERE ssn = '${ssn}' LIMIT 1`))[0][0],
+  },
+});

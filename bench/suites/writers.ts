@@ -48,6 +48,12 @@ await race("Parquet", 0.8, () => checksum(`read_parquet(${quoted(path)})`), {
   polars: () => frame.writeParquet(path, { compression: "snappy" }),
 });
 
+await race("Parquet with zstd", 0.8, () => checksum(`read_parquet(${quoted(path)})`), {
+  clearset: () => table.write.parquet(path, { compression: "zstd" }),
+  duckdb: copy("parquet, COMPRESSION zstd"),
+  polars: () => frame.writeParquet(path, { compression: "zstd" }),
+});
+
 await race("Arrow", 0.5, () => pl.readIPC(readFileSync(path)).frameEqual(frame), {
   clearset: () => table.write.arrow(path),
   polars: () => frame.writeIPC(path),

@@ -112,6 +112,17 @@ test("a kernel gives the same for arrays in a heap and elsewhere", () => {
   heap.release();
 });
 
+test("an arena follows its heap to larger memory, and what it gave before stays valid", () => {
+  const heap = new Heap();
+  const [arena, other] = [new Arena(heap), new Arena(heap)];
+  const early = arena.copy(Uint8Array.of(1, 2, 3));
+  const large = other.take(Uint8Array, 100 << 20);
+  expect([kernel("isAscii", [early], 3), [...early]]).toEqual([1, [1, 2, 3]]);
+  arena.reset();
+  expect(arena.take(Uint8Array, 3).buffer === large.buffer).toBe(true);
+  heap.release();
+});
+
 test("the checksum for browsers is zlib's", () => {
   const property = fc.property(fc.uint8Array(), (bytes) => portableCrc32(bytes) === (crc32(bytes) | 0));
   fc.assert(property, { seed: 3 });

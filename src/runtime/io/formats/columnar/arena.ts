@@ -33,7 +33,7 @@ export class Arena {
   }
 
   reset(): void {
-    this.#rooms = this.#rooms.filter((room) => room.isInHeap || room.next > room.start);
+    this.#rooms = this.#rooms.filter((room) => (room.isInHeap ? this.#heap?.holds(room) : room.next > room.start));
     for (const room of this.#rooms) room.next = room.start;
   }
 

@@ -181,6 +181,14 @@
       (local.set $values (i32x4.add (local.get $values) (i32x4.splat (i32.shl (local.get $step) (i32.const 2)))))
       (br_if $next (i32.lt_u (local.tee $out (i32.add (local.get $out) (i32.const 16))) (local.get $end)))))
 
+  ;; Changes exactly $count integers, so that they may be followed by others.
+  (func (export "addToAll") (param $at i32) (param $count i32) (param $amount i32)
+    (loop $next
+      (v128.store (local.get $at) (i32x4.add (v128.load (local.get $at))
+        (v128.and (i32x4.splat (local.get $amount)) (i32x4.lt_s (v128.const i32x4 0 1 2 3) (i32x4.splat (local.get $count))))))
+      (local.set $at (i32.add (local.get $at) (i32.const 16)))
+      (br_if $next (i32.gt_s (local.tee $count (i32.sub (local.get $count) (i32.const 4))) (i32.const 0)))))
+
   (func (export "isAscii") (param $in i32) (param $size i32) (result i32)
     (local $any v128)
     (loop $next

@@ -42,6 +42,7 @@ const WRITTEN = {
   doublesWithin: 0,
   bytesToLongs: 1,
   sequence: 1,
+  addToAll: 1,
   isAscii: 0,
   // encode.wat
   snappyBlock: 2,
@@ -63,10 +64,13 @@ type Exports = Record<KernelName, (...numbers: number[]) => number>;
 export const SLACK = 80;
 const PAGE = 1 << 16;
 const LARGEST = 2 ** 31 - PAGE;
-/** Memory that is never touched costs nothing. */
-const HEAP_BYTES = 128 << 20;
-const STAGE_BYTES = 32 << 20;
-/** A thread keeps a heap for its next reader, unless more than this of it was used. */
+/**
+ * Memory that is never touched costs nothing, but V8 collects garbage once 64 MB more are reserved. So a heap starts
+ * below that, and moves to the larger size if it must.
+ */
+const [SMALL_HEAP, LARGE_HEAP] = [48 << 20, 512 << 20];
+const LEAST_STAGE = 1 << 20;
+/** A thread keeps a heap or a stage for later, unless more than this of it was used. */
 const KEPT_BYTES = 64 << 20;
 
 /** Not public. Tests count the bytes that were copied to reach a kernel. */
@@ -98,17 +102,25 @@ export class Heap {
   #used = 0;
 
   allocate(bytes: number): Block | undefined {
-    if (this.#used + bytes > HEAP_BYTES) return undefined;
-    if (!this.#buffer) [this.#buffer, idleHeap] = [idleHeap ?? newMemory(HEAP_BYTES), undefined];
+    if (!this.#buffer) [this.#buffer, idleHeap] = [idleHeap ?? newMemory(SMALL_HEAP), undefined];
+    if (this.#used + bytes > this.#buffer.byteLength) {
+      if (this.#buffer.byteLength === LARGE_HEAP || bytes > LARGE_HEAP) return undefined;
+      [this.#buffer, this.#used] = [newMemory(LARGE_HEAP), 0];
+    }
     this.#used += bytes;
     return { buffer: this.#buffer, start: this.#used - bytes, end: this.#used };
+  }
+
+  /** False for a block from before the heap moved, which is still valid but out of the kernels' reach. */
+  holds({ buffer }: Block): boolean {
+    return buffer === this.#buffer;
   }
 
   /** Nothing that was allocated may be used after this. */
   release(): void {
     if (this.#buffer && this.#used <= KEPT_BYTES) idleHeap = this.#buffer;
     this.#buffer = undefined;
-    this.#used = HEAP_BYTES;
+    this.#used = 0;
   }
 }
 
@@ -143,8 +155,10 @@ export function inReach<View extends ArrayBufferView>(
   const needed = arrays.reduce((sum, array) => sum + withSlack(array.byteLength), 0);
   checkSize(needed);
   staged.bytes += needed;
-  stage ??= newMemory(STAGE_BYTES);
-  const buffer = needed > STAGE_BYTES ? newMemory(needed) : stage;
+  const isKept = needed <= KEPT_BYTES;
+  const buffer =
+    stage && needed <= stage.byteLength ? stage : newMemory(Math.max(isKept ? 2 * needed : needed, LEAST_STAGE));
+  if (isKept) stage = buffer;
   let at = 0;
   const copies = arrays.map((array) => {
     const copy = new Uint8Array(buffer, at, array.byteLength);

@@ -81,22 +81,22 @@ function present<Array extends Numbers>(array: Array, nulls: Uint8Array | undefi
 
 /** Copies the ranges of the rows that are not null, and tells what part of the bytes they cover. */
 function copyRanges(from: BytesVector, length: number, nulls: Uint8Array | undefined, to: BytesVector, at: number) {
-  let [count, size, first, last] = [0, 0, from.bytes.length, 0];
+  const [{ starts, ends }, toStarts, toEnds] = [from, to.starts.subarray(at), to.ends.subarray(at)];
+  let count = 0;
+  let size = 0;
+  let first = from.bytes.length;
+  let last = 0;
   for (let row = 0; row < length; row++) {
     if (nulls !== undefined && nulls[row] === 1) continue;
-    const start = from.starts[row];
-    const end = from.ends[row];
-    to.starts[at + count] = start;
-    to.ends[at + count++] = end;
+    const start = starts[row];
+    const end = ends[row];
+    toStarts[count] = start;
+    toEnds[count++] = end;
     size += end - start;
     if (start < first) first = start;
     if (end > last) last = end;
   }
   return { count, size, first: Math.min(first, last), last };
-}
-
-function shift(places: Int32Array, by: number): void {
-  for (let row = 0; row < places.length; row++) places[row] += by;
 }
 
 function joinedText(parts: readonly Batch[], name: string, arena: Arena): BytesVector {
@@ -115,7 +115,7 @@ function joinedText(parts: readonly Batch[], name: string, arena: Arena): BytesV
     const packed = isSparse ? packedBytes([[own, covered.count]]) : undefined;
     for (const key of ["starts", "ends"] as const) {
       if (packed) own[key].set(packed[key]);
-      shift(own[key], size - (packed ? 0 : covered.first));
+      kernel("addToAll", [own[key]], covered.count, size - (packed ? 0 : covered.first));
     }
     const span = packed?.bytes ?? text.bytes.subarray(covered.first, covered.last);
     [rows, size] = [rows + covered.count, size + span.length];
