@@ -89,6 +89,7 @@ export function callUnknown(self: Values, args: Arguments, at: Place): Values {
 }
 
 function invokeOne(callee: Value, self: Values, args: Arguments, at: Place): Values {
+  at.frame.proof.step();
   if (callee.kind === "code") return invokeCode(callee, self, args, at);
   if (callee.kind === "vouched") return expose(union(self, argumentsFrom(args, 0)), at);
   if (callee.kind === "made" || callee.kind === "primitive") return NOTHING;

@@ -192,6 +192,7 @@ export function evaluate(expression: ts.Expression | undefined, frame: Frame): V
   proof.step();
   if (proof.skipped.has(expression) || proof.skipped.has(node)) return PRIMITIVES;
   const values = valuesOf(node, frame);
+  proof.step(values.length);
   const isOuter = (value: Values[number]): boolean => value.kind === "given" && value.owner === "outside";
   if (!values.some(isOuter) || !proof.resolver.isPrimitive(proof.resolver.typeOf(node))) return values;
   return union(values.map((value) => (isOuter(value) ? OUTER_PRIMITIVE : value)));

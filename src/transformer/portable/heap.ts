@@ -21,8 +21,9 @@ import {
   type Values,
 } from "./values.ts";
 
-/** Deeper paths than this are read whole, which also ends the descent of a recursive function. */
+/** Past these, a field is read whole. That also ends the descent of a recursive function. */
 const MAX_DEPTH = 4;
+const MAX_PARTS = 64;
 /** The part that stands for all within a value that is read whole. */
 const ANY_PART = "*";
 const REFLECTIVE = new Set(["constructor", "prototype", "__proto__"]);
@@ -35,13 +36,15 @@ const isMethodName = (name: string): boolean =>
     ({ prototype }) => typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === "function",
   );
 
-function partOf(value: Given, name: string | undefined): Given {
-  const isInside = value.path.includes(ANY_PART);
+function partOf(value: Given, name: string | undefined, { frame: { proof } }: Place): Given {
   // A typed array made from a `buffer` is a view, where one made from anything else is a copy.
-  if (isInside && (name !== "buffer" || value.path.at(-1) === name)) return value;
-  const isFollowed = name !== undefined && (name === "buffer" || value.path.length < MAX_DEPTH);
-  const key = isFollowed && value.path.length < 2 * MAX_DEPTH ? name : ANY_PART;
+  const isBuffer = name === "buffer" && !value.path.includes(name);
+  if (value.path.includes(ANY_PART) && !isBuffer) return value;
+  const hasRoom = value.path.length === 0 || (value.path.length < MAX_DEPTH && proof.parts < MAX_PARTS);
+  const isFollowed = name !== undefined && value.owner !== "outside" && (hasRoom || value.parts.has(name));
+  const key = isBuffer || isFollowed ? name : ANY_PART;
   value.isWhole ||= key === ANY_PART;
+  if (!value.parts.has(key)) proof.parts++;
   const part = value.parts.get(key) ?? given(value.owner, [...value.path, key]);
   value.parts.set(key, part);
   return part;
@@ -62,6 +65,13 @@ export function stored(object: Made, name: string | undefined): Values {
   );
 }
 
+/** All that `partsOf` gives for any of `values`. */
+function gathered(values: Values, at: Place, partsOf: (value: Value) => Values): Values {
+  const parts = values.flatMap(partsOf);
+  at.frame.proof.step(parts.length);
+  return union(parts);
+}
+
 function readMade(object: Made, name: string | undefined, at: Place): Values {
   const members = membersOf(object, name).flatMap((member) => {
     if (ts.isSetAccessor(member.node)) return NOTHING;
@@ -77,7 +87,7 @@ function readOne(value: Value, name: string | undefined, at: Place): Values {
   if (value.kind === "made" && name === "lastIndex" && value.phase !== at.frame.phase)
     proof.refuse("statefulPattern", at.node);
   if (value.kind === "made") return readMade(value, name, at);
-  if (value.kind === "given") return [partOf(value, name)];
+  if (value.kind === "given") return [partOf(value, name, at)];
   if (value.kind === "outerPrimitive") return [proof.outer];
   if (value.kind === "primitive" || value.kind === "inherited") return [value];
   if (value.kind === "standard") return standardMember(value, name, at);
@@ -90,23 +100,22 @@ function readOne(value: Value, name: string | undefined, at: Place): Values {
 /** The property `name` of `values`, or any property if the name is computed. */
 export function read(values: Values, name: string | undefined, at: Place): Values {
   if (name !== undefined && REFLECTIVE.has(name)) at.frame.proof.refuse("syntax", at.node);
-  return union(...values.map((value) => readOne(value, name, at)));
+  return gathered(values, at, (value) => readOne(value, name, at));
 }
 
 /** What iterating `values` gives; or with an `index`, what it gives at that position. */
 export function itemsOf(values: Values, at: Place, index?: number): Values {
-  const items = values.map((value): Values => {
+  return gathered(values, at, (value) => {
     if (value.kind !== "made") return value.kind === "primitive" ? PRIMITIVES : contentsOf([value], at);
     if (value.shape === "iterator") change([value], at);
     return stored(value, index === undefined ? undefined : `${index}`);
   });
-  return union(...items);
 }
 
 /** The values of all their own properties, as a spread copies them. */
 export function contentsOf(values: Values, at: Place): Values {
-  return union(
-    ...values.map((value) => (value.kind === "made" ? stored(value, undefined) : readOne(value, undefined, at))),
+  return gathered(values, at, (value) =>
+    value.kind === "made" ? stored(value, undefined) : readOne(value, undefined, at),
   );
 }
 
@@ -128,11 +137,13 @@ export function consume(values: Values, at: Place): void {
   for (const value of pending) {
     if (value.kind === "given") value.isWhole = true;
     if (value.kind !== "made") continue;
+    const parts = stored(value, undefined);
+    at.frame.proof.step(CONVERSIONS.length + parts.length);
     const hooks = [
       ...CONVERSIONS.flatMap((name) => [...stored(value, name), ...membersOf(value, name)]),
       ...membersOf(value, undefined).filter(({ node }) => ts.isGetAccessor(node)),
     ].filter(({ kind }) => kind === "code");
-    for (const part of union(stored(value, undefined), invoke(hooks, [value], listOf(), at))) pending.add(part);
+    for (const part of union(parts, invoke(hooks, [value], listOf(), at))) pending.add(part);
   }
 }
 

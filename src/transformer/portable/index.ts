@@ -48,7 +48,7 @@ function follow({ node, roles, settled }: Candidate, outside: Outside) {
   const inputs = roles.map((role) => given(role === "row" ? "row" : "handed"));
   const [home, at] = [proof.loadFrame(node), { node, frame: proof.elsewhere }];
   let results: Values = NOTHING;
-  proof.settle(() => {
+  proof.settle(node, () => {
     const fn = ts.isMethodDeclaration(node) ? [codeOf(node, home)] : evaluate(node as ts.Expression, home);
     const args = inputs.map((input, index) =>
       roles[index] === "rows" ? collection([input], at, `${index}`) : [input],
@@ -78,7 +78,9 @@ function attempt(candidate: Candidate, file: FileContext): Portability {
   if ("cause" in shipped) return { obstacle: obstacleOf(shipped), reads };
   const source: PortableSource = {
     ...shipped,
-    ...(proof.changesArguments && { changesArguments: true }),
+    ...((proof.changesArguments || (proof.isBlind && candidate.roles.some((role) => role !== "row"))) && {
+      changesArguments: true,
+    }),
     ...(sharesResult && !isVouched && { sharesResult: true }),
     ...(proof.advancesPatterns && !isVouched && { advancesPatterns: true }),
   };
@@ -90,11 +92,6 @@ export function portabilityOf(candidate: Candidate, file: FileContext): Portabil
     return attempt(candidate, file);
   } catch (error) {
     // The calling thread is always right, so no fault of ours need stop a build.
-    const { node } = candidate;
-    const cause =
-      error instanceof RangeError
-        ? refusal("syntax", node, "a function of this size")
-        : refusal("internal", node, describeFailure(error));
-    return { obstacle: obstacleOf(cause), reads: [] };
+    return { obstacle: obstacleOf(refusal("internal", candidate.node, describeFailure(error))), reads: [] };
   }
 }

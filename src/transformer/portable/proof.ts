@@ -4,8 +4,8 @@ import { type Cause, type Refusal, refusal } from "./obstacle.ts";
 import type { Outside } from "./outside.ts";
 import { type Code, type Frame, given, type Made, type Phase, type Standard, type Value } from "./values.ts";
 
-/** Syntax nodes followed for one function, in all rounds together. */
-const MAX_STEPS = 400_000;
+/** Syntax nodes followed and values looked at, for one function in all rounds together. That is under a second. */
+const MAX_STEPS = 1_000_000;
 
 /** The state of the work on one function. Its sets only grow, so following the code again and again comes to an end. */
 export class Proof {
@@ -19,6 +19,8 @@ export class Proof {
   /** The caller of the function, and of whatever the rest of the program may call. */
   readonly elsewhere: Frame;
   round = 0;
+  /** How many parts of given data it tells apart. */
+  parts = 0;
   /** The first of this round. Only the last round knows enough to be right about it. */
   refusal: Refusal | undefined;
   /** Whether some code was not followed, so that it may read anything. */
@@ -38,23 +40,33 @@ export class Proof {
     this.elsewhere = this.frame(outside.site, "call");
   }
 
-  /** Does `follow` until it learns nothing new. */
-  settle(follow: () => void): void {
-    do {
-      this.round++;
-      this.#hasGrown = false;
-      this.refusal = undefined;
-      follow();
-    } while (this.#hasGrown);
+  /** Does `follow` until it learns nothing new. If that takes too long, the function `node` may do anything. */
+  settle(node: ts.Node, follow: () => void): void {
+    try {
+      do {
+        this.round++;
+        this.#hasGrown = false;
+        this.refusal = undefined;
+        follow();
+      } while (this.#hasGrown);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.refuse("syntax", node, "a function of this size");
+      this.isBlind = true;
+    }
   }
 
-  step(): void {
-    if (++this.#steps > MAX_STEPS) throw new RangeError("too large");
+  step(count = 1): void {
+    this.#steps += count;
+    if (this.#steps > MAX_STEPS) throw new RangeError("too large");
   }
 
   add(set: Set<Value>, values: Iterable<Value>): void {
     const { size } = set;
-    for (const value of values) set.add(value);
+    for (const value of values) {
+      set.add(value);
+      this.step();
+    }
     this.#hasGrown ||= set.size > size;
   }
 

@@ -93,7 +93,9 @@ export const NOTHING: Values = [];
 export const PRIMITIVES: Values = [PRIMITIVE];
 
 export function union(...sets: readonly Iterable<Value>[]): Values {
-  return [...new Set(sets.flatMap((set) => [...set]))];
+  const all = new Set<Value>();
+  for (const set of sets) for (const value of set) all.add(value);
+  return [...all];
 }
 
 /** The arguments of a call. From the first spread on, their positions are not known. */
