@@ -15,6 +15,7 @@ import {
   sum,
 } from "clearset";
 import { afterAll, describe, expect, test } from "vitest";
+import { printed } from "./fixtures.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "clearset-results-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -111,6 +112,7 @@ describe("a spread keeps", () => {
     const flat = dataset(rows).map((row) => ({ ...row.marks, id: row.id }));
     const expected = rows.map((row) => ({ ...row.marks, id: row.id }));
     expect(JSON.stringify(await flat.collect())).toBe(JSON.stringify(expected));
+    expect(await dataset(expected).collect()).toStrictEqual(expected);
     const cached = await flat.orderBy("id").distinct().cache();
     expect(await cached.map((row) => ({ ...row, n: 1 })).collect()).toStrictEqual(
       expected.map((row) => ({ ...row, n: 1 })),
@@ -138,6 +140,7 @@ describe("a spread keeps", () => {
     const pivot = books
       .groupByKey(() => "all")
       .mapGroups((key, rows) => ({ key, ...Object.fromEntries([...rows].map((row) => [row.title, row.pages])) }));
+    expect(await printed(() => pivot.show())).toContain("|key|Emma|Kim|");
     expect(await pivot.collect()).toStrictEqual([{ key: "all", Emma: 470, Kim: 280 }]);
   });
 
@@ -207,6 +210,13 @@ describe("an index that misses gives undefined", () => {
     expect(await countries.agg({ last: max((country) => capitals[country]) }).first()).toStrictEqual({ last: "Lima" });
   });
 
+  test("behind a union and an aggregate", async () => {
+    const found = dataset([{ capital: "Oslo" }]).union(countries.map((country) => ({ capital: capitals[country] })));
+    expect(await found.map((row) => row.capital).collect()).toStrictEqual(["Oslo", "Lima", undefined]);
+    const lasts = countries.groupByKey((country) => country).agg({ last: max((country) => capitals[country]) });
+    expect(await lasts.map((row) => row.last).collect()).toStrictEqual(["Lima", null]);
+  });
+
   test("through helpers, patterns, optional chains and lists", async () => {
     const capitalOf = (country: string): string => capitals[country];
     expect(await countries.map((country) => [capitalOf(country), country[2]] as const).collect()).toStrictEqual([
@@ -262,6 +272,12 @@ describe("a value that never reaches the result is not checked", () => {
 
   test("when the next step replaces it", async () => {
     const dates = texts.map((text) => new Date(text));
+    expect(
+      await texts
+        .map(opaque((text) => ({ text, at: new Date(text) })))
+        .select("text")
+        .count(),
+    ).toBe(2);
     expect(await dates.map((date) => date.getUTCFullYear()).collect()).toEqual([2001, Number.NaN]);
     expect(
       await dates

@@ -94,3 +94,8 @@ export function literalType(kind: ScalarKind, values: Iterable<Primitive>): Scal
   const sorted = [...new Set(values)].sort(compareLiterals);
   return kind === "boolean" && sorted.length === 2 ? BOOLEAN : { kind, values: sorted };
 }
+
+/** `type`, marked as absent for an index's miss if one of the `sources` that it comes from is. */
+export function keepingMisses<T extends DataType>(type: T, ...sources: DataType[]): T {
+  return type.absent && !type.mayMiss && sources.some((source) => source.mayMiss) ? { ...type, mayMiss: true } : type;
+}

@@ -4,6 +4,7 @@ import {
   BIGINT,
   BOOLEAN,
   DOUBLE,
+  keepingMisses,
   orAbsent,
   present,
   resolved,
@@ -81,7 +82,8 @@ function replacing(declared: Known, changed: DataType): DataType {
 /** The type of a value that TypeScript takes for a `declared`, and that comes straight from an `actual`. */
 function carried(declared: DataType, actual: DataType): DataType {
   const shape = carriedShape(declared, actual);
-  return actual.mayMiss ? missable(shape) : shape;
+  const wider = actual.mayMiss && shape.absent !== "both" ? orAbsent(shape, actual.absent) : shape;
+  return wider === shape ? shape : keepingMisses(wider, actual);
 }
 
 function carriedShape(declared: DataType, actual: DataType): DataType {

@@ -1,4 +1,14 @@
-import { isNumber, isRefined, isScalar, literalType, orAbsent, present, sameRefinement, structType } from "./build.ts";
+import {
+  isNumber,
+  isRefined,
+  isScalar,
+  keepingMisses,
+  literalType,
+  orAbsent,
+  present,
+  sameRefinement,
+  structType,
+} from "./build.ts";
 import { dayNumber } from "./days.ts";
 import { exactUnits } from "./decimals.ts";
 import { mixedType, sortOfType } from "./mixed.ts";
@@ -207,7 +217,7 @@ function merge(types: readonly DataType[], rules: Rules): DataType | undefined {
       ? (possible[0] ?? NEVER)
       : (mergeShapes(shapes, { ...rules, mixes: false }) ?? (rules.mixes ? mergeSorts(shapes, rules) : undefined));
   const merged = shape && possible.reduce((wider, type) => orAbsent(wider, type.absent), shape);
-  return merged && possible.some((type) => type.mayMiss) ? { ...merged, mayMiss: true } : merged;
+  return merged && keepingMisses(merged, ...possible);
 }
 
 /**

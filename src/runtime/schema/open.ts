@@ -1,5 +1,5 @@
 import { arrayType, STRING, structType, tupleType } from "./build.ts";
-import type { OpenType, StructType } from "./types.ts";
+import type { DataType, OpenType, StructType } from "./types.ts";
 
 /** How it lies in a row: its fields, all of its keys in order, and the values of the keys that are not fields. */
 export function openLayout({ fields, rest }: OpenType): StructType {
@@ -16,3 +16,5 @@ export function unreadableOpenType(): TypeError {
     "A file cannot be read as an object that a spread gave unknown keys. Name them, or use a Record.",
   );
 }
+
+export const isOpenRow = (type: DataType): type is OpenType => type.kind === "open" && !type.absent;

@@ -5,7 +5,7 @@ export type Absence = "null" | "undefined" | "both";
 
 interface Nullable {
   readonly absent?: Absence;
-  /** It admits `undefined` because it comes from an index, which TypeScript's type for it does not say. */
+  /** It may be absent because it comes from an index, which TypeScript's type for it does not say. */
   readonly mayMiss?: true;
 }
 

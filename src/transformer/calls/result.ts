@@ -51,12 +51,20 @@ function objectOfResults(functions: readonly Passed[], traces: readonly Trace[])
 const returnTypeOf = (fn: ts.Node, resolver: Resolver): ts.Type | undefined =>
   resolver.signaturesOf(resolver.typeOf(fn))[0]?.getReturnType();
 
+/** Rows that are given keep to their type, but for the keys of a Record, which a spread drops from it. */
+function ifSpreadsRecord(trace: Trace): Trace | undefined {
+  const entries = trace.kind === "object" ? trace.entries : [];
+  return entries.some((entry) => "spread" in entry && entry.spread.type?.getStringIndexType()) ? trace : undefined;
+}
+
 function traceOfResults(call: TaggedCall, slot: Slot, type: ts.Type, resolver: Resolver): Trace | undefined {
   const tracer = new Tracer(resolver);
+  if (slot.action === "rows") return ifSpreadsRecord(tracer.fromType(type));
   const functions = functionsPassed(slot, resolver);
   const traces = functions.map(({ node }) => {
     const fn = functionAt(node, resolver);
-    if (fn === undefined) return tracer.fromType(slot.action === "items" ? type : (returnTypeOf(node, resolver) ?? type));
+    if (fn === undefined)
+      return tracer.fromType(slot.action === "items" ? type : (returnTypeOf(node, resolver) ?? type));
     const returned = tracer.returned(rootFrame(fn));
     const trace = slot.action === "items" ? itemsOfResult(returned) : returned;
     return call.node.typeArguments || (fn.type && contains(node, fn)) ? asDeclared(trace) : trace;
@@ -73,7 +81,7 @@ const itemsOfResult = (returned: Trace): Trace =>
   );
 
 /** The slot of the function whose results the call's last encoder is for. */
-const resultSlot = (call: TaggedCall): Slot | undefined => slotsFor(call, "result", "items")[0];
+const resultSlot = (call: TaggedCall): Slot | undefined => slotsFor(call, "result", "items", "rows")[0];
 
 /**
  * The code that takes the place of `encoder`, the encoder for `type`, with what else is known of the function's results.

@@ -5,6 +5,7 @@ import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { printable, printableLines } from "../../printable.ts";
 import { type Schema, schemaOf, treeString } from "../../schema/describe.ts";
+import { isOpenRow } from "../../schema/open.ts";
 import { columnsIn } from "../dsl/resolve.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
 import { type Combine, count, reducing } from "./aggregates.ts";
@@ -13,7 +14,7 @@ import { EXPLAIN_OPTIONS } from "./option-names.ts";
 import { type Streamer, streamerOf, type Writer, writerOf } from "./output.ts";
 import { QUERY, type Query } from "./query.ts";
 import { flatten, rowOf } from "./rows.ts";
-import { formatTable } from "./show.ts";
+import { formatTable, keysShown } from "./show.ts";
 
 const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 const SHOWN_ROWS = 20;
@@ -159,9 +160,14 @@ export class DatasetActions<T> implements AsyncIterable<T> {
     const [count = SHOWN_ROWS, truncate = true] = args as [number?, (boolean | number)?];
     const width = typeof truncate === "number" ? checkWhole(truncate, "show", 0) : truncate ? SHOWN_WIDTH : 0;
     // One more row tells whether to say that some are left out.
-    const build = (plan: Plan): Plan => flatten(limit(plan, checkWhole(count, "show", 0) + 1));
+    const build = (plan: Plan): Plan => {
+      const first = limit(plan, checkWhole(count, "show", 0) + 1);
+      return isOpenRow(rowType(plan)) ? first : flatten(first);
+    };
     const rows = await this.#collect<Record<string, unknown>>(build, options);
-    console.log(formatTable(columnsIn(rowOf(this[QUERY].plan)), rows, count, width));
+    const row = rowOf(this[QUERY].plan);
+    const columns = isOpenRow(row.type) ? keysShown(row.type, rows.slice(0, count)) : columnsIn(row);
+    console.log(formatTable(columns, rows, count, width));
   }
 
   /**

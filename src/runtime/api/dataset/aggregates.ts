@@ -3,7 +3,17 @@ import { apply, conditional, literal, logical, store, variable } from "../../exp
 import { compiledLambda } from "../../expression/lambda.ts";
 import type { Expr, UserFunction } from "../../expression/nodes.ts";
 import type { AggregateColumn, AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { arrayType, BIGINT, DOUBLE, decimalType, INT, orAbsent, placesOf, present } from "../../schema/build.ts";
+import {
+  arrayType,
+  BIGINT,
+  DOUBLE,
+  decimalType,
+  INT,
+  keepingMisses,
+  orAbsent,
+  placesOf,
+  present,
+} from "../../schema/build.ts";
 import { SCALES } from "../../schema/decimals.ts";
 import { pathTo } from "../../schema/path.ts";
 import type { DataType } from "../../schema/types.ts";
@@ -125,7 +135,7 @@ function builtIn<Signatures>(kind: Kind): Signatures {
     return {
       [PLAN]: (row, canBeEmpty) => {
         const { value, type } = numbers ? numbers(expect("a number", kind, resolve(row))) : resolve(row);
-        const [places, total] = [placesOf(type), result(type, canBeEmpty || !!type.absent)];
+        const [places, total] = [placesOf(type), keepingMisses(result(type, canBeEmpty || !!type.absent), type)];
         if (kind === "sum" && places !== undefined) return exactSum({ value, type }, places, total);
         return { function: { kind, input: { value, type } }, type: total };
       },

@@ -4,20 +4,22 @@ import { tableOf } from "../../engine/index.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { DOUBLE } from "../../schema/build.ts";
 import { localBackend } from "../local-backend.ts";
-import { checkWhole, suppliedType } from "./arguments.ts";
+import { checkWhole } from "./arguments.ts";
 import { createDataset, type Dataset } from "./dataset.ts";
 import { type ReadRows, readRows } from "./read-rows.ts";
 import { createReader, type Reader } from "./reader.ts";
+import { resultType } from "./results.ts";
 import { scan } from "./rows.ts";
 
 /**
  * A Dataset of these rows. They are checked and copied at once, so later changes to them have no effect.
  *
  * @example dataset<Person>([{ name: "Ada", age: 36 }])
+ * @clearset rows rows
  * @clearset supply encoder
  */
 export function dataset<T>(rows: Iterable<T>, encoder?: Encoder<T>): Dataset<T> {
-  const type = suppliedType(encoder, "dataset");
+  const type = resultType(encoder, "dataset")();
   if (typeof rows !== "object" || rows === null || !(Symbol.iterator in rows)) {
     throw new TypeError("dataset takes an array of rows, or another iterable of them.");
   }

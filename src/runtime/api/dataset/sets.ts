@@ -3,7 +3,7 @@ import { commonType } from "../../expression/common-type.ts";
 import { listNames } from "../../io/match-columns.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
-import { BIGINT, DOUBLE, isNumber, orAbsent } from "../../schema/build.ts";
+import { BIGINT, DOUBLE, isNumber, keepingMisses, orAbsent } from "../../schema/build.ts";
 import { sameType } from "../../schema/compare.ts";
 import { typeName } from "../../schema/describe.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
@@ -42,7 +42,8 @@ function sharedShape(a: DataType, b: DataType, path: string, refuse: Refuse): Da
 
 /** A type that holds the values of both, whose fields pair up by name, in the order of `a`. */
 export function sharedType(a: DataType, b: DataType, path: string, refuse: Refuse): DataType {
-  return sameType(a, b) ? a : orAbsent(orAbsent(sharedShape(a, b, path, refuse), a.absent), b.absent);
+  const type = sameType(a, b) ? a : orAbsent(orAbsent(sharedShape(a, b, path, refuse), a.absent), b.absent);
+  return keepingMisses(type, a, b);
 }
 
 function aligned(left: Plan, right: Plan, call: string): [Plan, Plan] {

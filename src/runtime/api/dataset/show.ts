@@ -2,7 +2,7 @@ import { fieldReader } from "../../io/field-reader.ts";
 import { printable } from "../../printable.ts";
 import { decimalText } from "../../schema/decimals.ts";
 import { memberFor } from "../../schema/mixed.ts";
-import type { DataType, Field } from "../../schema/types.ts";
+import type { DataType, Field, OpenType } from "../../schema/types.ts";
 import { tagValues } from "../../schema/union.ts";
 
 const LEAST_WIDTH = 3;
@@ -43,10 +43,8 @@ function cellText(value: unknown, type: DataType): string {
   if (type.kind === "reference") return cellText(value, type.target());
   if (type.kind === "mixed") return cellText(value, memberFor(type, value) ?? type.members[0]);
   if (type.kind === "open") {
-    const typeOf = (key: string): DataType => type.fields.find(({ name }) => name === key)?.type ?? type.rest;
-    return `{${Object.entries(value)
-      .map(([key, item]) => `${key} -> ${cellText(item, typeOf(key))}`)
-      .join(", ")}}`;
+    const entryText = ({ name, type }: Field): string => `${name} -> ${cellText(fieldReader(name)(value), type)}`;
+    return `{${keysShown(type, [value]).map(entryText).join(", ")}}`;
   }
   if (type.kind === "struct") return structText(value as Record<string, unknown>, type.fields);
   if (type.kind === "union") {
@@ -60,6 +58,12 @@ function cellText(value: unknown, type: DataType): string {
   if (type.kind !== "map") return String(value);
   const entries = value instanceof Map ? [...value] : Object.entries(value);
   return `{${entries.map(([key, item]) => `${cellText(key, type.key)} -> ${cellText(item, type.value)}`).join(", ")}}`;
+}
+
+/** A column for each key that these open rows have. */
+export function keysShown({ fields, rest }: OpenType, rows: readonly object[]): Field[] {
+  const names = new Set([...rows.flatMap(Object.keys), ...fields.map(({ name }) => name)]);
+  return Array.from(names, (name) => fields.find((field) => field.name === name) ?? { name, type: rest });
 }
 
 /** Spark's table of the first `count` rows. Cells are cut to `most` characters and set right; with 0, whole and left. */

@@ -3,7 +3,7 @@ import type { Expr } from "../../expression/nodes.ts";
 import type { Typed } from "../../plan/nodes.ts";
 import { resolved } from "../../schema/build.ts";
 import { columnsOf, isSingleColumn } from "../../schema/columns.ts";
-import { closed } from "../../schema/open.ts";
+import { closed, isOpenRow } from "../../schema/open.ts";
 import type { Field, OpenType, StructType, UnionType } from "../../schema/types.ts";
 import { tagValues, unionLayout } from "../../schema/union.ts";
 import { unknownName } from "./suggest.ts";
@@ -45,7 +45,7 @@ function unionColumn(row: Expr, union: UnionType, index: number): Expr {
 /** All the flat columns of a row, as `columnsOf` names them. An open row fails if it has a key that is not among them. */
 export function columnsIn(row: Typed): NamedTerm[] {
   const { value, type } = row;
-  return namedColumns(type.kind === "open" && !type.absent ? { value: store(value, closed(type)), type } : row);
+  return namedColumns(isOpenRow(type) ? { value: store(value, closed(type)), type } : row);
 }
 
 /** The same columns, to pick from by name, where it is no loss that an open row has more. */

@@ -1,5 +1,6 @@
 import { resolved } from "../../schema/build.ts";
 import { encodedColumns, isEncodedAsField } from "../../schema/columns.ts";
+import { isOpenRow } from "../../schema/open.ts";
 import type { DataType, StructType, UnionType } from "../../schema/types.ts";
 import { readFunction, readSingleColumn } from "./read.ts";
 import { fixedSize } from "./slots.ts";
@@ -18,6 +19,6 @@ export function emitCodec(unit: Unit, type: DataType, hint: string): string {
         block("read(input) {", readSingleColumn(unit, encodedColumns(type))),
       ]
     : [`write: ${writeFunction(unit, row, hint)}`, `read: ${readFunction(unit, row, hint)}`];
-  const view = type.kind === "open" && !type.absent ? undefined : viewCode(unit, row);
+  const view = isOpenRow(type) ? undefined : viewCode(unit, row);
   return listCode("{", [...functions, `fixedSize: ${fixedSize(row)}`, ...(view ? [`view: ${view}`] : [])], "}");
 }

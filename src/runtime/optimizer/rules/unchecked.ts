@@ -92,11 +92,33 @@ function isKeptIf(expr: Expr, name: string): expr is Conditional {
   return item?.kind === "variable" && item.name === name && others.length + expr.no.items.length === 0;
 }
 
+/** The value of `input` with no checks, if it is a projection that calls a closure. */
+function uncheckedCall(input: Plan): { value: Expr; project: Project } | undefined {
+  if (input.kind !== "project" || !hasClosure(input.value)) return undefined;
+  const value = unchecked(input.value, scopeOver(input.input));
+  return value === input.value ? undefined : { value, project: input };
+}
+
 /** A closure is called once, so its result goes to the test and then on, in one step. */
 function filterWithClosure({ input, condition }: Filter): Plan | undefined {
-  if (input.kind !== "project" || !checksResult(input.value) || !hasClosure(input.value)) return undefined;
-  if (alters(input.type) || !mayCatchUnstorable(condition, input.type)) return undefined;
-  return { kind: "flatMap", input: input.input, values: keptIf(input.value.value, condition), type: input.type };
+  const { value, project } = uncheckedCall(input) ?? {};
+  if (!value || !project || !mayCatchUnstorable(condition, project.type)) return undefined;
+  return { kind: "flatMap", input: project.input, values: keptIf(value, condition), type: project.type };
+}
+
+/** Only Dates and narrow numbers fail often enough to be worth a step that knows no types. */
+function hasNarrowPart(type: DataType): boolean {
+  if (type.kind === "struct") return type.fields.some((field) => hasNarrowPart(field.type));
+  return ["timestamp", "int", "short", "byte", "bigint"].includes(type.kind);
+}
+
+function projectWithClosure(plan: Project): Plan | undefined {
+  if (plan.value.kind !== "store" || hasClosure(plan.value)) return undefined;
+  const { value, project } = uncheckedCall(plan.input) ?? {};
+  if (!value || !project || !hasNarrowPart(project.type)) return undefined;
+  const name = freshName("result");
+  const body = replaceRow(plan.value, variable(name));
+  return { ...plan, input: project.input, value: { kind: "let", name, value, body } };
 }
 
 function filterItems({ condition }: Filter, input: FlatMap): Plan | undefined {
@@ -128,7 +150,7 @@ export const skipInnerChecks: Rule = (plan) => {
   const checksItself = (expr: Expr): boolean => expr.kind === "store" || plan.kind === "flatMap";
   if (!expressionsOf(plan).some(checksItself) || (plan.kind === "aggregate" && callsClosure(plan))) return undefined;
   const loose = uncheckedProject(plan.input);
-  if (loose === undefined) return undefined;
+  if (loose === undefined) return plan.kind === "project" ? projectWithClosure(plan) : undefined;
   let fits = true;
   const merged = mapExpressions(plan, (expr, scope) => {
     const project = checksItself(expr) ? loose : (plan.input as Project);
