@@ -17,6 +17,7 @@ const TWINS = {
   gunzip: "io",
   zlib: "io",
   threads: "engine",
+  spill: "engine",
 };
 
 function layerOf(path) {

@@ -34,6 +34,12 @@ export const tuning = {
   optimize: true,
   batchRows: 65_536,
   splitBytes: 4 << 20,
+  /** Is shown the result of each of the optimizer's passes, and what went in. */
+  checkPlan: undefined as ((plan: object, before: object) => void) | undefined,
+  /** False leaves every task that can be shared to the workers. */
+  callerWorks: true,
+  /** "written" keeps the order of joins and passes no filters. "free" changes it wherever that is allowed. */
+  joins: "cheapest" as "cheapest" | "written" | "free",
   /** How long a server may send nothing, and half the first pause before asking it again. */
   stallMilliseconds: 30_000,
   retryMilliseconds: 50,

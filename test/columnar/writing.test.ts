@@ -121,10 +121,8 @@ test("a path that cannot be written is named", async () => {
 describe("a minified bundle with no node_modules", () => {
   const program = `import { configure, Encoders as E, range, read } from "clearset";
     import { tuning } from "./src/runtime/settings.ts";
-    import { sharing } from "./src/runtime/engine/threads/share.ts";
-    sharing.callerWorks = false;
     const [task, path] = process.argv.slice(2);
-    Object.assign(tuning, { batchRows: 2, splitBytes: 512 });
+    Object.assign(tuning, { batchRows: 2, splitBytes: 512, callerWorks: false });
     configure({ threads: 2 });
     async function copy() {
       await read.parquet(path).write.arrow("copy.arrow");

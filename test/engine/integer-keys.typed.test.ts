@@ -1,4 +1,4 @@
-// Whole-number keys have paths of their own: a SIMD table for joins, and a fused loop for aggregates.
+// Whole-number keys have paths of their own: they are their own digests in joins, and address groups directly.
 import { avg, count, dataset, max, sum } from "clearset";
 import { describe, test } from "vitest";
 import { expectInEveryMode, groupsOf, seeded } from "./modes.ts";

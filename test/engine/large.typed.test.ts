@@ -1,4 +1,4 @@
-// Paths that only tables of real size take: SIMD, prefetching, giving up on partial groups, and sorting into a table.
+// Paths that only tables of real size take: SIMD, giving up on partial groups, and sorting by ranges.
 import { collectList, count, type Dataset, dataset, type Float, type Int, min, sum } from "clearset";
 import { beforeAll, describe, expect, test } from "vitest";
 import { tuned } from "../support/tuned.ts";

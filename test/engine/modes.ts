@@ -1,5 +1,4 @@
 import { expect } from "vitest";
-import { sharing } from "../../src/runtime/engine/threads/share.ts";
 import { tuned } from "../support/tuned.ts";
 
 const TINY = { batchRows: 16, splitBytes: 512 };
@@ -14,14 +13,7 @@ export const MODES = {
 };
 
 /** Runs `action` in one mode. With threads, the workers do every task that they can. */
-export async function inMode(mode, action) {
-  sharing.callerWorks = false;
-  try {
-    return await tuned(MODES[mode], action);
-  } finally {
-    sharing.callerWorks = true;
-  }
-}
+export const inMode = (mode, action) => tuned({ ...MODES[mode], callerWorks: false }, action);
 
 export async function expectInEveryMode(action, expected) {
   for (const mode of Object.keys(MODES)) expect(await inMode(mode, action), mode).toStrictEqual(expected);

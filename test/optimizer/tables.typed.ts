@@ -21,7 +21,7 @@ export const pets = dataset<Pet>([]);
 
 /** The physical plan's lines, without the drawing of the tree, the sites of closures, or the types of columns. */
 export async function planOf(rows: Dataset<unknown>): Promise<string[]> {
-  const lines = (await rows.explain()).split("\n").slice(1);
+  const lines = (await rows.explain()).split("\n\n")[0].split("\n").slice(1);
   return lines.map((line) =>
     line
       .replace(/^[ :+-]*/, "")

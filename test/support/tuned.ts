@@ -1,11 +1,10 @@
-import { sharing } from "../../src/runtime/engine/threads/share.ts";
 import { settings, tuning } from "../../src/runtime/settings.ts";
 
 /** Runs `action` with these settings and tuning knobs, and then puts them back. */
 export async function tuned(changes, action) {
-  const before = [{ ...settings }, { ...tuning }, { ...sharing }];
+  const before = [{ ...settings }, { ...tuning }];
   for (const [name, value] of Object.entries(changes)) {
-    const holder = [tuning, sharing].find((knobs) => name in knobs) ?? settings;
+    const holder = name in tuning ? tuning : settings;
     holder[name] = value;
   }
   try {
@@ -13,6 +12,5 @@ export async function tuned(changes, action) {
   } finally {
     Object.assign(settings, { threads: undefined, memoryLimit: undefined }, before[0]);
     Object.assign(tuning, before[1]);
-    Object.assign(sharing, before[2]);
   }
 }

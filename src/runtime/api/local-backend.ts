@@ -1,7 +1,6 @@
 import { fileBytes, writeFile } from "#platform/files";
-import { runSharer } from "#platform/threads";
-import { executeColumns, executeRows, executeTable, generatedCode } from "../engine/index.ts";
-import { logicalSections, planText, section } from "../explain/index.ts";
+import { encodeRuns, executeColumns, executeRows, executeTable, explainStages } from "../engine/index.ts";
+import { logicalSections } from "../explain/index.ts";
 import { childController } from "../io/waiting.ts";
 import { optimize } from "../optimizer/index.ts";
 import type { ActionOptions, Backend, ExplainOptions } from "../plan/backend.ts";
@@ -17,24 +16,13 @@ import { tuning } from "../settings.ts";
 const improve = (bound: Plan): Plan => (tuning.optimize ? optimize(bound) : bound);
 const prepare = (plan: Plan): Plan => improve(bindPlan(plan));
 
-async function measuredText(plan: Plan, { signal }: ActionOptions): Promise<string> {
-  const profile = new Map<Plan, { rows: number; milliseconds: number; decoded: number }>();
-  for await (const _ of executeRows(plan, { signal, profile }));
-  return planText(plan, (node) => {
-    const measured = profile.get(node);
-    if (measured === undefined) return "";
-    return `  (rows: ${measured.rows}, time: ${measured.milliseconds.toFixed(1)} ms, objects decoded: ${measured.decoded})`;
-  });
-}
-
 async function explain(plan: Plan, options: ExplainOptions): Promise<string> {
   options.signal?.throwIfAborted();
   const bound = bindPlan(plan);
   const optimized = improve(bound);
   return [
     ...(options.extended ? logicalSections(bound, optimized) : []),
-    section("Physical Plan", options.analyze ? await measuredText(optimized, options) : planText(optimized)),
-    ...(options.codegen ? [section("Generated Code", await generatedCode(optimized))] : []),
+    ...(await explainStages(optimized, options)),
   ].join("\n\n");
 }
 
@@ -42,7 +30,7 @@ async function explain(plan: Plan, options: ExplainOptions): Promise<string> {
 function outgoing(plan: Plan, query: AbortController): Outgoing {
   const { signal } = query;
   const batches = executeColumns(prepare(plan), { signal });
-  return { columns: columnsOf(rowType(plan)), batches, signal, share: runSharer(query) };
+  return { columns: columnsOf(rowType(plan)), batches, signal, share: (job, runs) => encodeRuns(job, runs, query) };
 }
 
 async function write(plan: Plan, target: WriteTarget, { signal }: ActionOptions): Promise<void> {

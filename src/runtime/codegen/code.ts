@@ -1,25 +1,13 @@
 import type { Site } from "../expression/nodes.ts";
 import { pointToSite } from "../expression/site-frame.ts";
 import { runGenerated } from "../generate.ts";
+import { scratch } from "./lanes.ts";
 import type { Unrolled } from "./unroll.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each caller knows the parameters that it declared
 export type Compiled = (values: readonly unknown[], ...args: any[]) => unknown;
 
-const MOST_CACHED = 512;
-
-/** The most rows that one call of a loop covers, so that what its passes share stays in the fastest cache. */
-export const BLOCK_ROWS = 4096;
-
-/**
- * The arrays that a loop's passes share, with room to read a few rows past the last. All loops on a thread use the same
- * ones, which V8 can then treat as constants: a loop never runs another that needs them.
- */
-export const scratch = {
-  picked: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
-  flags: /* @__PURE__ */ new Uint8Array(BLOCK_ROWS + 4),
-  ids: /* @__PURE__ */ new Int32Array(BLOCK_ROWS + 4),
-};
+const MOST_CACHED = 1024;
 
 /** By source text, so that a query that runs again finds its loop already optimized. Loops hold no state. */
 const compiled = new Map<string, Compiled>();
@@ -46,15 +34,15 @@ export class Code {
   /** Run before the body, once a call. */
   readonly prologue: string[] = [];
   readonly epilogue: string[] = [];
-  /** What to do after each batch, and before each task. */
-  readonly afterBatch: (() => void)[] = [];
-  readonly beforeTask: (() => void)[] = [];
+  /** The statement that takes an error, given its code. Without one, errors are thrown. */
+  onError: ((error: string) => string) | undefined;
+  /** Counts the objects that are built for closures, while a query is being measured. */
+  meter: { decoded: number } | undefined;
   /** The functions that this one calls. */
   readonly helpers: Code[] = [];
   private readonly body: Part[] = [];
   private readonly valueNames = new Map<unknown, string>();
   private readonly hoisted = new Map<string, string>();
-  private readonly objects = new Map<string, unknown>();
   private readonly temporaries: string[] = [];
   private readonly sites: Site[] = [];
   private readonly head: string;
@@ -90,24 +78,18 @@ export class Code {
     return name;
   }
 
-  /** One object for all the passes that ask by the same name. */
-  shared<T>(name: string, create: () => T): T {
-    if (!this.objects.has(name)) this.objects.set(name, create());
-    return this.objects.get(name) as T;
-  }
-
   temporary(): string {
     return this.temporaries[this.temporaries.push(this.name("t")) - 1];
   }
 
-  /** Marks this place, and gives a function that declares variables here, which start undefined on each pass. */
-  locals(): () => string {
+  /** Marks this place, and gives a function that declares variables here, anew on each pass. */
+  locals(): (constant?: string) => string {
     const declarations: string[] = [];
     const indent = "  ".repeat(this.depth);
     this.body.push(declarations);
-    return () => {
-      const name = this.name("held");
-      declarations.push(`${indent}let ${name};`);
+    return (constant) => {
+      const name = this.name(constant ? "i" : "held");
+      declarations.push(indent + (constant ? `const ${name} = ${constant};` : `let ${name};`));
       return name;
     };
   }
@@ -153,9 +135,20 @@ export class Code {
   source(form: keyof Unrolled = "listed"): string {
     const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
     let body = this.body.flatMap((part) => linesOf(part, form));
-    if (this.sites.length > 0) {
-      const rethrow = `  throw ${this.value(locate, "locate")}(error, ${this.value(this.sites, "sites")}[site]);`;
-      body = ["let site = -1;", "try {", ...indent(body), "} catch (error) {", rethrow, "}"];
+    const hasSites = this.sites.length > 0;
+    if (hasSites || this.onError) {
+      const error = hasSites
+        ? `${this.value(locate, "locate")}(error, ${this.value(this.sites, "sites")}[site])`
+        : "error";
+      const handler = this.onError?.(error) ?? `throw ${error};`;
+      body = [
+        ...(hasSites ? ["let site = -1;"] : []),
+        "try {",
+        ...indent(body),
+        "} catch (error) {",
+        `  ${handler}`,
+        "}",
+      ];
     }
     const declared = this.temporaries.length > 0 ? [`let ${this.temporaries.join(", ")};`] : [];
     return [this.head, ...indent([...this.prologue, ...declared, ...body, ...this.epilogue]), "}"].join("\n");

@@ -2,15 +2,16 @@ import { emitStore } from "../encoder/store.ts";
 import { isPrimitive, type Known } from "../expression/builtins/builtin.ts";
 import { emitExpr } from "../expression/emit.ts";
 import { exprKey } from "../expression/equal.ts";
-import type { Closure, Expr, Site } from "../expression/nodes.ts";
+import type { Closure, Expr, Placed, Site, UserFunction } from "../expression/nodes.ts";
+import { loadPortable, type Portable } from "../expression/portable.ts";
 import { freeVariables, replaceVariable } from "../expression/substitute.ts";
 import { hasClosure } from "../expression/traverse.ts";
 import { canThrow, typeOf } from "../expression/typing.ts";
-import type { DataType, StructType } from "../schema/types.ts";
-import { Code } from "./code.ts";
+import type { Code } from "./code.ts";
 import { absentPaths, type Emit, type FastPath, numberPaths } from "./fast-paths.ts";
 import { dictionaryRead, perEntry } from "./per-entry.ts";
-import { Scope } from "./scope.ts";
+import { literalFields, picked } from "./picked.ts";
+import type { Scope } from "./scope.ts";
 import { textPaths } from "./text-paths.ts";
 import { fieldOf, held, read, type Value } from "./values.ts";
 
@@ -22,19 +23,24 @@ function closureArgument(arg: Expr, scope: Scope): string {
   const key = exprKey(arg);
   const name = scope.builtForClosures.get(key) ?? scope.declare();
   scope.builtForClosures.set(key, name);
-  return `(${name} ??= ${built})`;
+  const { meter } = scope.code;
+  return `(${name} ??= ${meter ? `(${scope.code.value(meter, "meter")}.decoded++, ${built})` : built})`;
 }
+
+/** A job loses its functions on the way to a worker, which loads their code instead. */
+export const functionOf = ({ fn, portable }: Placed): UserFunction => fn ?? loadPortable(portable as Portable);
 
 const closureNumbers = new Map<string, number>();
 
-function closureCall({ fn, args, at }: Closure, scope: Scope, emitPart: Emit): string {
+function closureCall(closure: Closure, scope: Scope, emitPart: Emit): string {
+  const { args, at } = closure;
   // A name for each place in the source keeps loops that differ only in their closures apart, so that each can inline its own.
   const place = at ? `${at.file}:${at.line}:${at.column}` : "";
   if (!closureNumbers.has(place)) closureNumbers.set(place, closureNumbers.size);
   const seesInnerVariable = (arg: Expr): boolean =>
     freeVariables(arg).some((name) => !scope.resolve({ kind: "variable", name }));
   const passed = args.map((arg) => (seesInnerVariable(arg) ? emitPart(arg) : closureArgument(arg, scope)));
-  return `${scope.code.value(fn, `closure${closureNumbers.get(place)}_`)}(${passed.join(", ")})`;
+  return `${scope.code.value(functionOf(closure), `closure${closureNumbers.get(place)}_`)}(${passed.join(", ")})`;
 }
 
 const ownNodes: FastPath = (expr, scope, emitPart) => {
@@ -51,13 +57,6 @@ const perEntryPath: FastPath = (expr, scope) => perEntry(expr, scope, emit);
 
 /** Each gives the same result as the plain code, and the first that applies is taken. */
 const FAST_PATHS: readonly FastPath[] = [perEntryPath, ownNodes, absentPaths, textPaths, numberPaths];
-
-/** `expr` as a function of a decoded row, whose errors point to the user's source. */
-export function rowFunction(expr: Expr, type: DataType): (row: unknown) => unknown {
-  const code = new Code("ofRow", "row");
-  code.line(`return ${emit(expr, new Scope(code, held("row", type)))};`);
-  return code.compile().bind(undefined, code.values);
-}
 
 /** Keeps `site` set to the innermost node that is running. */
 function located(code: Code, inner: string, site: Site): string {
@@ -85,17 +84,6 @@ export function emit(expr: Expr, scope: Scope, fresh = false): string {
       return undefined;
     },
   });
-}
-
-/** The expression for each field of `type`, in the order of evaluation, if `expr` is a literal of just those. */
-function literalFields(expr: Expr, type: StructType): (readonly [string, Expr])[] | undefined {
-  const entries =
-    expr.kind === "object"
-      ? expr.entries.map(({ name, value }) => [name as string, value] as const)
-      : expr.kind === "array" && expr.items.map((item, index) => [`${index}`, item] as const);
-  if (!entries || entries.length !== type.fields.length) return undefined;
-  const names = new Set(entries.map(([name]) => name));
-  return type.fields.every(({ name }) => names.has(name)) ? entries : undefined;
 }
 
 /** Takes a struct's fields out now, so that a closure that later changes the object changes no row. */
@@ -130,6 +118,8 @@ export function evaluate(expr: Expr, scope: Scope, type?: Known): Value {
     const fields = entries.map(([name, part]) => [name, evaluate(part, scope, types.get(name))] as const);
     return { kind: "parts", type, fields: new Map(fields) };
   }
+  const inColumns = picked(expr, scope, type);
+  if (inColumns) return inColumns;
   const value = held(code.constant(emit(expr, scope)), type ?? typeOf(expr, scope.types));
   return type?.kind === "struct" ? takenApart(code, value) : { ...value, decidedBy: dictionaryRead(expr, scope) };
 }

@@ -12,8 +12,8 @@ export function rowReader<Row = unknown>(type: DataType): (input: Input) => Gene
   const program = new Program({ type, steps: [], sink: { kind: "rows" } });
   return function* (input) {
     for (let from = 0; from < input.length; from += DECODED_AT_ONCE) {
-      program.run(input, from, Math.min(from + DECODED_AT_ONCE, input.length));
-      yield* program.sink.take().flatMap(valuesOf) as Row[];
+      const batches = [...program.feed(input, from, Math.min(from + DECODED_AT_ONCE, input.length))];
+      for (const batch of batches) if (batch) yield* valuesOf(batch) as Row[];
     }
   };
 }

@@ -25,10 +25,10 @@ export class Scope {
   private readonly variables = new Map<string, Value>();
   private readonly variableTypes = new Map<string, Known>();
 
-  private readonly computed: ReadonlyMap<Expr, string> | undefined;
+  private readonly computed: ((expr: Expr) => string | undefined) | undefined;
 
-  /** `computed` has the code of numbers that are known already. */
-  constructor(code: Code, row: Value, computed?: ReadonlyMap<Expr, string>) {
+  /** `computed` gives the code of numbers that are known already. */
+  constructor(code: Code, row: Value, computed?: (expr: Expr) => string | undefined) {
     this.computed = computed;
     this.code = code;
     this.row = row;
@@ -46,7 +46,7 @@ export class Scope {
 
   /** The value that `expr` names, if it is the row, a variable, or fields of those that are not built. */
   reach(expr: Expr): Reached | undefined {
-    const computed = this.computed?.get(expr);
+    const computed = this.computed?.(expr);
     if (computed) return { value: held(computed, DOUBLE), checks: [] };
     if (expr.kind !== "field") {
       const value = expr.kind === "row" ? this.row : expr.kind === "variable" && this.variables.get(expr.name);

@@ -1,49 +1,72 @@
 import type { DataType } from "../schema/types.ts";
+import { tuning } from "../settings.ts";
 import type { Batch } from "../vector/batch.ts";
+import type { Workspace } from "../vector/buffers.ts";
+import { VectorBuilder } from "../vector/builders.ts";
 import { valuesBatch } from "../vector/vectors.ts";
-import type { Block } from "./block.ts";
+import { Groups } from "./aggregate/groups.ts";
 import type { SinkSpec } from "./fragment.ts";
-import { Groups } from "./groups.ts";
-import type { Scope } from "./scope.ts";
+import type { Frame } from "./frame.ts";
 import { read } from "./values.ts";
-import { writeRow } from "./write.ts";
 
 /** The end of a loop. One sink serves the loops for every layout of the input. */
 export interface Sink {
-  /** Writes the statements that take in the scope's row. */
-  write(scope: Scope): void;
-  /** Takes in the whole block, in passes of its own, if that is faster. */
-  writePasses?(block: Block): boolean;
-  /** What has come in since the last call. */
-  take(): Batch[];
-  reset?(): void;
+  /** Adds the operators that take in the frame's rows. */
+  attach(frame: Frame): void;
+  /** Whether what it holds should be taken before the next block. */
+  readonly isFull: boolean;
+  /** What has come in since the last call, in arrays that are valid until the next block. */
+  take(): Batch | undefined;
+  startMorsel?(): void;
 }
 
-function columns(type: DataType): Sink {
-  const batches: Batch[] = [];
-  return { write: ({ code, row }) => writeRow(code, row, type, batches), take: () => batches.splice(0) };
+const MOST_BATCH_BYTES = 4 << 20;
+
+function columns(type: DataType, isCopy: boolean, workspace: Workspace): Sink {
+  let builder: VectorBuilder | undefined;
+  return {
+    attach(frame) {
+      builder ??= new VectorBuilder(type, { workspace, like: isCopy ? frame.loop.block.input.vector : undefined });
+      if (!isCopy) frame.settle(type);
+      const append = frame.appending(builder);
+      frame.add({
+        run: (count) => {
+          append(count);
+          return 0;
+        },
+      });
+    },
+    get isFull() {
+      return (
+        builder !== undefined &&
+        (builder.length >= tuning.batchRows * (isCopy ? 2 : 1) || builder.byteSize >= MOST_BATCH_BYTES)
+      );
+    },
+    take: () => (builder?.length ? { length: builder.length, vector: builder.take() } : undefined),
+  };
 }
 
 function decodedRows(): Sink {
   const target = { rows: [] as unknown[] };
   return {
-    write: ({ code, row }) => {
-      code.line(`${code.hoist(`${code.value(target)}.rows`, "rows")}.push(${read(code, row, true)});`);
+    attach(frame) {
+      const run = frame.eachRow("loop", true, ({ code, row }) => {
+        code.line(`${code.hoist(`${code.value(target)}.rows`, "rows")}.push(${read(code, row, true)});`);
+      });
+      frame.add({ run });
     },
-    take: () => {
+    get isFull() {
+      return target.rows.length > 0;
+    },
+    take() {
       const { rows } = target;
       target.rows = [];
-      return rows.length > 0 ? [valuesBatch(rows)] : [];
+      return rows.length > 0 ? valuesBatch(rows) : undefined;
     },
   };
 }
 
-const SINKS: { readonly [Kind in SinkSpec["kind"]]: (spec: Extract<SinkSpec, { kind: Kind }>) => Sink } = {
-  columns: ({ type }) => columns(type),
-  rows: decodedRows,
-  groups: (spec) => new Groups(spec),
-};
-
-export function createSink(spec: SinkSpec): Sink {
-  return (SINKS[spec.kind] as (spec: SinkSpec) => Sink)(spec);
+export function createSink(spec: SinkSpec, workspace: Workspace): Sink {
+  if (spec.kind === "groups") return new Groups(spec, workspace);
+  return spec.kind === "rows" ? decodedRows() : columns(spec.type, spec.kind === "copy", workspace);
 }

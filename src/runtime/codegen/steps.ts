@@ -1,28 +1,28 @@
-import { store } from "../expression/build.ts";
-import { INT } from "../schema/build.ts";
+import { conjuncts } from "../expression/build.ts";
+import { DOUBLE } from "../schema/build.ts";
+import { tuning } from "../settings.ts";
+import { use } from "../usage.ts";
+import { mix } from "../vector/keys/hash.ts";
 import { KeyBytes } from "../vector/keys/key-bytes.ts";
-import { mix } from "../vector/keys/pair-index.ts";
-import { emit, evaluate } from "./expressions.ts";
+import { evaluate } from "./expressions.ts";
+import { writeFilter } from "./filters.ts";
+import { writeFlatMap } from "./flat-map.ts";
 import type { Step } from "./fragment.ts";
-import { keyId } from "./keys.ts";
-import { joinKeyId, writeProbe } from "./probe.ts";
+import type { Frame, Meter } from "./frame.ts";
+import { writeKeyFilter } from "./join/key-filter.ts";
+import { writeProbe } from "./join/probe.ts";
+import { writeDigests } from "./keys/digest.ts";
+import { BLOCK_ROWS } from "./lanes.ts";
+import { picked } from "./picked.ts";
 import { Scope } from "./scope.ts";
-import { Contenders } from "./top-k.ts";
+import { numbered } from "./step-traits.ts";
+import { TopK } from "./top-k.ts";
 import { absence, held, numberOf, partsOf, read, readPresent, type Value } from "./values.ts";
 
-/** What a step remembers from row to row, whatever the layout of the batch. */
-export type StateOf = <State>(create: () => State) => State;
+/** Gives what a step remembers whatever the layout of the batch. It may ask to be told of each new morsel. */
+export type StateOf = <State>(create: () => State, onMorsel?: (state: State, morsel: number) => void) => State;
 
-type StepWriter<S extends Step> = (step: S, scope: Scope, next: (scope: Scope) => void, stateOf: StateOf) => void;
-
-export function iterable(value: unknown, method: string): Iterable<unknown> {
-  if (typeof (value as Iterable<unknown> | undefined)?.[Symbol.iterator] === "function")
-    return value as Iterable<unknown>;
-  const got = value == null ? value : value instanceof Promise ? "a promise" : `a value of type ${typeof value}`;
-  throw new TypeError(
-    `The function given to ${method} must return an array or another iterable, but it returned ${got}`,
-  );
-}
+type StepWriter<S extends Step> = (step: S, frame: Frame, stateOf: StateOf) => void;
 
 /** A number from 0 up to 1 that depends on nothing else. */
 function chance(seed: number, position: number): number {
@@ -30,83 +30,128 @@ function chance(seed: number, position: number): number {
   return (mix(mix(mix(mix(seeded, position), position / 2 ** 32), 0x2545f491), 0) >>> 0) / 2 ** 32;
 }
 
-const newCounter = (): { rows: number } => ({ rows: 0 });
+/** In an array, since a field that has held a small integer deoptimizes its loops when it first holds a large one. */
+const newCounter = (): Float64Array => new Float64Array(1);
+
+/** A counter that starts each morsel at the morsel's number times `span`. */
+const counterBy = (span: number, stateOf: StateOf, first = 0): Float64Array =>
+  stateOf(newCounter, (counter, morsel) => counter.fill(first + morsel * span));
+
+/** Keeps the rows for which the code that `testOf` gives is true. */
+function keepIf(frame: Frame, testOf: (scope: Scope) => string): void {
+  frame.defer({ drops: true, write: (scope) => void scope.code.line(`if (!(${testOf(scope)})) continue;`) });
+}
+
+function replaceRow(frame: Frame, rowOf: (scope: Scope) => Value): void {
+  frame.defer({ write: (scope) => new Scope(scope.code, rowOf(scope)) });
+}
 
 const STEPS: { readonly [Kind in Step["kind"]]: StepWriter<Extract<Step, { kind: Kind }>> } = {
-  filter: ({ condition }, scope, next) => scope.code.block(`if (${emit(condition, scope)})`, () => next(scope)),
+  filter: ({ condition }, frame) => writeFilter(frame, conjuncts(condition)),
 
-  project: ({ value, type }, scope, next) => next(new Scope(scope.code, evaluate(value, scope, type))),
-
-  flatMap: ({ values, type, at }, scope, next) => {
-    const { code } = scope;
-    const items = code.constant(emit(values, scope, true), "items");
-    const item = code.name("item");
-    const enterSite = (): void => at && code.line(`site = ${code.siteNumber(at)};`);
-    enterSite();
-    code.block(`for (const ${item} of ${code.value(iterable, "iterable")}(${items}, "flatMap"))`, () => {
-      next(new Scope(code, evaluate(store(scope.embed(held(item, undefined)), type), scope, type)));
-      // A generator runs on between items.
-      enterSite();
-    });
+  project: ({ value, type }, frame) => {
+    const onlyPicks = frame.isSettled && picked(value, frame.inspect()[0], type) !== undefined;
+    replaceRow(frame, (scope) => evaluate(value, scope, type));
+    // That mostly takes no pass, and lets the next steps have passes of their own.
+    if (onlyPicks) frame.settle();
   },
 
+  flatMap: writeFlatMap,
   probe: writeProbe,
+  keyFilter: writeKeyFilter,
+  digest: writeDigests,
 
-  identify: ({ keys, table }, scope, next) => {
-    const id = held(scope.code.constant(joinKeyId(scope, keys, table, "add"), "id"), INT);
-    next(new Scope(scope.code, partsOf(Object.entries({ row: scope.row, id }))));
+  unmatched: ({ table }, frame, stateOf) =>
+    keepIf(
+      frame,
+      ({ code }) =>
+        `${code.value(table.matched, "matched")}[${code.value(counterBy(tuning.batchRows, stateOf), "row")}[0]++] === 0`,
+    ),
+
+  number: ({ span, first }, frame, stateOf) => {
+    frame.settle();
+    const counter = counterBy(span, stateOf, first);
+    const values = frame.loop.workspace.allocate(Float64Array, BLOCK_ROWS);
+    const ordinal = frame.computedColumn(values, DOUBLE);
+    frame.shape = {
+      kind: "struct",
+      type: numbered(frame.type),
+      fields: new Map(Object.entries({ row: frame.shape, ordinal })),
+    };
+    frame.add({ run: (count) => countOn(counter, values, count) });
   },
 
-  hash: ({ key }, scope, next) => {
-    const hash = keyId(scope.code, evaluate(key.value, scope, key.type), key.type, [], "hash");
-    next(new Scope(scope.code, held(scope.code.constant(`${hash} | 0`, "hash"), INT)));
+  limit: ({ count, perMorsel }, frame, stateOf) => {
+    const seen = perMorsel ? counterBy(0, stateOf) : stateOf(newCounter);
+    const write = ({ code }: Scope): undefined => {
+      const last = `${code.value(frame.stopper(), "stop")}(); count = k + 1 | 0;`;
+      code.line(`if (++${code.value(seen, "seen")}[0] >= ${code.value(count, "limit")}) { ${last} }`);
+    };
+    frame.defer({ write });
   },
 
-  limit: ({ count, perTask }, scope, next, stateOf) => {
-    const { code } = scope;
-    const seen = stateOf(newCounter);
-    if (perTask) code.beforeTask.push(() => Object.assign(seen, newCounter()));
-    next(scope);
-    code.line(`if (++${code.value(seen, "seen")}.rows >= ${count}) { more = false; break rows; }`);
-  },
+  sample: ({ fraction, seed }, frame, stateOf) =>
+    keepIf(frame, ({ code }) => {
+      const position = `${code.value(stateOf(newCounter), "seen")}[0]++`;
+      return `${code.value(chance, "chance")}(${code.value(seed, "seed")}, ${position}) < ${code.value(fraction, "fraction")}`;
+    }),
 
-  sample: ({ fraction, seed }, scope, next, stateOf) => {
-    const { code } = scope;
-    const position = `${code.value(stateOf(newCounter), "seen")}.rows++`;
-    const drawn = `${code.value(chance, "chance")}(${code.value(seed, "seed")}, ${position})`;
-    code.block(`if (${drawn} < ${code.value(fraction, "fraction")})`, () => next(scope));
-  },
-
-  contend: ({ key, count, ties }, scope, next, stateOf) => {
-    const { code } = scope;
-    const contenders = stateOf(() => new Contenders(count, key.descending));
-    code.beforeTask.push(() => contenders.reset());
-    const value = evaluate(key.value, scope);
-    const isNumeric = value.type?.kind !== "string" && value.type?.kind !== "bigint";
-    // Nothing compares with NaN or with undefined, so no row loses until there is a bar.
-    const barOf = (expression: string): string => (isNumeric ? `+(${expression} ?? NaN)` : expression);
-    const [name, bar, candidate] = [code.value(contenders, "contenders"), code.name("bar"), code.temporary()];
-    code.prologue.push(`let ${bar} = ${barOf(`${name}.bar`)};`);
-    const loses = `(${candidate} = ${isNumeric ? numberOf(code, value) : readPresent(code, value)}) ${key.descending ? "<" : ">"}${ties ? "" : "="} ${bar}`;
-    const contends = `!(${loses}) && ((${bar} = ${barOf(`${name}.admit(${candidate})`)}), true)`;
-    const absent = absence(code, value);
-    const whenAbsent = key.descending ? `${name}.bar === undefined` : "true";
-    code.block(`if (${absent ? `${absent} ? ${whenAbsent} : ${contends}` : contends})`, () => next(scope));
-  },
-
-  sortKeys: ({ keys }, scope, next) => {
-    const { code } = scope;
-    const fields = keys.map(({ name, value, type }): [string, Value] => {
-      const key = evaluate(value, scope);
-      if (type.kind !== "binary") return [name, key];
-      const scratch = code.value(new KeyBytes(), "keyBytes");
-      code.line(`${scratch}.of(${read(code, key)}, ${code.value(key.type, "type")});`);
-      return [name, held(`${scratch}.bytes.subarray(0, ${scratch}.end)`, type)];
+  topK: ({ key, count, ties }, frame, stateOf) => {
+    const best = stateOf(
+      () => new TopK(count, key.descending),
+      (state) => state.reset(),
+    );
+    use("top-k bar");
+    keepIf(frame, (scope) => {
+      const { code } = scope;
+      const value = evaluate(key.value, scope);
+      const isNumeric = value.type?.kind !== "string" && value.type?.kind !== "bigint";
+      // Nothing compares with NaN or with undefined, so no row loses until there is a bar.
+      const barOf = (expression: string): string => (isNumeric ? `+(${expression} ?? NaN)` : expression);
+      const [name, bar, candidate] = [code.value(best, "best"), code.name("bar"), code.temporary()];
+      code.prologue.push(`let ${bar} = ${barOf(`${name}.bar`)};`);
+      const loses = `(${candidate} = ${isNumeric ? numberOf(code, value) : readPresent(code, value)}) ${key.descending ? "<" : ">"}${ties ? "" : "="} ${bar}`;
+      const contends = `!(${loses}) && ((${bar} = ${barOf(`${name}.admit(${candidate})`)}), true)`;
+      const absent = absence(code, value);
+      return absent ? `${absent} ? ${key.descending ? `${name}.bar === undefined` : "true"} : ${contends}` : contends;
     });
-    next(new Scope(code, partsOf([["row", scope.row], ...fields])));
+  },
+
+  sortKeys: ({ keys }, frame) =>
+    replaceRow(frame, (scope) => {
+      const { code } = scope;
+      const fields = keys.map(({ name, value, type }): [string, Value] => {
+        const key = evaluate(value, scope);
+        if (type.kind !== "binary") return [name, key];
+        const bytes = code.value(new KeyBytes(), "keyBytes");
+        return [
+          name,
+          held(
+            code.constant(`(${bytes}.of(${read(code, key)}, ${code.value(key.type, "type")}), ${bytes}.copy())`),
+            type,
+          ),
+        ];
+      });
+      return partsOf([["row", scope.row], ...fields]);
+    }),
+
+  count: (_, frame) => {
+    const meter = frame.meter as Meter;
+    const run = (count: number): number => {
+      meter.rows += count;
+      return count;
+    };
+    if (frame.isSettled) frame.add({ run });
+    else frame.defer({ write: ({ code }) => void code.line(`${code.value(meter, "meter")}.rows++;`) });
   },
 };
 
-export function writeStep(step: Step, scope: Scope, next: (scope: Scope) => void, stateOf: StateOf): void {
-  (STEPS[step.kind] as StepWriter<Step>)(step, scope, next, stateOf);
+function countOn(counter: Float64Array, ordinals: Float64Array, count: number): number {
+  for (let k = 0, first = counter[0]; k < count; k++) ordinals[k] = first + k;
+  counter[0] += count;
+  return count;
+}
+
+export function writeStep(step: Step, frame: Frame, stateOf: StateOf): void {
+  (STEPS[step.kind] as StepWriter<Step>)(step, frame, stateOf);
 }

@@ -1,7 +1,7 @@
 type Key = number | string | bigint;
 
 /** The best `count` keys so far, as a heap with the worst of them on top. */
-export class Contenders {
+export class TopK {
   /** The key to beat, once there are `count` of them. */
   bar: Key | undefined;
   private readonly heap: Key[] = [];

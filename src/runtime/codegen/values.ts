@@ -7,8 +7,9 @@ import type { DataType, Field, StructType } from "../schema/types.ts";
 import { viewOf } from "../vector/arrays.ts";
 import type { BytesVector, DictionaryVector, FixedVector, Vector } from "../vector/batch.ts";
 import { DictionaryMemo } from "../vector/dictionary.ts";
-import { childOf } from "../vector/vectors.ts";
+import { storedAs } from "../vector/vectors.ts";
 import type { Code } from "./code.ts";
+import type { Lane } from "./lanes.ts";
 
 /** A JavaScript value, in a variable. */
 export interface Held {
@@ -17,6 +18,17 @@ export interface Held {
   readonly code: string;
   /** A dictionary column whose entry alone decides this value. */
   readonly decidedBy?: Column;
+}
+
+/** Holds whichever vector a loop is reading now. All have one layout. */
+export interface Cell {
+  vector: Vector;
+}
+
+/** A vector, and the lane that says which of its rows are the block's. */
+export interface Origin {
+  readonly cell: Cell;
+  readonly lane: Lane;
 }
 
 /** A value that is still in its column. */
@@ -34,6 +46,8 @@ export interface Column {
   readonly cache: () => string;
   /** The code of a DataView of its bytes, where there is one already. */
   readonly view?: string;
+  /** Where later passes find the same column. */
+  readonly origin?: Origin;
 }
 
 /** A struct that has not been built. */
@@ -62,25 +76,6 @@ export function partsOf(fields: readonly (readonly [string, Value])[]): Parts {
   return { kind: "parts", type: { kind: "struct", fields: declared }, fields: new Map(fields) };
 }
 
-/** Row `index` of the vector that `source` names. */
-export function valueAt(code: Code, vector: Vector, type: DataType, source: string, index: string): Value {
-  const declare = code.locals();
-  const visit = (vector: Vector, type: DataType, source: string): Value => {
-    if (vector.kind === "values") return held(`${code.hoist(`${source}.values`, "values")}[${index}]`, type);
-    if (vector.kind !== "struct") {
-      let cache: string | undefined;
-      return { kind: "column", type, vector, source, index, cache: () => (cache ??= declare()) };
-    }
-    const struct = type as StructType;
-    const child = ({ name, type }: Field): Value =>
-      visit(childOf(vector, name), type, `${source}.children.get(${JSON.stringify(name)})`);
-    const fields = new Map(struct.fields.map((field) => [field.name, child(field)]));
-    const missing = vector.nulls && type.absent && `${code.hoist(`${source}.nulls`, "nulls")}[${index}] !== 0`;
-    return { kind: "parts", type: struct, fields, missing };
-  };
-  return visit(vector, type, source);
-}
-
 export const anyOf = (...tests: (string | undefined)[]): string | undefined =>
   tests.filter(Boolean).join(" || ") || undefined;
 
@@ -101,7 +96,10 @@ export function unlessAbsent(code: Code, value: Value, whenAbsent: string, whenP
 }
 
 export function member(code: Code, column: Column, path: string): string {
-  return code.hoist(`${column.source}.${path}`, path.slice(path.lastIndexOf(".") + 1));
+  // Naming the kind of array keeps apart loops that differ in nothing else, so that each sees one kind.
+  const array: unknown = path === "values" || path === "codes" ? Reflect.get(column.vector, path) : undefined;
+  const kind = ArrayBuffer.isView(array) ? ` /* ${array.constructor.name} */` : "";
+  return code.hoist(`${column.source}.${path}${kind}`, path.slice(path.lastIndexOf(".") + 1));
 }
 
 export const codeAt = (code: Code, column: Column): string => `${member(code, column, "codes")}[${column.index}]`;
@@ -162,15 +160,6 @@ function readColumn(code: Code, column: Column, fresh: boolean): string {
       ? `${type.buffer ? "Buffer.from" : "new Uint8Array"}(${range.bytes()}.subarray(${range.start}, ${range.end}))`
       : `${code.value(rowDecoder(storedAs(type)), "decode")}(${range.bytes()}, ${range.start}, ${range.end})`;
   return fresh ? decoded : `(${column.cache()} ??= ${decoded})`;
-}
-
-const presentTypes = new WeakMap<DataType, DataType>();
-
-/** The type that a nested column's values are encoded as. Absent ones are marked beside them. */
-export function storedAs(type: DataType): DataType {
-  if (!presentTypes.has(type))
-    presentTypes.set(type, type.absent ? ({ ...type, absent: undefined } as DataType) : type);
-  return presentTypes.get(type) as DataType;
 }
 
 /** A value that is present, as JavaScript. If `fresh`, it shares no object with what other code reads of the column. */

@@ -1,70 +1,85 @@
 import { defaultMemoryLimit } from "#platform/memory";
-import { nextTurn } from "#platform/threads";
-import type { Plan } from "../plan/nodes.ts";
-import { inputsOf } from "../plan/traverse.ts";
+import { endAction, nextTurn } from "#platform/threads";
+import type { Pausing } from "../pausing.ts";
 import { settings } from "../settings.ts";
-import { MOST_BYTES } from "../vector/writers.ts";
+import { takeUsage, type Usage } from "../usage.ts";
+import { releaseBlocksOf, retention, trimBuffers } from "../vector/buffers.ts";
+import { MemoryBudget } from "./exchange/budget.ts";
 
-export interface StageProfile {
+/** What one stage did as it ran. */
+export interface StageMeasures {
   rows: number;
+  /** Its own time on the calling thread, waiting for workers included. */
   milliseconds: number;
-  /** The objects that were built for closures. */
-  decoded: number;
-}
-
-export interface ExecuteOptions {
-  readonly signal?: AbortSignal;
-  /** Gets an entry for each node that runs. Stages then run one by one, so that each can be timed. */
-  readonly profile?: Map<Plan, StageProfile>;
+  readonly threads: Set<number>;
+  readonly usage: Usage;
 }
 
 /** How long an action may keep the event loop waiting. */
 const TURN_MILLISECONDS = 25;
+const IDLE_MILLISECONDS = 10_000;
+const MOST_RETAINED_BYTES = 256 << 20;
 
-const HOLDS_ROWS: ReadonlySet<Plan["kind"]> = /* @__PURE__ */ new Set([
-  "aggregate",
-  "distinct",
-  "join",
-  "sort",
-  "mapGroups",
-  "mapPartitions",
-  "repartition",
-] as const);
+let actionsStarted = 0;
+let idleTimer: ReturnType<typeof setTimeout> | undefined;
 
-function holdersIn(plan: Plan): number {
-  const holds = HOLDS_ROWS.has(plan.kind) && !(plan.kind === "aggregate" && plan.keys.length === 0);
-  return inputsOf(plan).reduce((count, input) => count + holdersIn(input), Number(holds));
-}
-
-/** What the operators of one action share. */
+/** What the stages of one action share. */
 export class Execution {
-  readonly options: ExecuteOptions;
-  /** The bytes that one operator may hold. */
-  readonly budget: number;
-  /** When this is set, nothing runs, and each loop's source goes here. */
-  listing: string[] | undefined;
-  /** What to release when the action ends, however it does. */
-  readonly cleanUps: (() => void)[] = [];
+  /** Marks the blocks of memory that it holds. */
+  readonly id = ++actionsStarted;
+  readonly signal: AbortSignal | undefined;
+  readonly budget: MemoryBudget;
+  /** The stage that the clock is running for, if the action is being measured. */
+  measures: StageMeasures | undefined;
+  private since = 0;
   private turnStart = performance.now();
 
-  constructor(plan: Plan, options: ExecuteOptions) {
-    this.options = options;
+  constructor(signal: AbortSignal | undefined) {
     const fallback = defaultMemoryLimit();
-    const limit = (settings.memoryLimit ?? fallback) / Math.max(1, holdersIn(plan));
-    // Where nothing can spill there is no limit. Rows count twice against it, so no column passes MOST_BYTES.
-    this.budget = fallback === Number.POSITIVE_INFINITY ? fallback : Math.min(limit, MOST_BYTES * 2);
+    // Where nothing can spill there is no limit.
+    const limit = fallback === Number.POSITIVE_INFINITY ? fallback : (settings.memoryLimit ?? fallback);
+    this.signal = signal;
+    this.budget = new MemoryBudget(limit);
+    retention.bytes = Math.min(MOST_RETAINED_BYTES, limit / 32);
   }
 
   /** Lets timers and I/O run now and then, and throws once the action is aborted. */
-  async breathe(): Promise<void> {
+  async giveTurn(): Promise<void> {
     if (performance.now() - this.turnStart > TURN_MILLISECONDS) {
       await nextTurn();
       this.turnStart = performance.now();
     }
-    this.options.signal?.throwIfAborted();
+    this.signal?.throwIfAborted();
+  }
+
+  /** Does long work, with turns at its pauses. */
+  async complete<Result>(work: Pausing<Result>): Promise<Result> {
+    for (let next = work.next(); ; next = work.next()) {
+      if (next.done) return next.value;
+      await this.giveTurn();
+    }
+  }
+
+  /** Charges what this thread has done so far to the stage that was running, and goes on with another. */
+  switchTo(measures: StageMeasures | undefined): StageMeasures | undefined {
+    const [previous, now] = [this.measures, performance.now()];
+    addUsage(previous, takeUsage());
+    if (previous) previous.milliseconds += now - this.since;
+    [this.measures, this.since] = [measures, now];
+    return previous;
   }
 
   close(): void {
-    for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
+    this.budget.close();
+    releaseBlocksOf(this.id);
+    endAction(this.id);
+    clearTimeout(idleTimer);
+    idleTimer = setTimeout(trimBuffers, IDLE_MILLISECONDS);
+    idleTimer.unref?.();
   }
+}
+
+export function addUsage(measures: StageMeasures | undefined, usage: Usage | undefined): void {
+  if (measures)
+    for (const [name, amount] of usage ?? []) measures.usage.set(name, (measures.usage.get(name) ?? 0) + amount);
 }

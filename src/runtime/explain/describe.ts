@@ -19,7 +19,7 @@ function aliased(text: string, name: string): string {
   return text === printName(name) ? text : `${text} AS ${printName(name)}`;
 }
 
-function describeSource(source: Source): string {
+export function describeSource(source: Source): string {
   if (source.kind === "files") return `FileScan ${source.format} ${list(source.paths.map(nameOf))}`;
   if (source.kind === "range") return `Range (${source.start}, ${source.end})`;
   return source.kind === "table" ? "InMemoryScan" : `Scan ${source.name}`;

@@ -1,8 +1,8 @@
 import type { Placed, Site } from "../expression/nodes.ts";
 import { printSite } from "../expression/print.ts";
 import { closuresOf } from "../optimizer/closure-arguments.ts";
+import { inputsOf } from "../plan/inputs.ts";
 import type { Plan } from "../plan/nodes.ts";
-import { inputsOf } from "../plan/traverse.ts";
 import { typeName } from "../schema/describe.ts";
 import { describeNode } from "./describe.ts";
 

@@ -26,6 +26,13 @@ export function allOf(conditions: readonly Expr[]): Expr {
   return conditions.length === 0 ? literal(true) : conditions.reduce((left, right) => logical("&&", left, right));
 }
 
+/** The cases of `a || b || c`, in order. */
+export function disjuncts(condition: Expr): Expr[] {
+  return condition.kind === "logical" && condition.operator === "||"
+    ? [...disjuncts(condition.left), ...disjuncts(condition.right)]
+    : [condition];
+}
+
 /** The tests of `a && b && c`, in order. Only their truthiness is kept. */
 export function conjuncts(condition: Expr): Expr[] {
   if (condition.kind === "logical" && condition.operator === "&&") {

@@ -4,8 +4,9 @@ import { isPlace } from "../expression/paths.ts";
 import type { Scope } from "../expression/scope.ts";
 import { allNodes, mapChildren } from "../expression/traverse.ts";
 import { mapInScope, typeOf } from "../expression/typing.ts";
+import { nodesOf, rewriteUp } from "../plan/inputs.ts";
 import type { Plan } from "../plan/nodes.ts";
-import { expressionsOf, mapExpressions, mapInputs } from "../plan/traverse.ts";
+import { expressionsOf, mapExpressions } from "../plan/traverse.ts";
 
 export function closuresOf(plan: Plan): Closure[] {
   return expressionsOf(plan).flatMap((expr) => allNodes(expr).filter((node) => node.kind === "closure"));
@@ -26,15 +27,21 @@ function withRowNeed(expr: Expr, need: Need): Expr {
 }
 
 /** Gives the closures of one node, and of the filter below it, one view of the row, so that it is decoded once for all. */
-export function shareDecodedRows(plan: Plan, above: readonly Closure[] = []): Plan {
-  const own = closuresOf(plan);
-  const filterBelow = own.length > 0 && "input" in plan && plan.input.kind === "filter" ? plan.input : undefined;
-  const sharing = [...above, ...own, ...(filterBelow ? closuresOf(filterBelow) : [])];
-  const shared =
-    sharing.length > 1 && plan.kind !== "mapGroups"
+export function shareDecodedRows(root: Plan): Plan {
+  const sharingAbove = new Map<Plan, readonly Closure[]>();
+  const filterBelow = (plan: Plan): Plan | undefined =>
+    closuresOf(plan).length > 0 && "input" in plan && plan.input.kind === "filter" ? plan.input : undefined;
+  for (const plan of nodesOf(root)) {
+    const filter = filterBelow(plan);
+    if (filter) sharingAbove.set(filter, [...(sharingAbove.get(filter) ?? []), ...closuresOf(plan)]);
+  }
+  return rewriteUp(root, (plan, original) => {
+    const filter = filterBelow(original);
+    const sharing = [...(sharingAbove.get(original) ?? []), ...closuresOf(plan), ...(filter ? closuresOf(filter) : [])];
+    return sharing.length > 1 && plan.kind !== "mapGroups"
       ? mapExpressions(plan, (expr) => withRowNeed(expr, rowNeed(sharing)))
       : plan;
-  return mapInputs(shared, (input) => shareDecodedRows(input, input === filterBelow ? own : []));
+  });
 }
 
 function narrowArguments(expr: Expr, scope: Scope): Expr {
@@ -52,5 +59,5 @@ function narrowArguments(expr: Expr, scope: Scope): Expr {
 
 /** Hands each closure an object of only the fields that it is proved to read. */
 export function narrowClosureArguments(plan: Plan): Plan {
-  return mapExpressions(mapInputs(plan, narrowClosureArguments), narrowArguments);
+  return rewriteUp(plan, (node) => mapExpressions(node, narrowArguments));
 }

@@ -3,9 +3,9 @@ import { type Need, narrowType, narrowValue, needOf, needOfPaths } from "../expr
 import type { Expr } from "../expression/nodes.ts";
 import { isPlace } from "../expression/paths.ts";
 import { mapItems, updated } from "../expression/traverse.ts";
+import { rewriteUp } from "../plan/inputs.ts";
 import type { AggregateFunction, Plan, Typed } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
-import { mapInputs } from "../plan/traverse.ts";
 
 function narrowed(input: Typed, need: Need): Typed {
   const type = isPlace(input.value) ? narrowType(input.type, need) : input.type;
@@ -18,9 +18,7 @@ function narrowAggregator(fold: AggregateFunction): AggregateFunction {
   return updated(fold, { input: narrowed(fold.input, needOf(fold.reduce, "all", isInput)) });
 }
 
-/** Gives group functions, partition functions and aggregators only the fields that they read, so the rest can be pruned. */
-export function narrowFunctionInputs(node: Plan): Plan {
-  const plan = mapInputs(node, narrowFunctionInputs);
+function narrowInputs(plan: Plan): Plan {
   if (plan.kind === "mapGroups") {
     const sides = mapItems(plan.sides, (side, i) =>
       updated(side, { value: narrowed(side.value, needOfPaths(plan.reads?.[i])) }),
@@ -35,3 +33,6 @@ export function narrowFunctionInputs(node: Plan): Plan {
   const aggregates = mapItems(plan.aggregates, (each) => updated(each, { function: narrowAggregator(each.function) }));
   return updated(plan, { aggregates });
 }
+
+/** Gives group functions, partition functions and aggregators only the fields that they read, so the rest can be pruned. */
+export const narrowFunctionInputs = (plan: Plan): Plan => rewriteUp(plan, narrowInputs);

@@ -1,9 +1,12 @@
+import { mapInputs, rewriteUp } from "../plan/inputs.ts";
 import type { Plan } from "../plan/nodes.ts";
-import { mapExpressions, mapInputs } from "../plan/traverse.ts";
+import { mapExpressions } from "../plan/traverse.ts";
+import { tuning } from "../settings.ts";
 import { narrowClosureArguments, shareDecodedRows } from "./closure-arguments.ts";
 import { shareSubexpressions } from "./expression/share.ts";
 import { narrowFunctionInputs } from "./function-inputs.ts";
 import { pruneColumns } from "./prune.ts";
+import { factorCommonTests } from "./rules/common-tests.ts";
 import { dropTrueFilter, simplifyExpressions } from "./rules/expressions.ts";
 import {
   combineFilters,
@@ -27,6 +30,7 @@ import { orderFiltersByCost } from "./rules/order-filters.ts";
 import { collapseProjections, dropIdentityProject } from "./rules/projections.ts";
 import type { Rule } from "./rules/rule.ts";
 import { filterBeforeChecks, skipInnerChecks } from "./rules/unchecked.ts";
+import { flattenUnions } from "./unions.ts";
 
 const RULES: readonly Rule[] = [
   // Ahead of simplifying, which takes the rows for checked.
@@ -35,6 +39,7 @@ const RULES: readonly Rule[] = [
   simplifyExpressions,
   dropTrueFilter,
   combineFilters,
+  factorCommonTests,
   pushFilterThroughProject,
   pushFilterThroughSort,
   pushFilterThroughUnion,
@@ -55,7 +60,7 @@ const RULES: readonly Rule[] = [
   useTopK,
 ];
 
-/** Applies `rules` from the scans up, until none fires. */
+/** Applies `rules` from the scans up, until none fires. A node that two others read stays one, unless a rule parts it. */
 function applying(rules: readonly Rule[]): (plan: Plan) => Plan {
   return (root) => {
     const settled = new Set<Plan>();
@@ -69,15 +74,16 @@ function applying(rules: readonly Rule[]): (plan: Plan) => Plan {
       settled.add(node);
       return node;
     };
-    return rewrite(root);
+    return rewriteUp(root, rewrite);
   };
 }
 
 function shareCommonSubexpressions(plan: Plan): Plan {
-  return mapExpressions(mapInputs(plan, shareCommonSubexpressions), (expr) => shareSubexpressions(expr));
+  return rewriteUp(plan, (node) => mapExpressions(node, (expr) => shareSubexpressions(expr)));
 }
 
 const PASSES: readonly ((plan: Plan) => Plan)[] = [
+  flattenUnions,
   applying(RULES),
   narrowFunctionInputs,
   shareDecodedRows,
@@ -89,5 +95,9 @@ const PASSES: readonly ((plan: Plan) => Plan)[] = [
 
 /** A plan with the same rows as the bound `plan`, and no error that it would not have had. */
 export function optimize(plan: Plan): Plan {
-  return PASSES.reduce((current, pass) => pass(current), plan);
+  return PASSES.reduce((current, pass) => {
+    const next = pass(current);
+    tuning.checkPlan?.(next, current);
+    return next;
+  }, plan);
 }

@@ -13,10 +13,15 @@ import type { Expr } from "../expression/nodes.ts";
 import { isPlace } from "../expression/paths.ts";
 import { hasClosure } from "../expression/traverse.ts";
 import { propertyType } from "../expression/value-types.ts";
+import { inputsOf, mapInputs } from "../plan/inputs.ts";
 import { type Aggregate, dispatchPlan, type Join, type Plan, type PlanTable, type Project } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
-import { expressionsOf, mapInputs } from "../plan/traverse.ts";
+import { expressionsOf } from "../plan/traverse.ts";
 import type { DataType } from "../schema/types.ts";
+import { sharedNodes } from "./sharing.ts";
+
+/** Asks for its inputs, each pruned to a need, one by one. A plan can be too deep for one pruner to call the next. */
+type Pruning = Generator<readonly [Plan, Need], Plan, Plan>;
 
 const needOfAll = (exprs: readonly Expr[]): Need => mergeNeeds(exprs.map((expr) => needOf(expr)));
 const readBy = (plan: Plan): Need => needOfAll(expressionsOf(plan));
@@ -45,14 +50,14 @@ function narrowResult(value: Expr, from: DataType, to: DataType): Expr | undefin
   return to.tuple ? { kind: "array", items: entries.map((entry) => entry.value) } : { kind: "object", entries };
 }
 
-function pruneProject(plan: Project, need: Need): Plan {
+function* pruneProject(plan: Project, need: Need): Pruning {
   const type = narrowType(plan.type, need);
   const value = hasClosure(plan.value) ? undefined : narrowResult(plan.value, plan.type, type);
   const narrowed = value ? { ...plan, value, type } : plan;
-  return { ...narrowed, input: prune(plan.input, needOf(narrowed.value)) };
+  return { ...narrowed, input: yield [plan.input, needOf(narrowed.value)] };
 }
 
-function pruneAggregate(plan: Aggregate, need: Need): Plan {
+function pruneAggregate(plan: Aggregate, need: Need): Pruning {
   const isWanted = (column: Aggregate["aggregates"][number]): boolean =>
     !canNarrow(rowType(plan), need) ||
     partOf(need, column.name) !== undefined ||
@@ -67,47 +72,57 @@ function needOfType(wide: DataType, narrow: DataType): Need {
 }
 
 /** For a node that keeps or combines rows: `plan` with just what is needed, and no column that only a filter read. */
-function pruneExactly(plan: Plan, need: Need): Plan {
+function* pruneExactly(plan: Plan, need: Need): Pruning {
   const exact = needOfType(rowType(plan), narrowType(rowType(plan), need));
-  const pruned = prune(plan, exact);
+  const pruned = yield [plan, exact];
   const from = rowType(pruned);
   const type = narrowType(from, exact);
   return type === from ? pruned : { kind: "project", input: pruned, value: narrowValue(ROW, from, type), type };
 }
 
-function pruneJoin(plan: Join, need: Need): Plan {
+function* pruneJoin(plan: Join, need: Need): Pruning {
   const givesLeft = plan.joinType === "semi" || plan.joinType === "anti";
   const pair = mergeNeeds([givesLeft ? new Map([["0", need]]) : need, needOf(plan.condition)]);
   const isWhole = pair === "all" || [...pair.keys()].some((name) => name !== "0" && name !== "1");
-  const side = (name: "left" | "right", position: string): Plan => {
+  const side = (name: "left" | "right", position: string): Pruning => {
     const passed = isWhole ? "all" : (partOf(pair, position) ?? PRESENCE);
     return pruneExactly(plan[name], mergeNeeds([passed, needOfAll(plan.keys.map((key) => key[name]))]));
   };
-  return { ...plan, left: side("left", "0"), right: side("right", "1") };
+  return { ...plan, left: yield* side("left", "0"), right: yield* side("right", "1") };
 }
 
-const passing = (plan: Plan, need: Need): Plan =>
-  mapInputs(plan, (input) => prune(input, mergeNeeds([need, readBy(plan)])));
-const holding = (plan: Plan, need: Need): Plan =>
-  mapInputs(plan, (input) => pruneExactly(input, mergeNeeds([need, readBy(plan)])));
-const readingOwn = (plan: Plan): Plan => passing(plan, PRESENCE);
+function* pruneTo(plan: Plan, need: Need): Pruning {
+  return yield [plan, need];
+}
 
-const PRUNERS: PlanTable<[Need], Plan> = {
+function* pruneInputs(plan: Plan, prune: (input: Plan, index: number) => Pruning): Pruning {
+  const inputs: Plan[] = [];
+  for (const input of inputsOf(plan)) inputs.push(yield* prune(input, inputs.length));
+  inputs.reverse();
+  return mapInputs(plan, () => inputs.pop() as Plan);
+}
+
+const passing = (plan: Plan, need: Need): Pruning =>
+  pruneInputs(plan, (input) => pruneTo(input, mergeNeeds([need, readBy(plan)])));
+const holding = (plan: Plan, need: Need): Pruning =>
+  pruneInputs(plan, (input) => pruneExactly(input, mergeNeeds([need, readBy(plan)])));
+const readingOwn = (plan: Plan): Pruning => passing(plan, PRESENCE);
+
+const PRUNERS: PlanTable<[Need], Pruning> = {
   // A stream's rows arrive already decoded.
   scan: (plan, need) =>
-    plan.source.kind === "stream" ? plan : { ...plan, type: narrowType(plan.type, mergeNeeds([need, readBy(plan)])) },
+    readingOwn(
+      plan.source.kind === "stream" ? plan : { ...plan, type: narrowType(plan.type, mergeNeeds([need, readBy(plan)])) },
+    ),
   filter: passing,
   project: pruneProject,
   flatMap: readingOwn,
   mapPartitions: (plan) => passing(plan, "all"),
   aggregate: pruneAggregate,
-  mapGroups: (plan) => ({
-    ...plan,
-    sides: plan.sides.map((side) => ({
-      ...side,
-      input: prune(side.input, needOfAll([side.key.value, side.value.value])),
-    })),
-  }),
+  mapGroups: (plan) =>
+    pruneInputs(plan, (input, side) =>
+      pruneTo(input, needOfAll([plan.sides[side].key.value, plan.sides[side].value.value])),
+    ),
   join: pruneJoin,
   distinct: holding,
   sort: holding,
@@ -117,11 +132,39 @@ const PRUNERS: PlanTable<[Need], Plan> = {
   union: holding,
 };
 
-function prune(plan: Plan, need: Need): Plan {
-  return dispatchPlan(PRUNERS, plan, need);
+/** Prunes `root`, and all beneath it for which `answer` has nothing. */
+function prune(root: Plan, need: Need, answer: (plan: Plan, need: Need) => Plan | undefined): Plan {
+  const waiting = [dispatchPlan(PRUNERS, root, need)];
+  let pruned = root;
+  for (let pruning = waiting.at(-1); pruning; pruning = waiting.at(-1)) {
+    const next = pruning.next(pruned);
+    const result = next.done ? next.value : answer(...next.value);
+    if (next.done) waiting.pop();
+    else if (result === undefined) waiting.push(dispatchPlan(PRUNERS, ...next.value));
+    pruned = result ?? pruned;
+  }
+  return pruned;
 }
 
-/** Drops the fields, at any depth, that nothing reads. A closure keeps its calls, and all that it is not proved to leave alone. */
+/**
+ * Drops the fields, at any depth, that nothing reads. A closure keeps its calls, and all that it is not proved to leave
+ * alone. A node that runs once for several others keeps what any of them reads.
+ */
 export function pruneColumns(plan: Plan): Plan {
-  return prune(plan, "all");
+  const shared = sharedNodes(plan);
+  const [needs, results] = [new Map<Plan, Need>([[plan, "all"]]), new Map<Plan, Plan>()];
+  const noteNeed = (node: Plan, need: Need): Plan | undefined => {
+    if (!shared.has(node)) return undefined;
+    needs.set(node, mergeNeeds([needs.get(node) ?? PRESENCE, need]));
+    return node;
+  };
+  // Readers come before what they read.
+  const roots = [plan, ...shared];
+  if (shared.size > 0) for (const root of roots) prune(root, needs.get(root) as Need, noteNeed);
+  for (const root of roots.reverse())
+    results.set(
+      root,
+      prune(root, needs.get(root) as Need, (node) => results.get(node)),
+    );
+  return results.get(plan) as Plan;
 }

@@ -3,9 +3,10 @@ import { compiledLambda } from "../expression/lambda.ts";
 import type { Closure, Expr, Placed } from "../expression/nodes.ts";
 import { pin, place, sourceOf } from "../expression/placement.ts";
 import { allNodes, hasClosure, mapChildren, mapItems, updated } from "../expression/traverse.ts";
+import { nodesOf, rewriteUp } from "./inputs.ts";
 import type { AggregateFunction, MapGroups, MapPartitions, Plan } from "./nodes.ts";
 import { rowType } from "./row-type.ts";
-import { expressionsOf, inputsOf, mapExpressions, mapInputs } from "./traverse.ts";
+import { expressionsOf, mapExpressions } from "./traverse.ts";
 
 function bindGroupFunction(plan: MapGroups): Plan {
   const lambda = compiledLambda(plan.fn);
@@ -43,7 +44,7 @@ function pinSharedBuffer(fold: AggregateFunction): AggregateFunction {
 }
 
 function bindNode(node: Plan): Plan {
-  const plan = mapExpressions(mapInputs(node, bindNode), bindExpr);
+  const plan = mapExpressions(node, bindExpr);
   if (plan.kind === "mapGroups") return bindGroupFunction(plan);
   if (plan.kind === "mapPartitions") return bindPartitionFunction(plan);
   if (plan.kind !== "aggregate") return plan;
@@ -54,7 +55,7 @@ function bindNode(node: Plan): Plan {
 
 function functionsOf(plan: Plan): Placed[] {
   const own = plan.kind === "mapGroups" || plan.kind === "mapPartitions" ? [plan] : [];
-  return [...own, ...expressionsOf(plan).flatMap(closuresIn), ...inputsOf(plan).flatMap(functionsOf)];
+  return [...own, ...expressionsOf(plan).flatMap(closuresIn)];
 }
 
 function pinIfChangeable<Node extends Closure | MapGroups | MapPartitions>(node: Node): Node {
@@ -63,7 +64,7 @@ function pinIfChangeable<Node extends Closure | MapGroups | MapPartitions>(node:
 }
 
 function pinReadersOfChangeable(node: Plan): Plan {
-  const plan = mapExpressions(mapInputs(node, pinReadersOfChangeable), (expr) => mapClosures(expr, pinIfChangeable));
+  const plan = mapExpressions(node, (expr) => mapClosures(expr, pinIfChangeable));
   return plan.kind === "mapGroups" || plan.kind === "mapPartitions" ? pinIfChangeable(plan) : plan;
 }
 
@@ -72,7 +73,11 @@ function pinReadersOfChangeable(node: Plan): Plan {
  * other function either portable or kept on the calling thread.
  */
 export function bindPlan(plan: Plan): Plan {
-  const bound = bindNode(plan);
+  const bound = rewriteUp(plan, bindNode);
   // A copy of a variable would miss what a function with effects does to it while the action runs.
-  return functionsOf(bound).some(({ portable }) => !portable) ? pinReadersOfChangeable(bound) : bound;
+  return nodesOf(bound)
+    .flatMap(functionsOf)
+    .some(({ portable }) => !portable)
+    ? rewriteUp(bound, pinReadersOfChangeable)
+    : bound;
 }

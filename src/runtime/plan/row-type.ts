@@ -1,11 +1,13 @@
 import { structType, tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
+import { perPlan } from "./inputs.ts";
 import { dispatchPlan, type Join, type Plan, type PlanTable } from "./nodes.ts";
 
 const declared = (plan: { type: DataType }): DataType => plan.type;
 const inherited = (plan: { input: Plan }): DataType => rowType(plan.input);
 
-function orMissing(type: DataType, canBeMissing: boolean): DataType {
+/** A side that an outer join can leave out decodes as null. */
+export function orMissing(type: DataType, canBeMissing = true): DataType {
   if (!canBeMissing) return type;
   return { ...type, absent: type.absent === undefined || type.absent === "null" ? "null" : "both" };
 }
@@ -35,9 +37,7 @@ const ROW_TYPES: PlanTable<[], DataType> = {
   union: (plan) => rowType(plan.inputs[0]),
 };
 
-export function rowType(plan: Plan): DataType {
-  return dispatchPlan(ROW_TYPES, plan);
-}
+export const rowType: (plan: Plan) => DataType = /* @__PURE__ */ perPlan((plan) => dispatchPlan(ROW_TYPES, plan));
 
 /** The row of a join's `condition`, in which neither side is missing. */
 export function pairType(join: Join): DataType {

@@ -1,27 +1,10 @@
 import type { Expr } from "../expression/nodes.ts";
 import { rowScope, type Scope, withVariables } from "../expression/scope.ts";
-import { hasClosure, mapItems, updated } from "../expression/traverse.ts";
+import { hasClosure, mapItems, staysOnCaller, updated } from "../expression/traverse.ts";
 import type { DataType } from "../schema/types.ts";
+import { inputsOf, perPlan } from "./inputs.ts";
 import { type AggregateFunction, dispatchPlan, type Plan, type PlanTable, type Typed } from "./nodes.ts";
 import { pairType, rowType } from "./row-type.ts";
-
-/** Rewrites the inputs, in order. Gives `plan` itself if none changes. */
-export function mapInputs(plan: Plan, rewrite: (input: Plan) => Plan): Plan {
-  if (plan.kind === "scan") return plan;
-  if (plan.kind === "join") return updated(plan, { left: rewrite(plan.left), right: rewrite(plan.right) });
-  if (plan.kind === "union") return updated(plan, { inputs: mapItems(plan.inputs, (input) => rewrite(input)) });
-  if (plan.kind !== "mapGroups") return updated(plan, { input: rewrite(plan.input) });
-  return updated(plan, { sides: mapItems(plan.sides, (side) => updated(side, { input: rewrite(side.input) })) });
-}
-
-export function inputsOf(plan: Plan): Plan[] {
-  const inputs: Plan[] = [];
-  mapInputs(plan, (input) => {
-    inputs.push(input);
-    return input;
-  });
-  return inputs;
-}
 
 type Rewrite = (expr: Expr, scope: Scope) => Expr;
 
@@ -110,3 +93,9 @@ export function expressionsOf(plan: Plan): Expr[] {
 export function callsClosure(plan: Plan): boolean {
   return plan.kind === "mapPartitions" || plan.kind === "mapGroups" || expressionsOf(plan).some(hasClosure);
 }
+
+/** Whether running `plan` more often, less often or at another time could be noticed. */
+export const hasAnyEffects: (plan: Plan) => boolean = /* @__PURE__ */ perPlan((plan) => {
+  const isPinned = "fn" in plan && plan.portable === undefined;
+  return isPinned || expressionsOf(plan).some(staysOnCaller) || inputsOf(plan).some(hasAnyEffects);
+});

@@ -7,6 +7,20 @@ export type TypedArray = FixedArray | Uint16Array | Uint32Array;
 export interface ArrayClass<T extends TypedArray = TypedArray> {
   new (length: number): T;
   new (buffer: ArrayBufferLike, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** Gives an array whose items may be anything. */
+export type Allocate = <T extends TypedArray>(Class: ArrayClass<T>, length: number) => T;
+
+export const allocatePlainly: Allocate = (Class, length) => new Class(length);
+
+/** Offsets are 32-bit integers. */
+export const MOST_BYTES = 2 ** 31 - 1;
+
+export function checkColumnSize(size: number): void {
+  if (size <= MOST_BYTES) return;
+  throw new RangeError("One batch of a column would pass 2 GB. Keep smaller values, or fewer columns of them.");
 }
 
 const FIXED_ARRAYS: Partial<Record<DataType["kind"], ArrayClass<FixedArray>>> = {
@@ -53,17 +67,17 @@ export function roomFor(needed: number): number {
   return Math.min(needed * (needed < 1 << 16 ? 2 : 8), needed + (1 << 27));
 }
 
-export function everyNth<T extends Float64Array | Int32Array>(
-  numbers: T,
-  start: number,
-  stride: number,
-  length: number,
-): T {
-  if (stride === 1) return numbers.slice(start, start + length) as T;
-  const picked = new (classOf(numbers))(length);
-  for (let i = 0; i < length; i++) picked[i] = numbers[start + i * stride];
-  return picked;
+/** Like `fill`, which V8 does an item at a time in shared memory. */
+export function filled<T extends Uint8Array | Uint16Array | Int32Array>(array: T, value: number): T {
+  let done = Math.min(array.length, 64);
+  array.fill(value, 0, done);
+  for (; done < array.length; done *= 2) array.copyWithin(done, 0, done);
+  return array;
 }
+
+/** The low and high words of each item. */
+export const halvesOf = (array: BigInt64Array | Float64Array): Int32Array =>
+  new Int32Array(array.buffer, array.byteOffset, array.length * 2);
 
 /** 0, 1, 2 and so on. */
 export function rowNumbers(length: number, numbers: Int32Array = new Int32Array(length)): Int32Array {

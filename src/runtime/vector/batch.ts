@@ -20,7 +20,7 @@ export interface BytesVector extends WithNulls {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
-  /** Set by the engine on a dictionary's entries that it owns, so that a copy on another thread is known as the same. */
+  /** Set where the bytes are a table's. They then outlast any action, and another thread's view is known as the same. */
   readonly id?: string;
 }
 
@@ -51,14 +51,13 @@ export interface Batch {
   readonly vector: Vector;
   /** The WebAssembly memory that holds the vector, if one does. */
   readonly memory?: object;
-  /** Set on partial groups whose keys repeated so seldom that each row was left as a group. */
-  readonly isUnmerged?: boolean;
   /** Which partition the rows belong to; the first by default. */
   readonly partition?: number;
 }
 
 export interface Table {
   readonly type: DataType;
+  /** Its segments: batches of up to a few hundred megabytes, each with dictionaries of its own. */
   readonly batches: readonly Batch[];
   /** How many partitions it has, empty ones included; one by default. */
   readonly partitions?: number;

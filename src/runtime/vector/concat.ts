@@ -1,59 +1,87 @@
+import { type Pausing, withoutPauses } from "../pausing.ts";
 import type { DataType } from "../schema/types.ts";
-import { type ArrayClass, classOf, type FixedArray, fixedArrayOf, type TypedArray, viewOf } from "./arrays.ts";
+import {
+  type Allocate,
+  type ArrayClass,
+  allocatePlainly,
+  classOf,
+  type FixedArray,
+  filled,
+  fixedArrayOf,
+  type TypedArray,
+  viewOf,
+} from "./arrays.ts";
 import type { Batch, BytesVector, DictionaryVector, FixedVector, Vector } from "./batch.ts";
-import { packedBytes, textSize, withId } from "./dictionary.ts";
+import { isSameText, packBytes, withId } from "./dictionary.ts";
 import { BytesIndex } from "./keys/bytes-index.ts";
 import { childOf, emptyVector, nullsOf } from "./vectors.ts";
-import { checkColumnSize } from "./writers.ts";
 
-type Part<V extends Vector = Vector> = readonly [vector: V, length: number];
+export type Part<V extends Vector = Vector> = readonly [vector: V, length: number];
 type Text = BytesVector | DictionaryVector;
+
+export interface ConcatOptions {
+  readonly allocate: Allocate;
+  /** For a table, which keeps no bytes but its own and is worth making small. */
+  readonly isLasting?: boolean;
+}
 
 const totalOf = (parts: readonly (readonly [unknown, number])[]): number =>
   parts.reduce((total, [, length]) => total + length, 0);
 
-/** Neighbouring views of one buffer, such as a table's batches, are joined without a copy. */
-function concatArrays<T extends TypedArray>(
-  parts: readonly (readonly [T | undefined, number])[],
+/** A part with no array is all zeros. */
+function* concatArrays<T extends TypedArray>(
+  parts: readonly (readonly [TypedArray | undefined, number])[],
   Class: ArrayClass<T>,
-): T {
-  const [first] = parts[0];
-  let offset = first?.byteOffset ?? 0;
-  const adjoin = parts.every(([array, length]) => {
-    const follows = array instanceof Class && array.buffer === first?.buffer && array.byteOffset === offset;
-    offset += length * (array?.BYTES_PER_ELEMENT ?? 0);
-    return follows;
-  });
-  if (first && adjoin) return new Class(first.buffer, first.byteOffset, totalOf(parts));
-  const joined = new Class(totalOf(parts));
+  allocate: Allocate,
+): Pausing<T> {
+  const joined = allocate(Class, totalOf(parts));
   let at = 0;
   for (const [array, length] of parts) {
     if (array) joined.set(array.subarray(0, length) as never, at);
+    else filled(joined.subarray(at, at + length) as Uint8Array, 0);
     at += length;
+    yield;
   }
   return joined;
 }
 
+/** Whether so many of the first strings differ that a dictionary of all would be too large. */
+function hardlyRepeats(entries: number, rowsSeen: number, most: number): boolean {
+  // Among n draws from d values, about n * n / 2d are repeats.
+  return entries > most || (rowsSeen >= 1 << 14 && (rowsSeen - entries + 8) * 8 * most < rowsSeen * rowsSeen);
+}
+
 /** One dictionary for all of `parts`, unless too few of their strings repeat. */
-function dictionaryOf(parts: readonly Part<Text>[]): DictionaryVector | undefined {
-  const codes = new Int32Array(totalOf(parts));
-  const most = Math.min(codes.length / 2, Math.max(1 << 16, codes.length / 16));
+function* dictionaryOf(parts: readonly Part<Text>[], allocate: Allocate): Pausing<DictionaryVector | undefined> {
+  const rows = totalOf(parts);
+  const most = Math.min(rows / 2, Math.max(1 << 16, rows / 8));
   const index = new BytesIndex();
   const recoded = new Map<unknown, Int32Array>();
+  const spare = new Int32Array(parts.reduce((longest, [, length]) => Math.max(longest, length), 0));
+  let codes: DictionaryVector["codes"] = allocate(Uint8Array, rows);
   let row = 0;
   for (const [vector, length] of parts) {
-    if (vector.kind === "bytes") addStrings(index, vector, codes.subarray(row, row + length));
+    const target = spare.subarray(0, length);
+    if (vector.kind === "bytes") addStrings(index, vector, target);
     else {
       const { entries } = vector;
       const known = recoded.get(entries.id ?? entries) ?? new Int32Array(entries.starts.length);
       recoded.set(entries.id ?? entries, known);
-      if (known.length > 0) addEntries(index, vector, known, codes.subarray(row, row + length));
+      if (known.length > 0) addEntries(index, vector, known, target);
+      else target.fill(0);
     }
-    if (index.size > most) return undefined;
+    if (hardlyRepeats(index.size, row + length, most)) return undefined;
+    if (index.size > 2 ** (8 * codes.BYTES_PER_ELEMENT)) {
+      const wider: DictionaryVector["codes"] =
+        index.size > 1 << 16 ? allocate(Int32Array, rows) : allocate(Uint16Array, rows);
+      wider.set(codes.subarray(0, row));
+      codes = wider;
+    }
+    codes.set(target, row);
     row += length;
+    yield;
   }
-  const narrow = index.size <= 1 << 8 ? new Uint8Array(codes) : index.size <= 1 << 16 ? new Uint16Array(codes) : codes;
-  return { kind: "dictionary", codes: narrow, entries: withId(index.entries()) };
+  return { kind: "dictionary", codes, entries: yield* packBytes([[index.entries(), index.size]], allocate) };
 }
 
 function addStrings(index: BytesIndex, { bytes, starts, ends }: BytesVector, target: Int32Array): void {
@@ -82,70 +110,87 @@ export function withoutDictionary([vector, length]: Part<Text>): Part<BytesVecto
   return [{ kind: "bytes", bytes: entries.bytes, starts, ends }, length];
 }
 
-/** Joins parts that point into one dictionary or one run of bytes, and leaves that where it is. */
-function concatPointers(parts: readonly Part<Text>[]): Text | undefined {
+/** Joins parts that point into one of a table's dictionaries or runs of bytes, and leaves that where it is. */
+function* concatPointers(parts: readonly Part<Text>[], allocate: Allocate): Pausing<Text | undefined> {
   const [[first]] = parts;
-  if (first.kind === "dictionary") {
-    const { entries } = first;
-    if (!parts.every(([part]) => part.kind === "dictionary" && part.entries.id === (entries.id ?? "")))
-      return undefined;
-    const codes = parts.map(([part, length]) => [(part as DictionaryVector).codes, length] as const);
-    return { kind: "dictionary", codes: concatArrays(codes, classOf(first.codes)), entries };
-  }
-  const { buffer, byteOffset } = first.bytes;
-  const isSame = (part: Text): boolean =>
-    part.kind === "bytes" && part.bytes.buffer === buffer && part.bytes.byteOffset === byteOffset;
-  if (!parts.every(([part]) => isSame(part) && (part as BytesVector).bytes.length === first.bytes.length))
+  const targetOf = (text: Text): BytesVector => (text.kind === "bytes" ? text : text.entries);
+  const target = targetOf(first);
+  if (!target.id || !parts.every(([part]) => part.kind === first.kind && isSameText(targetOf(part), target))) {
     return undefined;
-  const joined = (name: "starts" | "ends"): Int32Array =>
-    concatArrays<Int32Array>(
-      parts.map(([part, length]) => [(part as BytesVector)[name], length]),
-      Int32Array,
+  }
+  const joined = <T extends TypedArray>(name: "codes" | "starts" | "ends", Class: ArrayClass<T>): Pausing<T> =>
+    concatArrays(
+      parts.map(([part, length]) => [Reflect.get(part, name), length]),
+      Class,
+      allocate,
     );
-  return { kind: "bytes", bytes: first.bytes, starts: joined("starts"), ends: joined("ends") };
+  if (first.kind === "dictionary")
+    return { kind: "dictionary", codes: yield* joined("codes", classOf(first.codes)), entries: target };
+  const [starts, ends] = [yield* joined("starts", Int32Array), yield* joined("ends", Int32Array)];
+  return { kind: "bytes", bytes: first.bytes, starts, ends, id: first.id };
 }
 
-function concatText(parts: readonly Part<Text>[], type: DataType, compact: boolean): Text {
-  const joined =
-    (compact ? undefined : concatPointers(parts)) ?? (type.kind === "string" ? dictionaryOf(parts) : undefined);
-  if (joined) return joined;
-  const plain = parts.map(withoutDictionary);
-  checkColumnSize(plain.reduce((size, [vector, length]) => size + textSize(vector, length), 0));
-  return packedBytes(plain);
+function* concatText(
+  parts: readonly Part<Text>[],
+  type: DataType,
+  { allocate, isLasting }: ConcatOptions,
+): Pausing<Text> {
+  const pointers = isLasting ? undefined : yield* concatPointers(parts, allocate);
+  if (pointers) return pointers;
+  const mayRepeat = type.kind === "string" && (isLasting || parts[0][0].kind === "dictionary");
+  const dictionary = mayRepeat ? yield* dictionaryOf(parts, allocate) : undefined;
+  if (dictionary) return isLasting ? { ...dictionary, entries: withId(dictionary.entries) } : dictionary;
+  const packed = yield* packBytes(parts.map(withoutDictionary), allocate);
+  return isLasting ? withId(packed) : packed;
 }
 
-function concatValues(parts: readonly Part[], type: DataType, compact: boolean): Vector {
+function isWhole(values: FixedArray, length: number): boolean {
+  if (!(values instanceof Float64Array)) return !(values instanceof Float32Array);
+  for (let i = 0; i < length; i++) if (!Object.is(values[i] | 0, values[i])) return false;
+  return true;
+}
+
+function* concatFixed(
+  parts: readonly Part<FixedVector>[],
+  Values: ArrayClass<FixedArray>,
+  options: ConcatOptions,
+): Pausing<Vector> {
+  const arrays = parts.map(([vector, length]) => [vector.values, length] as const);
+  const Stored = classOf(arrays[0][0]);
+  // A `number` column often holds only whole numbers, which take half the memory and half the time to read.
+  const narrows = options.isLasting && Values === Float64Array && arrays.every((part) => isWhole(...part));
+  const Class = narrows ? Int32Array : arrays.every(([array]) => array instanceof Stored) ? Stored : Values;
+  return { kind: "fixed", values: yield* concatArrays<FixedArray>(arrays, Class, options.allocate) };
+}
+
+function* concatValues(parts: readonly Part[], type: DataType, options: ConcatOptions): Pausing<Vector> {
   if (type.kind === "struct") {
     const column = (name: string): Part[] => parts.map(([vector, length]) => [childOf(vector, name), length]);
-    const children = type.fields.map(({ name, type }) => [name, concat(column(name), type, compact)] as const);
-    return { kind: "struct", children: new Map(children) };
+    const children = new Map<string, Vector>();
+    for (const field of type.fields) children.set(field.name, yield* concat(column(field.name), field.type, options));
+    return { kind: "struct", children };
   }
   const Values = fixedArrayOf(type);
-  if (Values === undefined) return concatText(parts as Part<Text>[], type, compact);
-  const arrays = (parts as Part<FixedVector>[]).map(([vector, length]) => [vector.values, length] as const);
-  const Stored = classOf(arrays[0][0]);
-  const values = concatArrays<FixedArray>(arrays, arrays.every(([array]) => array instanceof Stored) ? Stored : Values);
-  return { kind: "fixed", values: compact && values instanceof Float64Array ? narrowed(values) : values };
+  return yield* Values
+    ? concatFixed(parts as Part<FixedVector>[], Values, options)
+    : concatText(parts as Part<Text>[], type, options);
 }
 
-/** A `number` column often holds only whole numbers, which take half the memory and half the time to read. */
-function narrowed(values: Float64Array): Float64Array | Int32Array {
-  for (let i = 0; i < values.length; i++) if (!Object.is(values[i] | 0, values[i])) return values;
-  return new Int32Array(values);
-}
-
-function concat(parts: readonly Part[], type: DataType, compact: boolean): Vector {
-  const vector = concatValues(parts, type, compact);
+/** The rows of `parts`, which the engine wrote, as one vector. */
+export function* concat(given: readonly Part[], type: DataType, options: ConcatOptions): Pausing<Vector> {
+  const parts = given.filter(([, length]) => length > 0);
+  if (parts.length === 0) return emptyVector(type);
+  const vector = yield* concatValues(parts, type, options);
   const nulls = parts.map(([part, length]) => [nullsOf(part), length] as const);
   if (!nulls.some(([flags, length]) => flags?.subarray(0, length).includes(1))) return vector;
-  return { ...vector, nulls: concatArrays<Uint8Array>(nulls, Uint8Array) } as Vector;
+  return { ...vector, nulls: yield* concatArrays(nulls, Uint8Array, options.allocate) } as Vector;
 }
 
-/**
- * The rows of `batches`, which the engine wrote, as one batch, with dictionaries for strings that repeat.
- * If `compact`, it keeps no bytes but its own.
- */
-export function concatBatches(batches: readonly Batch[], type: DataType, compact = false): Batch {
-  const parts = batches.filter((batch) => batch.length > 0).map(({ vector, length }): Part => [vector, length]);
-  return { length: totalOf(parts), vector: parts.length === 0 ? emptyVector(type) : concat(parts, type, compact) };
+export function concatBatches(
+  batches: readonly Batch[],
+  type: DataType,
+  options: ConcatOptions = { allocate: allocatePlainly },
+): Batch {
+  const parts = batches.map(({ vector, length }): Part => [vector, length]);
+  return { length: totalOf(parts), vector: withoutPauses(concat(parts, type, options)) };
 }

@@ -1,7 +1,7 @@
 import type { Expr, Path } from "../expression/nodes.ts";
 import { rowPath } from "../expression/paths.ts";
 import type { DataType } from "../schema/types.ts";
-import { fixedArrayOf, isShared, type TypedArray } from "./arrays.ts";
+import { fixedArrayOf, type TypedArray } from "./arrays.ts";
 import type { Batch, Input, StructVector, Vector } from "./batch.ts";
 import { textSize } from "./dictionary.ts";
 
@@ -45,12 +45,6 @@ export function mapRowArrays(vector: Vector, replace: (array: TypedArray) => Typ
     copy.children = new Map([...vector.children].map(([name, child]) => [name, mapRowArrays(child, replace)]));
   }
   return copy as unknown as Vector;
-}
-
-export function rowArrays(vector: Vector): TypedArray[] {
-  const arrays: TypedArray[] = [];
-  mapRowArrays(vector, (array) => arrays[arrays.push(array) - 1]);
-  return arrays;
 }
 
 /** A view of some of the rows. */
@@ -110,17 +104,26 @@ export function isScalar(type: DataType): boolean {
   return type.kind === "string" || type.kind === "binary" || fixedArrayOf(type) !== undefined;
 }
 
-/** About how much memory the rows take. A table's dictionaries are there anyway. */
+const presentTypes = new WeakMap<DataType, DataType>();
+
+/** The type that a nested column's values are encoded as. Absent ones are marked beside them. */
+export function storedAs(type: DataType): DataType {
+  if (!presentTypes.has(type))
+    presentTypes.set(type, type.absent ? ({ ...type, absent: undefined } as DataType) : type);
+  return presentTypes.get(type) as DataType;
+}
+
+/** About how much memory the rows take. A table's text is there anyway. */
 export function vectorSize(vector: Vector, length: number): number {
   if (vector.kind === "values") return length * OBJECT_BYTES;
   const nulls = vector.nulls ? length : 0;
   if (vector.kind === "fixed") return nulls + length * vector.values.BYTES_PER_ELEMENT;
-  if (vector.kind === "bytes") return nulls + length * 8 + textSize(vector, length);
+  if (vector.kind === "bytes") return nulls + length * 8 + (vector.id ? 0 : textSize(vector, length));
   if (vector.kind === "struct") {
     return [...vector.children.values()].reduce((size, child) => size + vectorSize(child, length), nulls);
   }
   const { codes, entries } = vector;
-  const entriesSize = isShared(entries.bytes) ? 0 : entries.bytes.length + entries.starts.byteLength;
+  const entriesSize = entries.id ? 0 : entries.bytes.length + entries.starts.byteLength;
   return nulls + length * codes.BYTES_PER_ELEMENT + entriesSize;
 }
 
@@ -130,7 +133,7 @@ export function layoutOf(vector: Vector): string {
   const nulls = vector.nulls ? "?" : "";
   if (vector.kind === "fixed") return vector.values[Symbol.toStringTag] + nulls;
   if (vector.kind === "dictionary") return `codes${vector.codes.BYTES_PER_ELEMENT}${nulls}`;
-  if (vector.kind === "bytes") return (isShared(vector.bytes) ? "shared" : "bytes") + nulls;
+  if (vector.kind === "bytes") return `bytes${nulls}`;
   let layout = "{";
   for (const [name, child] of vector.children) layout += `${name.length}:${name}:${layoutOf(child)},`;
   return `${layout}}${nulls}`;

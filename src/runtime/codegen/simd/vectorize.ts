@@ -1,9 +1,13 @@
 import type { Expr } from "../../expression/nodes.ts";
+import { printExpr } from "../../expression/print.ts";
 import { allNodes, children } from "../../expression/traverse.ts";
+import { use } from "../../usage.ts";
+import type { FixedVector } from "../../vector/batch.ts";
 import { THREAD_BYTES } from "../../vector/shared-memory.ts";
-import type { Block } from "../block.ts";
-import { BLOCK_ROWS } from "../code.ts";
-import { member } from "../values.ts";
+import type { Block, ComputeAhead, Frame } from "../frame.ts";
+import { BLOCK_ROWS, SOURCE } from "../lanes.ts";
+import type { RowView } from "../shape.ts";
+import type { Origin, Value } from "../values.ts";
 import { Kernel } from "./kernel.ts";
 import { AND, type Lanes, MOST_NODES, numberLanes, operation, testLanes } from "./lanes.ts";
 
@@ -14,61 +18,84 @@ const COLUMN_BYTES = BLOCK_ROWS * 8;
 /** The bits of the tests take the first column's room. */
 const MOST_COMPUTED = THREAD_BYTES / COLUMN_BYTES - 1;
 
-/** Clears the bits past `rows`, and counts the rest. */
-function countBits(words: Int32Array, rows: number): number {
-  if (rows % 32 !== 0) words[rows >> 5] &= ~(-1 << rows);
-  let count = 0;
-  for (let at = 0; at * 32 < rows; at++) {
-    const pairs = words[at] - ((words[at] >>> 1) & 0x55555555);
-    const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-    count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-  }
-  return count;
-}
-
-function listBits(words: Int32Array, from: number, to: number, picked: Int32Array): void {
-  for (let at = 0, count = 0, last = from + 31; last - 31 < to; at++, last += 32) {
-    for (let bits = words[at]; bits !== 0; bits &= bits - 1) picked[count++] = last - Math.clz32(bits & -bits);
-  }
-}
-
-/** Writes the call of a kernel over the block's rows, and gives the name of a view of its results. */
-function writeKernel({ code }: Block, lanes: Lanes, column: number): string {
+/** A function that runs a kernel over the source's rows of the block, and gives a view of its results. */
+function overBlock<View>(
+  block: Block,
+  lanes: Lanes,
+  column: number,
+  View: new (buffer: ArrayBufferLike, offset: number, length: number) => View,
+): () => View {
   const kernel = new Kernel(lanes, column === 0);
-  const out = `${code.value(thread, "thread")}.slot * ${THREAD_BYTES} + ${column * COLUMN_BYTES}`;
-  const addresses = kernel.operands.columns.map(
-    ({ column, values }) => `${member(code, column, "values")}.byteOffset + from * ${values.BYTES_PER_ELEMENT}`,
-  );
-  const args = [out, "to - from", ...addresses, ...kernel.operands.numbers.map(({ value }) => code.value(value))];
-  code.line(`${code.value(kernel, "simd")}.in(batch.memory)(${args.join(", ")});`);
-  const View = column === 0 ? "Int32Array" : "Float64Array";
-  return code.hoist(`new ${View}(batch.memory.buffer, ${out}, ${BLOCK_ROWS})`, column === 0 ? "bits" : "computed");
+  const cells = kernel.operands.columns.map(({ column }) => (column.origin as Origin).cell);
+  const numbers = kernel.operands.numbers.map(({ value }) => value);
+  const out = thread.slot * THREAD_BYTES + column * COLUMN_BYTES;
+  let bound: { memory: object; run: (...args: number[]) => number; view: View } | undefined;
+  return () => {
+    const memory = block.input.memory as WebAssembly.Memory;
+    if (bound?.memory !== memory)
+      bound = { memory, run: kernel.in(memory), view: new View(memory.buffer, out, BLOCK_ROWS) };
+    const addresses = cells.map(({ vector }) => {
+      const { values } = vector as FixedVector;
+      return values.byteOffset + block.from * values.BYTES_PER_ELEMENT;
+    });
+    bound.run(out, block.to - block.from, ...addresses, ...numbers);
+    return bound.view;
+  };
+}
+
+/** Finds the source's column that an expression names, if SIMD can read the source. */
+function resolverOf(frame: Frame): ((expr: Expr) => Value | undefined) | undefined {
+  const { input } = frame.loop.block;
+  if (input.memory === undefined || input.order) return undefined;
+  const [scope] = frame.inspect();
+  return (expr) => {
+    const value = scope.resolve(expr);
+    return value?.kind === "column" && value.origin?.lane === SOURCE && !value.missing ? value : undefined;
+  };
 }
 
 /** Narrows a whole block by those of `tests` that SIMD can do, and gives the others. */
-export function selectWithSimd(block: Block, tests: readonly Expr[]): readonly Expr[] {
+export function selectWithSimd(frame: Frame, tests: readonly Expr[]): readonly Expr[] {
+  const resolve = frame.places.get(SOURCE)?.start === "source" ? resolverOf(frame) : undefined;
+  if (resolve === undefined) return tests;
   let [all, nodes]: [Lanes | undefined, number] = [undefined, 0];
   const others = tests.filter((test) => {
     nodes += allNodes(test).length;
-    const lanes = nodes < MOST_NODES ? testLanes(test, block.resolve) : undefined;
+    const lanes = nodes < MOST_NODES ? testLanes(test, resolve) : undefined;
     if (lanes) all = all ? operation(AND, all, lanes) : lanes;
     return lanes === undefined;
   });
   if (all === undefined) return tests;
-  const { code } = block;
-  const bits = writeKernel(block, all, 0);
-  code.line(`count = ${code.value(countBits, "countBits")}(${bits}, count);`);
-  block.pickLater(`${code.value(listBits, "listBits")}(${bits}, from, to, picked);`);
+  use("simd test");
+  const [bits, filter] = [overBlock(frame.loop.block, all, 0, Int32Array), frame.filtering()];
+  const done = tests.filter((test) => !others.includes(test));
+  frame.loop.listing.push(() => `// A simd test in WebAssembly: ${done.map(printExpr).join(" && ")}`);
+  frame.add({ run: (count) => filter(bits(), count) });
   return others;
 }
 
 /** Computes ahead each choice between numbers in `exprs`, which would otherwise be a branch that is hard to predict. */
-export function computeWithSimd(block: Block, exprs: readonly Expr[]): void {
-  for (const expr of exprs) {
+export function computeWithSimd(frame: Frame, exprs: readonly Expr[]): ComputeAhead | undefined {
+  const found = new Map<Expr, Lanes>();
+  let resolve: ReturnType<typeof resolverOf>;
+  const visit = (expr: Expr): void => {
     const nodes = allNodes(expr);
-    if (block.computed.size === MOST_COMPUTED || !nodes.some((node) => node.kind === "conditional")) continue;
-    const lanes = nodes.length < MOST_NODES ? numberLanes(expr, block.resolve) : undefined;
-    if (lanes) block.computed.set(expr, `${writeKernel(block, lanes, block.computed.size + 1)}[i - from]`);
-    else computeWithSimd(block, children(expr));
-  }
+    if (found.size === MOST_COMPUTED || !nodes.some((node) => node.kind === "conditional")) return;
+    resolve ??= resolverOf(frame);
+    const lanes = resolve && nodes.length < MOST_NODES ? numberLanes(expr, resolve) : undefined;
+    if (lanes) found.set(expr, lanes);
+    else if (resolve) children(expr).forEach(visit);
+  };
+  exprs.forEach(visit);
+  if (found.size === 0) return undefined;
+  use("simd choice");
+  const { block } = frame.loop;
+  const kernels = new Map(
+    [...found].map(([expr, lanes], index) => [expr, overBlock(block, lanes, index + 1, Float64Array)]),
+  );
+  const computedIn = (view: RowView) => (expr: Expr) => {
+    const [{ code }, compute] = [view, kernels.get(expr)];
+    return compute && `${code.hoist(`${code.value(compute, "simd")}()`, "computed")}[${view.indexIn(SOURCE)} - from]`;
+  };
+  return { shape: frame.shape, computedIn };
 }

@@ -1,64 +1,107 @@
-import { integerTable } from "#platform/simd";
-import type { JoinTable, KeyPart, Step } from "../../codegen/fragment.ts";
-import { NO_KEY } from "../../codegen/probe.ts";
-import { Program } from "../../codegen/program.ts";
-import { field, ROW } from "../../expression/build.ts";
-import { hasClosure } from "../../expression/traverse.ts";
-import { INT, isNumber } from "../../schema/build.ts";
+// Builds a join's table over rows that are in one batch. It is written once, as rounds of tasks, which are shared among
+// threads for a whole build side and done in turn for one partition of it.
+import type { KeyPart } from "../../codegen/fragment.ts";
+import {
+  addressingFor,
+  areExact,
+  type Chains,
+  type DigestRange,
+  type JoinTable,
+  joinRanges,
+  linkRows,
+  rangeOfDigests,
+} from "../../codegen/join/table.ts";
+import { canBeExact } from "../../codegen/keys/digest.ts";
+import type { Expr } from "../../expression/nodes.ts";
 import type { DataType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import type { Batch, FixedVector } from "../../vector/batch.ts";
-import { concatBatches } from "../../vector/concat.ts";
-import type { KeyTable } from "../../vector/keys/key-table.ts";
-import { isDirect } from "../../vector/keys/number-index.ts";
+import { type Allocate, filled } from "../../vector/arrays.ts";
+import type { Batch } from "../../vector/batch.ts";
+import { sliceBatch } from "../../vector/vectors.ts";
+import { Digester } from "../exchange/scatter.ts";
+import type { JobContext, Runner } from "../tasks/runner.ts";
+import { indexRanges } from "./range-index.ts";
 
-type JoinIndex = Omit<JoinTable, "type" | "rows" | "matched">;
+export interface BuildSide {
+  readonly type: DataType;
+  readonly rows: Batch;
+  readonly keys: readonly KeyPart[];
+  readonly ranges: readonly Expr[];
+}
 
-/** Links the rows of each key, in order. */
-function chain(ids: Int32Array): Omit<JoinIndex, "keys"> {
-  let highest = -1;
-  for (let row = 0; row < ids.length; row++) highest = Math.max(highest, ids[row]);
-  const [firsts, nexts] = [new Int32Array(highest + 1).fill(-1), new Int32Array(ids.length)];
-  let repeats = false;
-  for (let row = ids.length - 1; row >= 0; row--) {
-    const id = ids[row];
-    if (id < 0) continue;
-    nexts[row] = firsts[id];
-    repeats ||= firsts[id] >= 0;
-    firsts[id] = row;
+/** Finds the digests of ranges of rows, or given chains, links ranges of slots. */
+export type IndexJob = { readonly kind: "index" } & (
+  | (Omit<BuildSide, "ranges"> & Pick<Chains, "isExact" | "digests" | "nexts">)
+  | { readonly chains: Chains }
+);
+
+export interface IndexTask {
+  readonly from: number;
+  readonly to: number;
+}
+
+export type IndexResult = DigestRange | { readonly repeats: boolean };
+
+export function indexRunner(
+  job: IndexJob,
+  { workspace }: Pick<JobContext, "workspace">,
+): Runner<IndexTask, IndexResult> {
+  let digester: Digester | undefined;
+  return {
+    *run({ from, to }) {
+      if ("chains" in job) return yield { repeats: yield* linkRows(job.chains, from, to) };
+      digester ??= new Digester(job.type, job.keys, job.isExact, workspace);
+      const digests = job.digests.subarray(from, to);
+      const { failure } = yield* digester.write(sliceBatch(job.rows, from, to), digests);
+      if (failure) throw failure.error;
+      filled(job.nexts.subarray(from, to), -1);
+      yield rangeOfDigests(digests);
+    },
+  };
+}
+
+/** Tasks that may run at once. What runs them answers with their results, or throws their error in. */
+export type Round = readonly [IndexJob, readonly IndexTask[]];
+
+function tasksOf(length: number, span: number): IndexTask[] {
+  return Array.from({ length: Math.ceil(length / span) }, (_, index) => ({
+    from: index * span,
+    to: Math.min(length, (index + 1) * span),
+  }));
+}
+
+/** Each of `shares` threads reads all the digests, and links its own range of slots. `undefined` is a chance to pause. */
+export function* indexRows(
+  side: BuildSide,
+  allocate: Allocate,
+  shares: number,
+): Generator<Round | undefined, JoinTable, IndexResult[]> {
+  const { type, rows, keys } = side;
+  const { length } = rows;
+  let table: JoinTable = { type, rows, keys, repeats: length > 1 };
+  if (length === 0) return table;
+  if (keys.length > 0) {
+    const [digests, nexts] = [allocate(Int32Array, length), allocate(Int32Array, length)];
+    const finding = (isExact: boolean): Round => [
+      { kind: "index", type, rows, keys, isExact, digests, nexts },
+      tasksOf(length, tuning.batchRows * 2),
+    ];
+    let range: DigestRange | undefined;
+    try {
+      range = canBeExact(keys) ? joinRanges((yield finding(true)) as DigestRange[]) : undefined;
+      if (!range || !areExact(range)) {
+        range = undefined;
+        yield finding(false);
+      }
+    } catch (error) {
+      return { ...table, failure: { error } };
+    }
+    const addressing = addressingFor(length, range);
+    const chains = { ...addressing, digests, nexts, heads: allocate(Int32Array, addressing.slots) };
+    const linked = yield [{ kind: "index", chains }, tasksOf(chains.slots, Math.ceil(chains.slots / shares))];
+    table = { ...table, chains, repeats: linked.some((result) => "repeats" in result && result.repeats) };
   }
-  return { firsts, nexts: repeats ? nexts : undefined, idsAreRows: firsts.length === ids.length };
-}
-
-function computed(rows: Batch, type: DataType, steps: readonly Step[], result: DataType): FixedVector {
-  const program = new Program({ type, steps, sink: { kind: "columns", type: result } });
-  program.run(rows);
-  return concatBatches(program.sink.take(), result).vector as FixedVector;
-}
-
-/** The keys, if they are many 32-bit integers that lie too far apart to address directly. */
-function sparseIntegers(rows: Batch, type: DataType, [key, ...others]: readonly KeyPart[]): Int32Array | undefined {
-  const isNumeric = key !== undefined && others.length === 0 && isNumber(key.type) && !hasClosure(key.value);
-  if (!isNumeric || rows.length < tuning.batchRows / 4) return undefined;
-  const { values, nulls } = computed(rows, type, [{ kind: "project", value: key.value, type: key.type }], key.type);
-  const integers = new Int32Array(values as Float64Array);
-  let isSparse = false;
-  for (let row = 0; row < integers.length; row++) {
-    if (integers[row] !== values[row] || integers[row] === NO_KEY) return undefined;
-    isSparse ||= !isDirect(integers[row], row);
-  }
-  return isSparse && !nulls ? integers : undefined;
-}
-
-/** Finds the rows of a join's right side by their keys. */
-export function indexRows(rows: Batch, type: DataType, keys: readonly KeyPart[]): JoinIndex {
-  const ids = sparseIntegers(rows, type, keys);
-  const integers = ids && integerTable(ids);
-  if (ids && integers) return { keys: [], integers, ...chain(ids) };
-  const table: KeyTable = [];
-  const steps: Step[] = [
-    { kind: "identify", keys, table },
-    { kind: "project", value: field(ROW, "id"), type: INT },
-  ];
-  return { keys: table, ...chain(computed(rows, type, steps, INT).values as Int32Array) };
+  return side.ranges.length > 0 && table.repeats
+    ? { ...table, ranges: yield* indexRanges(side, table.chains?.digests, allocate) }
+    : table;
 }

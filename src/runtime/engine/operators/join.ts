@@ -1,99 +1,145 @@
-import { shared } from "#platform/memory";
-import { loadSpilling, threadCount } from "#platform/threads";
-import type { JoinTable, KeyPart, Step } from "../../codegen/fragment.ts";
-import { array, literal, ROW } from "../../expression/build.ts";
-import type { Join } from "../../plan/nodes.ts";
-import { rowType } from "../../plan/row-type.ts";
+// A join's table is made before the loop that probes it. If it would not fit in memory, both sides are scattered by key
+// instead, the partitions are joined apart, and the results are gathered into the morsels that they would have had.
+import { threadCount } from "#platform/threads";
+import { MORSEL_SPAN, type Probe } from "../../codegen/fragment.ts";
+import type { Failure } from "../../codegen/frame.ts";
+import type { JoinTable } from "../../codegen/join/table.ts";
+import { numbered } from "../../codegen/step-traits.ts";
+import { literal } from "../../expression/build.ts";
+import type { DataType, StructType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import { rowNumbers } from "../../vector/arrays.ts";
-import type { Batch } from "../../vector/batch.ts";
-import { concatBatches } from "../../vector/concat.ts";
-import { vectorSize } from "../../vector/vectors.ts";
-import type { Execution } from "../execution.ts";
-import { andThen, type Chunk, type Pipeline, pipelineOver } from "../schedule/pipeline.ts";
-import { columnsOf } from "../schedule/run.ts";
-import type { SpilledJoin } from "../spill/join.ts";
-import { indexRows } from "./join-index.ts";
-import type { Context } from "./operator.ts";
+import { use } from "../../usage.ts";
+import { filled } from "../../vector/arrays.ts";
+import { allocateShared, type Lease, release } from "../../vector/buffers.ts";
+import type { Chunk } from "../../vector/chunk.ts";
+import { emptyVector } from "../../vector/vectors.ts";
+import type { Exchange } from "../exchange/exchange.ts";
+import { withOrdinal } from "../exchange/gather.ts";
+import { bytesIn } from "../exchange/slices.ts";
+import { collect, feedOfExchange, type MorselFeed, type Pieces, type PlacedMorsel } from "../feed.ts";
+import type { TableSpec } from "../planner/stage.ts";
+import type { StageScope } from "../scope.ts";
+import type { Parting } from "../tasks/fragment-job.ts";
+import { isLarge } from "../tasks/run-fragment.ts";
+import { progressOf, resultsOf } from "../tasks/scheduler.ts";
+import { type BuildSide, indexRows } from "./join-index.ts";
+import { bitsFor, gathered, parted, partitionsOf } from "./partitioning.ts";
+import { asOneBatch } from "./whole.ts";
 
-/** What a right row takes in the hash table. */
-const INDEX_BYTES = 32;
+/** What a build row takes in the chains. */
+const INDEX_BYTES = 20;
+/** Each thread that links reads all the digests, so more gain little. */
+const MOST_LINKERS = 8;
+const BUILD_WEIGHT = 2;
 
-export const keysOf = ({ keys }: Join, side: "left" | "right"): KeyPart[] =>
-  keys.map(({ type, nullsMatch, nanMatches, [side]: value }) => ({ type, nullsMatch, nanMatches, value }));
-
-export const keepsRight = ({ joinType }: Join): boolean => joinType === "right" || joinType === "full";
-
-/** Unmatched right rows come last, in morsels of their own. */
-export const unmatchedMorsel = (position: number): number => -1 - Math.floor(position / tuning.batchRows);
-
-/** JavaScript computes a right key only for a pair, so its error waits for a left row. */
-function failOnFirstRow(error: unknown): Step {
-  const fn = (): never => {
-    throw error;
-  };
-  return { kind: "filter", condition: { kind: "closure", fn, args: [], reason: "a key failed" } };
+/** A table whose rows are in partitions, each to be indexed when its turn comes. */
+export interface PartitionedTable extends JoinTable {
+  readonly partitioned: { readonly spec: TableSpec; readonly exchange: Exchange; readonly bits: number };
 }
 
-async function* withUnmatched(
-  matches: Pipeline,
-  plan: Join,
-  table: JoinTable,
-  execution: Execution,
-): AsyncGenerator<Chunk> {
-  yield* columnsOf(matches, execution);
-  const unmatched = rowNumbers(table.rows.length).filter((row) => !table.matched?.[row]);
-  async function* rights(): AsyncGenerator<Chunk> {
-    for (let from = 0; from < unmatched.length; from += tuning.batchRows) {
-      const order = unmatched.subarray(from, from + tuning.batchRows);
-      yield { ...table.rows, order, length: order.length, morsel: unmatchedMorsel(from) };
+export const isPartitioned = (table: JoinTable): table is PartitionedTable => "partitioned" in table;
+
+async function indexed(
+  side: BuildSide,
+  allocate: ReturnType<typeof allocateShared>,
+  { execution }: StageScope,
+): Promise<JoinTable> {
+  const isShared = isLarge(side.rows.length, BUILD_WEIGHT);
+  const building = indexRows(side, allocate, isShared ? Math.min(threadCount(), MOST_LINKERS) : 1);
+  let next = building.next([]);
+  while (!next.done) {
+    await execution.giveTurn();
+    next = await (next.value ? resultsOf(...next.value, isShared, execution) : Promise.resolve([])).then(
+      (results) => building.next(results),
+      (error) => building.throw(error),
+    );
+  }
+  execution.signal?.throwIfAborted();
+  return next.value;
+}
+
+/** With `isOnlyReader`, the exchange's memory is given back once the table has its rows. */
+export async function buildTable(
+  spec: TableSpec,
+  source: Exchange,
+  isOnlyReader: boolean,
+  scope: StageScope,
+): Promise<JoinTable> {
+  const { type, length, slices } = source;
+  const { budget, id } = scope.execution;
+  const leases: Lease[] = [];
+  const allocate = allocateShared(id, leases);
+  scope.onEnd(() => leases.forEach(release));
+  const matched = spec.keepsBuildRows ? filled(allocate(Uint8Array, length), 0) : undefined;
+  const bytes = bytesIn(slices) + length * INDEX_BYTES;
+  const letGo = (): unknown => isOnlyReader && !matched && source.release();
+
+  if (spec.maySpill && length > tuning.batchRows && !budget.admitsTable(bytes)) {
+    use("partitioned join");
+    const [bits, span] = [bitsFor(length, bytes, Number.POSITIVE_INFINITY, scope), tuning.batchRows];
+    const table = { type, rows: { length, vector: emptyVector(type) }, keys: spec.keys, repeats: true, matched };
+    try {
+      const exchange = await parted(
+        feedOfExchange(source, span),
+        type,
+        { kind: "hash", keys: spec.keys, bits, depth: 0, span },
+        scope,
+      );
+      letGo();
+      return { ...table, partitioned: { spec, exchange, bits } } as PartitionedTable;
+    } catch (error) {
+      scope.execution.signal?.throwIfAborted();
+      return { ...table, failure: { error } };
     }
   }
-  const pair: Step = { kind: "project", value: array([literal(null), ROW]), type: rowType(plan) };
-  yield* columnsOf(andThen(pipelineOver(rights(), table.type), pair), execution);
+  budget.take(bytes);
+  scope.onEnd(() => budget.take(-bytes));
+  const rows = await asOneBatch({ slices, isLasting: false, addsAbsent: spec.keepsProbeRows }, type, scope);
+  if (slices.length > 1) letGo();
+  return { ...(await indexed({ type, rows, keys: spec.keys, ranges: spec.ranges }, allocate, scope)), matched };
 }
 
-function hashJoin(plan: Join, left: Pipeline, rights: readonly Batch[], execution: Execution): Pipeline {
-  const type = rowType(plan.right);
-  const rows = concatBatches(rights, type);
-  let table: JoinTable = { type, rows, keys: [], firsts: new Int32Array(execution.listing ? 1 : 0) };
-  let input = left;
-  try {
-    if (rows.length > 0) table = { ...table, ...indexRows(rows, type, keysOf(plan, "right")) };
-  } catch (error) {
-    input = andThen(left, failOnFirstRow(error));
-  }
-  const { feed } = left;
-  if (keepsRight(plan)) table = { ...table, matched: new Uint8Array(rows.length) };
-  else if (threadCount() > 1 && (feed.kind === "memory" ? feed.isLarge : feed.kind !== "chunks")) {
-    table = { ...shared({ ...table, type: undefined, integers: undefined }), type, integers: table.integers };
-  }
-  const { joinType, condition } = plan;
-  const matches = andThen(input, {
-    kind: "probe",
-    joinType,
-    keys: keysOf(plan, "left"),
-    condition,
-    table,
-    type: rowType(plan),
-  });
-  return keepsRight(plan) ? pipelineOver(withUnmatched(matches, plan, table, execution), rowType(plan)) : matches;
-}
-
-/** Holds the right side in a hash table, and probes it in the left side's loop. `depth` counts spills on the way here. */
-export async function join(plan: Join, context: Context, depth = 0): Promise<Pipeline> {
-  const { execution, open } = context;
-  const held: Batch[] = [];
-  let [bytes, spilled]: [number, SpilledJoin | undefined] = [0, undefined];
-  for await (const chunk of columnsOf(await open(plan.right), execution)) {
-    held.push(chunk);
-    // The chunks are copied into one batch, and so are held twice.
-    bytes += vectorSize(chunk.vector, chunk.length) * 2 + chunk.length * INDEX_BYTES;
-    if (!spilled && bytes > execution.budget && held.length > 1 && plan.keys.length > 0) {
-      spilled = (await loadSpilling()).spillJoin(plan, context, depth);
+/** The rows that the probe would give, of those that `scatter` gives when it is told how to part them. */
+export async function partitionedJoin(
+  scatter: (parting: Parting) => Pieces,
+  probeType: DataType,
+  { table, ...given }: Probe<PartitionedTable>,
+  scope: StageScope,
+): Promise<MorselFeed> {
+  const { spec, exchange: build, bits } = table.partitioned;
+  const probing = scope.newExchange(numbered(probeType));
+  let failure: Failure | undefined;
+  // The rows before an error are joined first, since a limit may end the action there.
+  await collect(scatter({ kind: "hash", keys: given.keys, bits, depth: 0, span: MORSEL_SPAN }), probing).catch(
+    (error) => {
+      failure = { error };
+    },
+  );
+  const sides = [
+    { exchange: build, keys: spec.keys },
+    { exchange: probing, keys: given.keys },
+  ];
+  const tasks = (await partitionsOf(sides, INDEX_BYTES, scope)).map(([build, probe]) => ({ build, probe }));
+  const job = {
+    kind: "partitionJoin",
+    probe: { ...given, table: undefined, condition: spec.isOrderly ? literal(true) : given.condition },
+    probeType: probeType as StructType,
+    build: { type: table.type, keys: spec.keys, ranges: spec.ranges },
+    matched: table.matched,
+  } as const;
+  async function* results(): AsyncGenerator<{ chunk?: Chunk }> {
+    for await (const progress of progressOf(job, tasks, { isShared: () => true, tasksAhead: 2 }, scope.execution)) {
+      for (const chunk of progress.results) yield { chunk };
+      if (progress.failure) throw progress.failure.error;
+      if (progress.isLast) yield {};
     }
-    if (spilled) for (const batch of held.splice(0)) spilled.addRight(batch);
   }
-  if (spilled) return pipelineOver(spilled.rows(), rowType(plan));
-  return hashJoin(plan, await open(plan.left), held, execution);
+  const joined = scope.newExchange(withOrdinal(given.type));
+  const morsels = await gathered(results(), joined);
+  probing.release();
+  function* thenFailure(): Generator<PlacedMorsel> {
+    yield* morsels;
+    if (failure) throw failure.error;
+  }
+  return { morsels: thenFailure(), rows: () => joined.length * 4, isWork: true };
 }

@@ -1,69 +1,106 @@
 import type { Step } from "../../codegen/fragment.ts";
+import { call, literal, ROW } from "../../expression/build.ts";
+import type { Expr } from "../../expression/nodes.ts";
+import { rowPath } from "../../expression/paths.ts";
 import type { Scan, Source } from "../../plan/nodes.ts";
+import { isNumber } from "../../schema/build.ts";
+import type { DataType } from "../../schema/types.ts";
 import { tuning } from "../../settings.ts";
-import type { Batch, Table } from "../../vector/batch.ts";
-import { pruneVector, valuesBatch } from "../../vector/vectors.ts";
-import { BATCHES_FOR_THREADS, type Feed, type FileFeed, type Pipeline } from "../schedule/pipeline.ts";
-import { byPosition } from "../schedule/rows.ts";
-import type { MemoryTask } from "../schedule/task.ts";
-import type { Context } from "./operator.ts";
+import { use } from "../../usage.ts";
+import type { Table, Vector } from "../../vector/batch.ts";
+import type { Chunk } from "../../vector/chunk.ts";
+import { pruneVector, rearranged, valuesBatch } from "../../vector/vectors.ts";
+import { runsOf } from "../exchange/exchange.ts";
+import { rowsIn, wholeOf } from "../exchange/slices.ts";
+import type { Execution } from "../execution.ts";
+import { type Feed, type MorselFeed, type PlacedMorsel, spanFor } from "../feed.ts";
 
-/** A large table has longer tasks, and so fewer partial results to merge, while there are still enough to share out. */
-const FEWEST_TASKS = 16;
-const MOST_BATCHES_A_TASK = 8;
+const viewsOf = ({ batches }: Table, type: DataType): Chunk[] =>
+  batches.map((batch) => ({ ...batch, vector: pruneVector(batch.vector, type), byteSize: 0 }));
 
-function tableTasks(table: Table, { type }: Scan): MemoryTask[] {
-  const perTask = Math.min(Math.round(table.batches.length / FEWEST_TASKS), MOST_BATCHES_A_TASK);
-  const tasks: { inputs: Batch[] }[] = [];
-  for (const batch of table.batches) {
-    const input = type === table.type ? batch : { ...batch, vector: pruneVector(batch.vector, type) };
-    const inputs = tasks.at(-1)?.inputs;
-    if (inputs && inputs.length < perTask && inputs[0].partition === batch.partition) inputs.push(input);
-    else tasks.push({ inputs: [input] });
-  }
-  return tasks;
-}
-
-function* rangeTasks(start: number, length: number): Generator<MemoryTask> {
-  const { batchRows } = tuning;
-  for (let done = 0; done < length; done += batchRows) {
-    yield { start: start + done, length: Math.min(batchRows, length - done) };
-  }
-}
-
-async function* streamBatches(source: Source & { kind: "stream" }, { execution }: Context): AsyncGenerator<Batch> {
-  if (execution.listing) return;
-  for await (const rows of source.open(execution.options.signal)) yield valuesBatch(rows);
-}
-
-const isLarge = (rows: number): boolean => rows >= BATCHES_FOR_THREADS * tuning.batchRows;
-
-const FEEDS: {
-  readonly [Kind in Source["kind"]]: (source: Source & { kind: Kind }, scan: Scan, context: Context) => Feed;
-} = {
-  files: (_, scan) => ({ kind: "files", scan: scan as FileFeed["scan"] }),
-  table: ({ table }, scan) => ({
-    kind: "memory",
-    tasks: tableTasks(table, scan),
-    isLarge: isLarge(table.batches.reduce((rows, batch) => rows + batch.length, 0)),
-  }),
-  range: ({ start, end }) => {
-    const length = Math.ceil(end - start);
-    return { kind: "memory", tasks: rangeTasks(start, length), isLarge: isLarge(length) };
-  },
-  stream: (source, _, context) => ({ kind: "chunks", chunks: byPosition(streamBatches(source, context)) }),
-  remote: ({ name }) => {
-    throw new Error(`The rows of ${name} are on another backend. Call local() on that Dataset to use them here.`);
-  },
-};
-
-export async function scan(plan: Scan, context: Context): Promise<Pipeline> {
-  const feed = (FEEDS[plan.source.kind] as (source: Source, scan: Scan, context: Context) => Feed)(
-    plan.source,
-    plan,
-    context,
+function ofTable(table: Table, type: DataType, weight: number): MorselFeed {
+  const slices = viewsOf(table, type).map(wholeOf);
+  const rows = rowsIn(slices);
+  const byPartition = new Map<number | undefined, typeof slices>();
+  for (const slice of slices)
+    if (!byPartition.get(slice.chunk.partition)?.push(slice)) byPartition.set(slice.chunk.partition, [slice]);
+  const morsels = [...byPartition].flatMap(([partition, own]) =>
+    [...runsOf(own, spanFor(rows, weight))].map((run) => ({ slices: run, partition })),
   );
-  // A file's reader takes the filters, and hands back those that it leaves.
-  const steps = feed.kind === "files" ? [] : plan.filters.map((condition): Step => ({ kind: "filter", condition }));
-  return { feed, type: plan.type, steps };
+  return { morsels: morsels.map((morsel, number) => ({ ...morsel, number })), rows: () => rows };
+}
+
+function ofRange(start: number, length: number, weight: number): MorselFeed {
+  const span = Math.min(tuning.batchRows, spanFor(length, weight));
+  function* morsels(): Generator<PlacedMorsel> {
+    for (let number = 0; number * span < length; number++)
+      yield { number, start: start + number * span, length: Math.min(span, length - number * span) };
+  }
+  return { morsels: morsels(), rows: () => (length > span ? length : 0) };
+}
+
+/** Rows are handed on as they come, in morsels that go by their positions. */
+async function* ofStream(source: Source & { kind: "stream" }, { signal }: Execution): AsyncGenerator<PlacedMorsel> {
+  const { batchRows } = tuning;
+  let position = 0;
+  const lastOfMorsel = (): PlacedMorsel[] =>
+    position % batchRows > 0 ? [{ number: Math.floor(position / batchRows), slices: [] }] : [];
+  try {
+    for await (const rows of source.open(signal)) {
+      const chunk = { ...valuesBatch(rows), byteSize: 0 };
+      for (let from = 0, to = 0; from < rows.length; from = to) {
+        const number = Math.floor(position / batchRows);
+        to = Math.min(rows.length, from + batchRows - (position % batchRows));
+        position += to - from;
+        yield { number, slices: [{ chunk, from, to }], continues: position % batchRows > 0 || undefined };
+      }
+    }
+  } catch (error) {
+    yield* lastOfMorsel();
+    throw error;
+  }
+  yield* lastOfMorsel();
+}
+
+/** The ranges of the key filters that come first, as tests by which a reader can skip parts of its files. */
+function rangeTests(steps: readonly Step[]): Expr[] {
+  const end = steps.findIndex(({ kind }) => kind !== "keyFilter");
+  return steps.slice(0, end < 0 ? undefined : end).flatMap((step) => {
+    const range = step.kind === "keyFilter" && step.filter.range;
+    if (!range || rowPath(step.key.value)?.length !== 1 || step.key.type.absent || !step.filter.isClustered) return [];
+    const bound = (value: number): Expr => literal(isNumber(step.key.type) ? value : BigInt(value));
+    use("range of keys");
+    return [call(">=", step.key.value, bound(range.least)), call("<=", step.key.value, bound(range.greatest))];
+  });
+}
+
+export function scanFeed(scan: Scan, steps: readonly Step[], weight: number, execution: Execution): Feed {
+  const { source } = scan;
+  if (source.kind === "table") return ofTable(source.table, scan.type, weight);
+  if (source.kind === "range") return ofRange(source.start, Math.ceil(source.end - source.start), weight);
+  if (source.kind === "stream") return { morsels: ofStream(source, execution), rows: () => 0 };
+  if (source.kind === "remote") {
+    throw new Error(
+      `The rows of ${source.name} are on another backend. Call local() on that Dataset to use them here.`,
+    );
+  }
+  return { file: { ...scan, filters: [...scan.filters, ...(source.format === "parquet" ? rangeTests(steps) : [])] } };
+}
+
+/** A table's own segments, where `steps` only pick and rename its columns to give a `type`. */
+export function withoutLoop(scan: Scan, steps: readonly Step[], type: DataType): Chunk[] | undefined {
+  if (scan.source.kind !== "table") return undefined;
+  const chunks: Chunk[] = [];
+  for (const view of viewsOf(scan.source.table, scan.type)) {
+    let [vector, given]: [Vector | undefined, DataType] = [view.vector, scan.type];
+    for (const step of [...steps, { kind: "project", value: ROW, type } as const]) {
+      if (step.kind === "count") continue;
+      if (step.kind !== "project" || vector === undefined) return undefined;
+      [vector, given] = [rearranged(vector, given, step.value, step.type), step.type];
+    }
+    if (vector === undefined) return undefined;
+    chunks.push({ ...view, vector });
+  }
+  for (const { kind, node } of steps) if (kind === "count") use(`${node} rows`, rowsIn(chunks.map(wholeOf)));
+  return chunks;
 }

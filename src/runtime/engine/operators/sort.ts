@@ -1,161 +1,75 @@
-import { shared, sharedIntegers } from "#platform/memory";
-import { loadSpilling, shareTasks } from "#platform/threads";
-import type { Step } from "../../codegen/fragment.ts";
-import { Program } from "../../codegen/program.ts";
-import { typeAfter } from "../../codegen/step-traits.ts";
-import { field, object, ROW } from "../../expression/build.ts";
-import type { Expr, Path } from "../../expression/nodes.ts";
-import { rowPath } from "../../expression/paths.ts";
-import { typeOf } from "../../expression/typing.ts";
-import type { GroupKey, SortKey } from "../../plan/nodes.ts";
-import { DOUBLE, isNumber, orAbsent } from "../../schema/build.ts";
-import type { DataType } from "../../schema/types.ts";
+// A sort is a feed whose morsels are ranges of keys. Each is sorted by the thread that reads it.
 import { tuning } from "../../settings.ts";
-import type { Batch, Input, Vector } from "../../vector/batch.ts";
-import { concatBatches } from "../../vector/concat.ts";
-import { columnAt, emptyVector, isScalar, vectorSize } from "../../vector/vectors.ts";
-import type { Execution } from "../execution.ts";
-import { andThen, BATCHES_FOR_THREADS, type Feed, type Pipeline } from "../schedule/pipeline.ts";
-import { byPosition } from "../schedule/rows.ts";
-import { columnsOf } from "../schedule/run.ts";
-import { runAlone } from "../schedule/task.ts";
-import { Sorter, sortJob } from "../sort/sorter.ts";
-import type { SortedRuns } from "../spill/sort.ts";
+import { type Exchange, runsOf } from "../exchange/exchange.ts";
+import { rowsIn, type Slice } from "../exchange/slices.ts";
+import { collect, feedOfExchange, type MorselFeed, type Pieces, type PlacedMorsel } from "../feed.ts";
+import type { Finish } from "../planner/stage.ts";
+import type { StageScope } from "../scope.ts";
+import { chooseSplitters } from "../sort/splitters.ts";
+import { runFragment } from "../tasks/run-fragment.ts";
+import { parted } from "./partitioning.ts";
 
-/** A key that is a column of the rows being sorted. */
-export interface KeyColumn {
-  readonly path: Path;
-  readonly type: DataType;
-  readonly descending: boolean;
-}
+type Sort = Finish & { kind: "sort" };
 
-/** What a row takes while it is sorted: its number and its word, twice. */
-const SORTING_BYTES = 16;
+const MOST_RANGES = 256;
+/** A range has about this many batches of rows, and is cut again if it has several times as many. */
+const BATCHES_A_RANGE = 1;
+const MOST_BATCHES = { first: 2, later: 6 };
 
-/** An array literal orders as its items do. */
-function flattened({ value, descending }: SortKey): SortKey[] {
-  if (value.kind !== "array") return [{ value, descending }];
-  return value.items.flatMap((item) => flattened({ value: item, descending }));
-}
-
-/** Keys that are columns already stay where they are. Others become numbers if they can, or else bytes. */
-function keyColumns(keys: readonly SortKey[], row: DataType): [KeyColumn[], computed: GroupKey[]] {
-  const [computed, blank]: [GroupKey[], Vector] = [[], emptyVector(row)];
-  const columns = keys.flatMap(flattened).map(({ value, descending }): KeyColumn => {
-    const path = rowPath(value);
-    const stored = path && columnAt(blank, row, path)?.[1];
-    if (path && stored && isScalar(stored)) return { path: ["row", ...path], type: stored, descending };
-    const known = typeOf(value, { row });
-    const isNumeric = isNumber(known) || known?.kind === "timestamp" || known?.kind === "boolean";
-    const type: DataType = isNumeric ? orAbsent(DOUBLE, known?.absent) : { kind: "binary" };
-    const name = `key${computed.length}`;
-    computed.push({ name, value, type });
-    return { path: [name], type, descending };
-  });
-  return [columns, computed];
-}
-
-/** The rows of `batches` as one input, in order. */
-async function sorted(
-  batches: readonly Batch[],
-  type: DataType,
-  keys: readonly KeyColumn[],
-  execution: Execution,
-): Promise<Input & { order: Int32Array; isShared: boolean }> {
-  const { batchRows } = tuning;
-  const joined = concatBatches(batches, type);
-  const isShared = joined.length >= BATCHES_FOR_THREADS * batchRows;
-  const rows = isShared ? shared(joined) : joined;
-  const columns = keys.map(({ path, ...key }) => ({
-    ...key,
-    vector: columnAt(rows.vector, type, path)?.[0] as Vector,
-  }));
-  const job = sortJob(columns, rows.length, isShared ? sharedIntegers : undefined);
-  const sorter = new Sorter(job);
-  const ranges = sorter.ranges(batchRows);
-  const done = isShared ? shareTasks(job, ranges, sorter, execution) : runAlone(ranges, sorter);
-  for await (const _ of done) await execution.breathe();
-  return { ...rows, order: job.order, isShared };
-}
-
-const part = (rows: Input & { order: Int32Array }, from: number, to: number): Input => {
-  const order = rows.order.subarray(from, to);
-  return { length: order.length, vector: rows.vector, order };
-};
-
-async function sortedFeed(
-  input: Pipeline,
-  keys: readonly KeyColumn[],
-  limit: number,
-  execution: Execution,
-): Promise<Feed> {
-  const { batchRows } = tuning;
-  const type = typeAfter(input.steps, input.type);
-  let held: Batch[] = [];
-  let [rows, bytes] = [0, 0];
-  let runs: SortedRuns | undefined;
-  const hold = (batch: Batch): void => {
-    held.push(batch);
-    rows += batch.length;
-    // The chunks are copied into one batch, and so are held twice.
-    bytes += vectorSize(batch.vector, batch.length) * 2 + batch.length * SORTING_BYTES;
-  };
-  const sortHeld = async (): Promise<Input & { order: Int32Array; isShared: boolean }> => {
-    const batches = held;
-    [held, rows, bytes] = [[], 0, 0];
-    const all = await sorted(batches, type, keys, execution);
-    return { ...all, ...part(all, 0, limit) };
-  };
-
-  for await (const chunk of columnsOf(input, execution)) {
-    if (bytes > execution.budget) {
-      runs ??= new (await loadSpilling()).SortedRuns(type, keys, execution);
-      await runs.add(await sortHeld());
-    } else if (rows > Math.max(limit * 2, batchRows)) {
-      const best = new Program({ type, steps: [], sink: { kind: "columns", type } });
-      best.run(await sortHeld());
-      best.sink.take().forEach(hold);
-    }
-    hold(chunk);
+async function rangesOf(
+  slices: readonly Slice[],
+  source: Exchange,
+  sort: Sort,
+  isFirst: boolean,
+  scope: StageScope,
+): Promise<Slice[][]> {
+  const [rows, { batchRows }, { type }] = [rowsIn(slices), tuning, source];
+  if (rows <= batchRows * MOST_BATCHES[isFirst ? "first" : "later"]) return rows > 0 ? [[...slices]] : [];
+  const count = Math.min(MOST_RANGES, Math.ceil(rows / (batchRows * BATCHES_A_RANGE)));
+  const morsels = [...runsOf(slices, batchRows * (count > 64 ? 2 : 1))];
+  const keys = sort.keepsTogether ? sort.keys.slice(0, 1) : sort.keys;
+  const parting = await scope.execution.complete(chooseSplitters(morsels, type, keys, count, !sort.keepsTogether));
+  const exchange = await parted(
+    { morsels: morsels.map((run, number) => ({ number, slices: run })), rows: () => rows },
+    type,
+    parting,
+    scope,
+  );
+  if (isFirst) source.release();
+  const ranges: Slice[][] = [];
+  for (const part of exchange.parts()) {
+    // One group can be any size.
+    ranges.push(...(rowsIn(part) * 2 > rows ? [part] : await rangesOf(part, exchange, sort, false, scope)));
   }
-  const last = await sortHeld();
-  if (runs) {
-    await runs.add(last);
-    return { kind: "chunks", chunks: byPosition(runs.merged(limit)) };
-  }
-  const tasks = Array.from({ length: Math.ceil(last.length / batchRows) }, (_, index) => ({
-    inputs: [part(last, index * batchRows, (index + 1) * batchRows)],
-  }));
-  const isLarge = tasks.length >= BATCHES_FOR_THREADS && last.isShared;
-  return {
-    kind: "memory",
-    tasks,
-    isLarge,
-    isSorted: true,
-    sorted: isLarge && limit === Number.POSITIVE_INFINITY ? last : undefined,
-  };
+  return ranges;
 }
 
-/** Sorts row numbers. The loop that follows reads the rows in their order. */
-export async function sortRows(
-  input: Pipeline,
-  keys: readonly SortKey[],
-  limit: number | undefined,
-  execution: Execution,
-): Promise<Pipeline> {
-  const row = typeAfter(input.steps, input.type);
-  const [columns, computed] = keyColumns(keys, row);
-  const wrapped = typeAfter([{ kind: "sortKeys", keys: computed }], row);
-  const steps: Step[] = [
-    computed.length > 0
-      ? { kind: "sortKeys", keys: computed }
-      : { kind: "project", value: object([["row", ROW]]), type: wrapped },
-  ];
-  const [first] = columns;
-  if (limit && first && first.type.kind !== "binary" && first.type.kind !== "void") {
-    const key = { value: first.path.reduce<Expr>(field, ROW), descending: first.descending };
-    steps.push({ kind: "contend", key, count: limit, ties: columns.length > 1 });
+async function sortedFeed(exchange: Exchange, sort: Sort, scope: StageScope): Promise<MorselFeed> {
+  const { length } = exchange;
+  const ranges = await rangesOf(exchange.slices, exchange, sort, true, scope);
+  const morsels = ranges.map((slices, number): PlacedMorsel => ({ number, slices, sortedBy: sort.keys }));
+  return { morsels, rows: () => length * 4, isWork: true };
+}
+
+async function firstRows(exchange: Exchange, sort: Sort, count: number, scope: StageScope): Promise<Exchange> {
+  const { type } = exchange;
+  const fragment = { type, steps: [{ kind: "limit", count }], sink: { kind: "columns", type } } as const;
+  const own = scope.child();
+  const pieces = runFragment(await sortedFeed(exchange, sort, own), { kind: "fragment", fragment }, 0, scope.execution);
+  const first = await collect(pieces, scope.newExchange(type));
+  own.end();
+  exchange.release();
+  return first;
+}
+
+export async function sortedRows(pieces: Pieces, empty: Exchange, sort: Sort, scope: StageScope): Promise<MorselFeed> {
+  const { limit } = sort;
+  if (limit === undefined) return sortedFeed(await collect(pieces, empty), sort, scope);
+  let exchange = empty;
+  for await (const { chunk } of pieces) {
+    if (chunk) exchange.add(chunk);
+    if (exchange.length > Math.max(limit * 2, tuning.batchRows))
+      exchange = await firstRows(exchange, sort, limit, scope);
   }
-  const feed = await sortedFeed(andThen(input, ...steps), columns, limit ?? Number.POSITIVE_INFINITY, execution);
-  return { feed, type: wrapped, steps: [{ kind: "project", value: field(ROW, "row"), type: row }] };
+  return feedOfExchange(await firstRows(exchange, sort, limit, scope));
 }

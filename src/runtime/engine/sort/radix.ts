@@ -1,3 +1,5 @@
+import type { Workspace } from "../../vector/buffers.ts";
+
 /** Shorter ranges are sorted by insertion. */
 const SHORT = 40;
 const MOST_BITS = 11;
@@ -10,8 +12,10 @@ export class Pairs {
   private spareWords = new Int32Array(0);
   /** One table of bucket ends for each level of recursion. */
   private readonly tables: Int32Array[] = [];
+  private readonly workspace: Workspace;
 
-  constructor(order: Int32Array, words: Int32Array) {
+  constructor(order: Int32Array, words: Int32Array, workspace: Workspace) {
+    this.workspace = workspace;
     this.order = order;
     this.words = words;
   }
@@ -50,10 +54,8 @@ export class Pairs {
       ends[bucket] = start;
       start += size;
     }
-    if (this.spareOrder.length < to - from) {
-      this.spareOrder = new Int32Array(to - from);
-      this.spareWords = new Int32Array(to - from);
-    }
+    this.spareOrder = this.workspace.atLeast(this.spareOrder, to - from, 0);
+    this.spareWords = this.workspace.atLeast(this.spareWords, to - from, 0);
     const { spareOrder, spareWords } = this;
     for (let i = from; i < to; i++) {
       const at = ends[(words[i] - base) >>> shift]++;

@@ -1,112 +1,115 @@
+import type { Path } from "../../expression/nodes.ts";
+import { type Pausing, withoutPauses } from "../../pausing.ts";
 import { STRING } from "../../schema/build.ts";
+import type { DataType } from "../../schema/types.ts";
 import { rowNumbers, viewOf } from "../../vector/arrays.ts";
-import type { BytesVector } from "../../vector/batch.ts";
+import type { Batch, BytesVector } from "../../vector/batch.ts";
+import { Workspace } from "../../vector/buffers.ts";
 import { sameBytes } from "../../vector/text.ts";
-import type { Runner, TaskResult } from "../schedule/task.ts";
+import { childOf } from "../../vector/vectors.ts";
 import { Pairs } from "./radix.ts";
 import { type SortColumn, type Word, wordsOf } from "./words.ts";
 
-/** Row numbers to put in order, and the columns to go by. */
-export interface SortJob {
-  readonly kind: "sort";
-  readonly columns: readonly SortColumn[];
-  readonly order: Int32Array;
-  readonly words: Int32Array;
+/** A key that is a column of the rows being sorted. */
+export interface KeyColumn {
+  readonly path: Path;
+  readonly type: DataType;
+  readonly descending: boolean;
 }
 
-/** A part of `order` whose rows tie on all before the given word, which is already in `words`. */
-export interface SortRange {
+export const columnsIn = ({ vector }: Batch, keys: readonly KeyColumn[]): SortColumn[] =>
+  keys.map(({ path, ...key }) => ({ ...key, vector: path.reduce(childOf, vector) }));
+
+/** A part of the order whose rows tie on all before the given word, which they already have. */
+interface Range {
   readonly from: number;
   readonly to: number;
   readonly word: number;
   readonly depth: number;
 }
 
-export function sortJob(
-  columns: readonly SortColumn[],
-  length: number,
-  allocate = (n: number): Int32Array => new Int32Array(n),
-): SortJob {
-  return { kind: "sort", columns, order: rowNumbers(length, allocate(length)), words: allocate(length) };
-}
+/** A longer range is first cut into buckets, so that there is a chance to pause. */
+const ROWS_AT_ONCE = 1 << 17;
+
+/** The ranks of tables' dictionaries, which many tasks meet. */
+export type KnownRanks = Map<string, Int32Array>;
 
 /** Each entry's place in sorted order. The engine's own dictionaries have no repeats, but a file's can. */
-function ranksOf(entries: BytesVector): Int32Array {
-  const { length } = entries.starts;
-  const job = sortJob([{ vector: entries, type: STRING, descending: false }], length);
-  const sorter = new Sorter(job);
-  for (const range of sorter.ranges(length)) sorter.run(range);
-  const view = viewOf(entries.bytes);
+function ranksOf(entries: BytesVector, known: KnownRanks): Int32Array {
+  const found = entries.id && known.get(entries.id);
+  if (found) return found;
   const { starts, ends } = entries;
-  const ranks = new Int32Array(length);
-  for (let place = 1; place < length; place++) {
-    const [entry, before] = [job.order[place], job.order[place - 1]];
+  const order = withoutPauses(new Sorter([{ vector: entries, type: STRING, descending: false }], starts.length).sort());
+  const view = viewOf(entries.bytes);
+  const ranks = new Int32Array(starts.length);
+  for (let place = 1; place < starts.length; place++) {
+    const [entry, before] = [order[place], order[place - 1]];
     const repeats = sameBytes(view, starts[entry], ends[entry], view, starts[before], ends[before]);
     ranks[entry] = repeats ? ranks[before] : place;
   }
+  if (entries.id) known.set(entries.id, ranks);
   return ranks;
 }
 
-/** A stable sort: by the first word of the keys, then each run of ties by the next. */
-export class Sorter implements Runner<SortRange> {
+/** A stable sort of row numbers: by the first word of the keys, then each run of ties by the next. */
+export class Sorter {
   private readonly pairs: Pairs;
   private readonly words: readonly Word[];
 
-  constructor({ columns, order, words }: SortJob) {
-    this.pairs = new Pairs(order, words);
-    this.words = columns.flatMap((column) => wordsOf(column, ranksOf));
+  constructor(
+    columns: readonly SortColumn[],
+    length: number,
+    workspace = new Workspace(),
+    known: KnownRanks = new Map(),
+  ) {
+    const order = rowNumbers(length, workspace.allocate(Int32Array, length));
+    this.pairs = new Pairs(order, workspace.allocate(Int32Array, length), workspace);
+    this.words = columns.flatMap((column) => wordsOf(column, length, (entries) => ranksOf(entries, known)));
   }
 
-  /** Does the first passes, until the rest falls into ranges of about `size` rows that can be sorted in any order. */
-  *ranges(size: number): Generator<SortRange> {
+  /** Gives the order. With `matters`, it leaves alone each range for which that is false. */
+  *sort(matters?: (order: Int32Array, from: number, to: number) => boolean): Pausing<Int32Array> {
     const { pairs } = this;
-    const waiting = this.refined({ from: 0, to: pairs.order.length, word: -1, depth: 0 });
-    for (let range = waiting.pop(); range; range = waiting.pop()) {
-      if (range.to - range.from <= size) {
-        yield range;
-        continue;
-      }
-      const ends = pairs.distribute(range.from, range.to, 0);
-      if (ends === undefined) waiting.push(...this.refined(range));
-      let [from, last] = [range.from, range.from];
-      for (const end of ends ?? []) {
-        if (end - from > size && last > from) {
-          waiting.push({ ...range, from, to: last });
-          from = last;
+    const { order } = pairs;
+    const waiting: Range[] = [];
+    this.refine({ from: 0, to: order.length, word: -1, depth: 0 }, waiting);
+    for (let range = waiting.pop(), done = 0; range; range = waiting.pop()) {
+      const { from, to } = range;
+      if (to - from <= (matters ? 64 : ROWS_AT_ONCE)) this.finish(range, waiting);
+      else {
+        const ends = pairs.distribute(from, to, 0);
+        if (ends === undefined) this.refine(range, waiting);
+        for (let bucket = 0, start = from; ends && bucket < ends.length; start = ends[bucket++]) {
+          const end = ends[bucket];
+          if (end - start > 1 && (matters?.(order, start, end) ?? true))
+            waiting.push({ ...range, from: start, to: end });
         }
-        last = end;
       }
-      if (last > from) waiting.push({ ...range, from, to: last });
+      done += to - from;
+      if (done < ROWS_AT_ONCE) continue;
+      done = 0;
+      yield;
     }
+    return order;
   }
 
-  run(first: SortRange): TaskResult {
-    const { pairs } = this;
-    const { words } = pairs;
-    const waiting = [first];
-    for (let range = waiting.pop(); range; range = waiting.pop()) {
-      const { to, word, depth } = range;
-      pairs.sort(range.from, to);
-      if (word === this.words.length - 1 && !this.words[word].continues) continue;
-      for (let from = range.from, end = from + 1; from < to; from = end++) {
-        while (end < to && words[end] === words[from]) end++;
-        if (end - from > 1) this.refined({ from, to: end, word, depth }, waiting);
-      }
+  private finish({ from: first, to, word, depth }: Range, waiting: Range[]): void {
+    const { words } = this.pairs;
+    this.pairs.sort(first, to);
+    if (word === this.words.length - 1 && !this.words[word].continues) return;
+    for (let from = first, end = from + 1; from < to; from = end++) {
+      while (end < to && words[end] === words[from]) end++;
+      if (end - from > 1) this.refine({ from, to: end, word, depth }, waiting);
     }
-    return { batches: [] };
   }
-
-  close(): void {}
 
   /** Moves a range of ties on to its next word, if there is one. */
-  private refined({ from, to, word, depth }: SortRange, waiting: SortRange[] = []): SortRange[] {
+  private refine({ from, to, word, depth }: Range, waiting: Range[]): void {
     const { order, words } = this.pairs;
     const continues = word >= 0 && this.words[word].continues?.(words[from]);
     const next = continues ? { from, to, word, depth: depth + 1 } : { from, to, word: word + 1, depth: 0 };
-    if (next.word < this.words.length && to - from > 1) {
-      this.words[next.word].fill(order, words, from, to, next.depth);
-      waiting.push(next);
-    }
-    return waiting;
+    if (next.word >= this.words.length || to - from < 2) return;
+    this.words[next.word].fill(order, words, from, to, next.depth);
+    waiting.push(next);
   }
 }

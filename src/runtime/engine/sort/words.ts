@@ -1,4 +1,5 @@
 import type { DataType } from "../../schema/types.ts";
+import { halvesOf } from "../../vector/arrays.ts";
 import type { BytesVector, FixedVector, Vector } from "../../vector/batch.ts";
 
 /** A column to sort by. */
@@ -53,9 +54,9 @@ function doubleWord(values: ArrayLike<number>, half: 0 | 1, flip: number): Word 
   };
 }
 
-function fixedWords({ values }: FixedVector, flip: number): Word[] {
+function fixedWords(values: FixedVector["values"], flip: number): Word[] {
   if (values instanceof BigInt64Array) {
-    const parts = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+    const parts = halvesOf(values);
     return [integerWord(parts, 2, 1, SIGN ^ flip), integerWord(parts, 2, 0, flip)];
   }
   if (values instanceof Float32Array) return [doubleWord(values, 1, flip), doubleWord(values, 0, flip)];
@@ -65,7 +66,7 @@ function fixedWords({ values }: FixedVector, flip: number): Word[] {
 
 /** Short numbers, such as whole ones below two million, fit in the high half of a double. */
 function hasLowWords(values: Float64Array): boolean {
-  const words = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+  const words = halvesOf(values);
   for (let at = 0; at < words.length; at += 2) if (words[at] !== 0) return true;
   return false;
 }
@@ -105,12 +106,13 @@ function skippingNulls(word: Word, nulls: Uint8Array, flip: number): Word {
 
 export function wordsOf(
   { vector, type, descending }: SortColumn,
+  length: number,
   ranksOf: (entries: BytesVector) => Int32Array,
 ): Word[] {
   const flip = descending ? -1 : 0;
   if (vector.kind === "values" || vector.kind === "struct" || type.kind === "void") return [];
   let words: Word[];
-  if (vector.kind === "fixed") words = fixedWords(vector, flip);
+  if (vector.kind === "fixed") words = fixedWords(vector.values.subarray(0, length), flip);
   else if (vector.kind === "bytes") words = [bytesWord(vector, type.kind === "string" ? AS_UTF16 : AS_THEY_ARE, flip)];
   else {
     const [ranks, { codes }] = [ranksOf(vector.entries), vector];

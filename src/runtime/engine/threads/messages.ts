@@ -1,32 +1,56 @@
-import type { EncodeJob } from "../../plan/sink.ts";
 import type { tuning } from "../../settings.ts";
-import type { FragmentJob, TaskResult } from "../schedule/task.ts";
-import type { GatherJob } from "../sort/gather.ts";
-import type { SortJob } from "../sort/sorter.ts";
+import type { Usage } from "../../usage.ts";
+import type { Job } from "../tasks/jobs.ts";
 
-export type Job = FragmentJob | SortJob | GatherJob | ({ readonly kind: "encode" } & EncodeJob);
+/** The places of a job's counters, in shared memory. */
+export const [NEXT_TASK, HEAD_TASK, HEAD_RESULTS, WAITING_KILOBYTES, IS_STOPPED, IS_HELD_BACK, COUNTERS] = [
+  0, 1, 2, 3, 4, 5, 6,
+];
 
-/** Some of a job's tasks. Every thread gets them all, and each goes to the first that claims it. */
-export interface Wave<Work = unknown> {
-  /** The number of its first task within the job. */
-  readonly first: number;
-  readonly tasks: readonly Work[];
-  /** How many have been claimed, in shared memory. */
-  readonly claimed: Int32Array;
+export const kilobytes = (bytes: number): number => Math.trunc(bytes / 1024);
+
+export interface Start {
+  readonly kind: "start";
+  readonly id: number;
+  readonly job: Job;
+  readonly holder: number;
+  readonly counters: Int32Array;
+  readonly mostWaitingBytes: number;
+  readonly retainedBytes: number;
+  readonly tuning: typeof tuning;
 }
 
 export type Order =
-  | { readonly kind: "start"; readonly id: number; readonly job: Job; readonly tuning: typeof tuning }
-  | { readonly kind: "wave"; readonly id: number; readonly wave: Wave }
-  | { readonly kind: "end"; readonly id: number; readonly confirm: boolean; readonly sharedBytes: number };
+  | Start
+  /** Every thread is offered every task, and each goes to the first that claims it. With none, it only wakes the worker. */
+  | {
+      readonly kind: "tasks";
+      readonly id: number;
+      readonly first: number;
+      readonly tasks: readonly unknown[];
+      readonly sharedBytes: number;
+    }
+  | { readonly kind: "end"; readonly id: number; readonly confirm: boolean }
+  /** An action is over, and its blocks are free. */
+  | { readonly kind: "release"; readonly holder: number };
 
 export type Report =
-  /** With no result the task failed. The calling thread then does it again, and so gets the real error. */
-  | { readonly kind: "done"; readonly id: number; readonly task: number; readonly result?: TaskResult }
+  | {
+      readonly kind: "more" | "done" | "failed";
+      readonly id: number;
+      readonly task: number;
+      readonly results: readonly unknown[];
+      readonly thread: number;
+      readonly usage?: Usage;
+      /** The error as text, if some of the task's work cannot be taken back. */
+      readonly lost?: string;
+    }
   | { readonly kind: "ended"; readonly id: number };
 
-/** The position of a task that is now this thread's, if any is left. */
-export function claim({ tasks, claimed }: Wave): number | undefined {
-  const position = Atomics.add(claimed, 0, 1);
-  return position < tasks.length ? position : undefined;
+/** The number of a task that is now this thread's, if any below `end` is left. */
+export function claim(counters: Int32Array, end: number): number | undefined {
+  for (let next = Atomics.load(counters, NEXT_TASK); next < end; next = Atomics.load(counters, NEXT_TASK)) {
+    if (Atomics.compareExchange(counters, NEXT_TASK, next, next + 1) === next) return next;
+  }
+  return undefined;
 }

@@ -17,6 +17,7 @@ const listeners = new Map<number, Listener>();
 let idleTimer: NodeJS.Timeout | undefined;
 let jobsStarted = 0;
 let waiting = 0;
+let zone = process.env.TZ;
 
 /** A worker thread, and our end of its channel. Neither keeps the process alive unless a job is waiting for it. */
 export class Helper {
@@ -66,9 +67,12 @@ function deliver(report: Report): void {
   listeners.get(report.id)?.report(report);
 }
 
-/** Up to `count` workers for a job, and the job's id. There are fewer where the process may not start them. */
-export function enlist(count: number, listener: Listener): [id: number, team: Helper[]] {
+/** Up to `wanted` workers for a job, and the job's id. There are fewer where the process may not start them. */
+export function enlist(wanted: number, listener: Listener): [id: number, team: Helper[]] {
   clearTimeout(idleTimer);
+  // A worker learns the time zone once, so new ones take over when it changes.
+  if (process.env.TZ !== zone && listeners.size === 0) retire();
+  const count = process.env.TZ === zone ? wanted : 0;
   try {
     for (let slot = 0; slot < count; slot++) helpers[slot] ??= new Helper(slot + 1);
   } catch {
@@ -81,9 +85,12 @@ export function enlist(count: number, listener: Listener): [id: number, team: He
 export function dismiss(id: number): void {
   listeners.delete(id);
   if (listeners.size > 0) return;
-  idleTimer = setTimeout(() => {
-    for (const helper of helpers.splice(0)) void helper?.worker.terminate();
-  }, IDLE_MILLISECONDS).unref();
+  idleTimer = setTimeout(retire, IDLE_MILLISECONDS).unref();
+}
+
+function retire(): void {
+  for (const helper of helpers.splice(0)) void helper?.worker.terminate();
+  zone = process.env.TZ;
 }
 
 /** Keeps the process alive until `event`, which a worker will bring about. */

@@ -1,53 +1,123 @@
 // The entry of a worker thread. It is bundled into source text, so that no bundler has to know of it.
 import { type MessagePort, workerData } from "node:worker_threads";
 import { thread } from "../../codegen/simd/vectorize.ts";
-import { openReader } from "../../io/files/open-reader.ts";
-import { openEncoder } from "../../io/sinks/open-encoder.ts";
-import type { Run } from "../../plan/sink.ts";
 import { tuning } from "../../settings.ts";
-import { FragmentRunner, type Runner } from "../schedule/task.ts";
-import { Gatherer } from "../sort/gather.ts";
-import { Sorter } from "../sort/sorter.ts";
-import { claim, type Job, type Order, type Report, type Wave } from "./messages.ts";
+import { takeUsage } from "../../usage.ts";
+import { releaseBlocksOf, retention, Workspace } from "../../vector/buffers.ts";
+import { runnerFor } from "../tasks/jobs.ts";
+import { type Runner, sizeOf } from "../tasks/runner.ts";
+import {
+  claim,
+  HEAD_RESULTS,
+  HEAD_TASK,
+  IS_HELD_BACK,
+  IS_STOPPED,
+  kilobytes,
+  NEXT_TASK,
+  type Order,
+  type Report,
+  type Start,
+  WAITING_KILOBYTES,
+} from "./messages.ts";
 
 const { port, slot } = workerData as { port: MessagePort; slot: number };
 thread.slot = slot;
 
-/** A job's runner is made when this thread first claims one of its tasks. */
-const jobs = new Map<number, { job: Job; runner?: Runner<unknown> }>();
-
 /** Buffers are copied, not transferred: once any is detached, V8 checks for that in every typed-array loop of the thread. */
-function report(message: Report): void {
-  port.postMessage(message);
-}
+const report = (message: Report): void => port.postMessage(message);
 
-async function runnerFor(job: Job): Promise<Runner<unknown>> {
-  if (job.kind === "sort") return new Sorter(job);
-  if (job.kind === "gather") return new Gatherer(job);
-  if (job.kind === "encode") {
-    const encode = await openEncoder(job);
-    return { run: (run) => ({ batches: [], pieces: encode(run as Run) }), close() {} };
+const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+/** This thread's part in one job. */
+class Share {
+  readonly finished: Promise<void>;
+  private readonly start: Start;
+  private readonly tasks = new Map<number, unknown>();
+  private readonly workspace = new Workspace();
+  private runner: Runner<unknown, unknown> | undefined;
+  private offered = 0;
+  private wake = (): void => {};
+
+  constructor(start: Start) {
+    this.start = start;
+    this.finished = this.work();
   }
-  return new FragmentRunner(job.fragment, job.request && (await openReader(job.request)));
-}
 
-async function work(id: number, wave: Wave): Promise<void> {
-  const state = jobs.get(id);
-  for (let position = claim(wave); state && position !== undefined; position = claim(wave)) {
-    const task = wave.first + position;
+  take(first: number, tasks: readonly unknown[]): void {
+    for (const [index, task] of tasks.entries()) this.tasks.set(first + index, task);
+    this.offered = Math.max(this.offered, first + tasks.length);
+    this.wake();
+  }
+
+  private get isStopped(): boolean {
+    return Atomics.load(this.start.counters, IS_STOPPED) !== 0;
+  }
+
+  private sleep(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+    });
+  }
+
+  /** Whether the task must wait until the calling thread has taken some results. If so, that thread will wake this one. */
+  private isHeldBack(task: number, resultsSent: number): boolean {
+    const { counters, mostWaitingBytes } = this.start;
+    const isBackedUp = (): boolean =>
+      Atomics.load(counters, WAITING_KILOBYTES) > kilobytes(mostWaitingBytes) &&
+      (Atomics.load(counters, HEAD_TASK) !== task || Atomics.load(counters, HEAD_RESULTS) < resultsSent);
+    if (this.isStopped || !isBackedUp()) return false;
+    Atomics.store(counters, IS_HELD_BACK, 1);
+    return isBackedUp();
+  }
+
+  private async work(): Promise<void> {
+    const { counters } = this.start;
+    while (!this.isStopped) {
+      const number = this.isHeldBack(Atomics.load(counters, NEXT_TASK), 0) ? undefined : claim(counters, this.offered);
+      if (number === undefined) await this.sleep();
+      else {
+        const task = this.tasks.get(number);
+        for (const earlier of this.tasks.keys()) if (earlier <= number) this.tasks.delete(earlier);
+        await this.run(number, task);
+        // Other jobs, and more tasks of this one, may be waiting.
+        await nextTurn();
+      }
+    }
+    this.runner?.close?.();
+    this.workspace.close();
+  }
+
+  /** Results go in one message at the end, unless they grow large. */
+  private async run(number: number, task: unknown): Promise<void> {
+    const { id, job, holder, counters, mostWaitingBytes } = this.start;
+    let [results, bytes, sentCount]: [unknown[], number, number] = [[], 0, 0];
+    const send = (kind: "more" | "done" | "failed", lost?: string): void => {
+      const sent = results.reduce((total: number, result) => total + kilobytes(sizeOf(result)), 0);
+      report({ kind, id, task: number, results, thread: slot, usage: takeUsage(), lost });
+      Atomics.add(counters, WAITING_KILOBYTES, sent);
+      [results, bytes, sentCount] = [[], 0, sentCount + results.length];
+    };
     try {
-      state.runner ??= await runnerFor(state.job);
-      const result = state.runner.run(wave.tasks[position]);
-      report({ kind: "done", id, task, result: result.failure ? undefined : result });
+      this.runner ??= await runnerFor(job, { holder, workspace: this.workspace });
+      for (const result of this.runner.run(task)) {
+        if (this.isStopped) return;
+        if (result === undefined) continue;
+        results.push(result);
+        bytes += sizeOf(result);
+        if (bytes <= Math.max(mostWaitingBytes / 4, LEAST_SENT_BYTES)) continue;
+        send("more");
+        while (this.isHeldBack(number, sentCount)) await this.sleep();
+      }
+      send("done");
     } catch (error) {
-      // A sort works in place, so a part that failed halfway cannot be done again.
-      if (state.job.kind === "sort") throw error;
-      report({ kind: "done", id, task });
+      if (sentCount === 0) results = [];
+      send("failed", sentCount > 0 ? String(error) : undefined);
     }
   }
 }
 
-const PRESSURE_BYTES = 128 << 20;
+const LEAST_SENT_BYTES = 1 << 20;
+const PRESSURE_BYTES = 64 << 20;
 const pressure = { feltAt: 0, ballast: new ArrayBuffer(0) };
 
 /** Shared memory is freed only once this thread has collected its references too, which nothing else would make it do. */
@@ -56,21 +126,24 @@ function feelPressure(sharedBytes: number): void {
   Object.assign(pressure, { feltAt: sharedBytes, ballast: new ArrayBuffer(PRESSURE_BYTES) });
 }
 
+const shares = new Map<number, Share>();
+
 async function obey(order: Order): Promise<void> {
-  const { id } = order;
-  if (order.kind === "start") {
-    Object.assign(tuning, order.tuning);
-    jobs.set(id, { job: order.job });
-  } else if (order.kind === "wave") await work(id, order.wave);
-  else {
-    jobs.get(id)?.runner?.close();
-    jobs.delete(id);
+  if (order.kind === "release") releaseBlocksOf(order.holder);
+  else if (order.kind === "tasks") {
     feelPressure(order.sharedBytes);
-    if (order.confirm) report({ kind: "ended", id });
+    shares.get(order.id)?.take(order.first, order.tasks);
+  } else if (order.kind === "start") {
+    Object.assign(tuning, order.tuning);
+    retention.bytes = order.retainedBytes;
+    shares.set(order.id, new Share(order));
+  } else {
+    const share = shares.get(order.id);
+    shares.delete(order.id);
+    share?.take(0, []);
+    await share?.finished;
+    if (order.confirm) report({ kind: "ended", id: order.id });
   }
 }
 
-let queue = Promise.resolve();
-port.on("message", (order: Order) => {
-  queue = queue.then(() => obey(order));
-});
+port.on("message", obey);

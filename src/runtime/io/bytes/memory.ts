@@ -1,4 +1,4 @@
-import { sharedIntegers } from "#platform/memory";
+import { sharedBuffer } from "#platform/memory";
 import type { InputFile, OpenInput } from "../../plan/input.ts";
 
 let opened = 0;
@@ -6,8 +6,7 @@ let opened = 0;
 export const newFileId = (): number => ++opened;
 
 /** Zeros that all threads can see, so that a split goes to a worker without a copy. */
-export const sharedBytes = (length: number): Uint8Array =>
-  new Uint8Array(sharedIntegers(Math.ceil(length / 4)).buffer, 0, length);
+export const sharedBytes = (length: number): Uint8Array => new Uint8Array(sharedBuffer(length));
 
 export const bytesIn = (data: ArrayBufferView | ArrayBuffer): Uint8Array =>
   ArrayBuffer.isView(data) ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array(data);

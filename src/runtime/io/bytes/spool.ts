@@ -1,6 +1,6 @@
 // Readers go back in a file, and read it on several threads. So a stream is kept as it is read: a short one in memory,
 // and a longer one in a scratch file. It is read no further than some action asks.
-import { sharedIntegers } from "#platform/memory";
+import { sharedBuffer } from "#platform/memory";
 import type { InputFile, OpenInput, Part } from "../../plan/input.ts";
 import { atMost, takingTurns, unlessAborted } from "../waiting.ts";
 import { newFileId, sharedBytes } from "./memory.ts";
@@ -14,7 +14,7 @@ export class Spool {
   readonly #id = newFileId();
   readonly #name: string;
   readonly #chunks: AsyncIterator<Uint8Array>;
-  readonly #hasEnded = sharedIntegers(1);
+  readonly #hasEnded = new Int32Array(sharedBuffer(4));
   #parts: Part[] = [];
   #scratch: ScratchFile | undefined;
   #length = 0;

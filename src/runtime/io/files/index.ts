@@ -1,5 +1,6 @@
 // What reading and writing are in Node.js and in a browser alike. Each part loads on first use.
 import type * as bytes from "../sinks/file-bytes.ts";
+import type * as encoders from "../sinks/open-encoder.ts";
 import type * as columns from "./fetch-columns.ts";
 import type * as statistics from "./file-statistics.ts";
 import type * as scans from "./open-scan.ts";
@@ -16,3 +17,6 @@ export const fileStatistics: typeof statistics.fileStatistics = async (...args) 
 
 export const fileBytes: typeof bytes.fileBytes = async (...args) =>
   (await import("../sinks/file-bytes.ts")).fileBytes(...args);
+
+export const openEncoder: typeof encoders.openEncoder = async (...args) =>
+  (await import("../sinks/open-encoder.ts")).openEncoder(...args);

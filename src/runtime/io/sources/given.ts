@@ -1,9 +1,9 @@
 // Bytes that the program hands over: a buffer, a Blob, a Response or a stream.
-import { shared } from "#platform/memory";
 import type { OpenInput } from "../../plan/input.ts";
 import { type Bytes, isBlob, isBuffer, isResponse, nameOf } from "../../plan/location.ts";
+import { isShared } from "../../vector/arrays.ts";
 import { SourceError } from "../bytes/errors.ts";
-import { bytesIn, memoryFile, wholeInput } from "../bytes/memory.ts";
+import { bytesIn, memoryFile, sharedBytes, wholeInput } from "../bytes/memory.ts";
 import { rangedInput } from "../bytes/ranged.ts";
 import { openOnce, Spool } from "../bytes/spool.ts";
 import { iteratorOf, type Stream } from "./iterate.ts";
@@ -67,8 +67,15 @@ export interface Opening {
   readonly signal: AbortSignal;
 }
 
+function inSharedMemory(bytes: Uint8Array): Uint8Array {
+  if (isShared(bytes)) return bytes;
+  const copy = sharedBytes(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 export async function openGiven(given: Bytes, opening: Opening, name = nameOf(given)): Promise<OpenInput> {
-  if (isBuffer(given)) return wholeInput(memoryFile(name, shared(bytesIn(given))));
+  if (isBuffer(given)) return wholeInput(memoryFile(name, inSharedMemory(bytesIn(given))));
   if (isBlob(given)) {
     const read = async (start: number, target: Uint8Array): Promise<void> =>
       target.set(new Uint8Array(await given.slice(start, start + target.length).arrayBuffer()));

@@ -1,4 +1,4 @@
-export { shared, sharedIntegers, sharedSegment } from "../../vector/shared-memory.ts";
+export { counted, sharedBuffer, simdMemory } from "../../vector/shared-memory.ts";
 
 let limit: number | undefined;
 

@@ -1,42 +1,21 @@
 import { resized, roomFor, viewOf } from "../arrays.ts";
 import type { BytesVector } from "../batch.ts";
 import { copyBytes, sameBytes } from "../text.ts";
-import { growthOf } from "./pair-index.ts";
+import { hashBytes } from "./hash.ts";
 
 const FIRST_SLOTS = 64;
 const MOST_LOAD = 0.5;
 
-/** It calls nothing, since V8 inlines only so much into one loop. */
-export function hashBytes(view: DataView, start: number, end: number): number {
-  let hash = Math.imul(end - start, 0x27d4eb2f);
-  if (end - start < 4) for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
-  else {
-    for (let at = start; at < end; at += 4) {
-      hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(Math.min(at, end - 4), true), 0x9e3779b1);
-    }
-  }
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  return hash ^ (hash >>> 16);
-}
+/** Moving a table is slow, so it grows fast until its size starts to matter. */
+const growthOf = (slots: number): number => (slots < 1 << 22 ? 4 : 2);
 
 /** Numbers byte strings from 0, in order of first appearance, and keeps a copy of each. */
 export class BytesIndex {
-  readonly kind = "bytes";
   size = 0;
   /** Each slot is a hash, then an id plus one. */
-  slots = new Int32Array(FIRST_SLOTS * 2);
+  private slots = new Int32Array(FIRST_SLOTS * 2);
   private offsets = new Int32Array(FIRST_SLOTS);
   private keys = viewOf(new Uint8Array(256));
-
-  get byteSize(): number {
-    return this.slots.byteLength + this.size * 4 + this.offsets[this.size];
-  }
-
-  /** The key's id, or -1. */
-  find(view: DataView, start: number, end: number): number {
-    return this.slots[this.slotOf(hashBytes(view, start, end), view, start, end) + 1] - 1;
-  }
 
   add(view: DataView, start: number, end: number): number {
     const hash = hashBytes(view, start, end);

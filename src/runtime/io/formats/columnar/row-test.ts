@@ -24,21 +24,20 @@ export function rowTest(filters: readonly Expr[], { fields }: StructType): RowTe
     type: structType(tested),
     steps: [
       ...filters.map((condition) => ({ kind: "filter", condition }) as const),
-      { kind: "limit", count: 1, perTask: true },
+      { kind: "limit", count: 1, perMorsel: true },
     ],
     sink: { kind: "rows" },
   });
   return {
     names,
     anyPasses(batch) {
-      program.reset();
+      program.startMorsel(0);
       try {
-        program.run(batch);
+        return [...program.feed(batch)].some((rows) => rows !== undefined);
       } catch {
         // The engine throws it again, in its turn.
         return true;
       }
-      return program.sink.take().some(({ length }) => length > 0);
     },
   };
 }

@@ -1,0 +1,187 @@
+import type { Expr } from "../../expression/nodes.ts";
+import { replaceVariable } from "../../expression/substitute.ts";
+import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present, STRING } from "../../schema/build.ts";
+import type { DataType, StructType } from "../../schema/types.ts";
+import { compareValues, KeyBytes } from "../../vector/keys/key-bytes.ts";
+import { emit } from "../expressions.ts";
+import type { Accumulator } from "../fragment.ts";
+import type { Scope } from "../scope.ts";
+import { fieldOf, held, numberOf, read, readPresent, type Value } from "../values.ts";
+
+/** One part of a group's state. A `DOUBLE` lives in a typed array, and anything else is a JavaScript value. */
+export interface Slot {
+  readonly type: DataType;
+  readonly initial: number | (() => unknown);
+}
+
+interface Rules<Of extends Accumulator> {
+  readonly slots: (of: Of) => readonly Slot[];
+  /** Statements that take in one input. `state` is the code of each slot. */
+  readonly update: (state: readonly string[], input: Value, scope: Scope, of: Of) => string;
+  /** Statements that take in the state of later rows. */
+  readonly merge: (state: readonly string[], later: readonly Value[], scope: Scope, of: Of) => string;
+  readonly seesAbsent?: true;
+}
+
+type WithInput = Accumulator & { input: { type: DataType } };
+
+const number = (initial = 0): Slot => ({ type: DOUBLE, initial });
+
+/** For those that take a later state just as they take an input. */
+function uniform(
+  slot: (of: WithInput) => Slot,
+  take: (state: string, value: Value, scope: Scope, of: WithInput) => string,
+): Rules<WithInput> {
+  return {
+    slots: (of) => [slot(of)],
+    update: ([state], input, scope, of) => take(state, input, scope, of),
+    merge: ([state], [later], scope, of) => take(state, later, scope, of),
+  };
+}
+
+const SUM = uniform(
+  () => number(),
+  (total, value, { code }) => `${total} += ${numberOf(code, value)};`,
+);
+
+function extremeNumber(initial: number, replaces: (best: string, value: string) => string): Rules<WithInput> {
+  return uniform(
+    () => number(initial),
+    (best, value, { code }) => {
+      const candidate = code.constant(numberOf(code, value));
+      return `if (${replaces(best, candidate)}) ${best} = ${candidate};`;
+    },
+  );
+}
+
+function extremeValue(operator: "<" | ">"): Rules<WithInput> {
+  return uniform(
+    ({ input }) => ({ type: orAbsent(present(input.type), "null"), initial: () => null }),
+    (best, value, { code }, { input }) => {
+      const candidate = code.constant(read(code, value, true));
+      const beats = ["string", "bigint", "boolean"].includes(input.type.kind)
+        ? `${candidate} ${operator} ${best}`
+        : `${code.value(compareValues, "compare")}(${candidate}, ${best}, ${code.value(input.type)}) ${operator} 0`;
+      return `if (${candidate} != null && (${best} === null || ${beats})) ${best} = ${candidate};`;
+    },
+  );
+}
+
+function folded(expr: Expr, scope: Scope, left: Value, right: Value): string {
+  const withLeft = replaceVariable(expr, "left", scope.embed(left));
+  return emit(replaceVariable(withLeft, "right", scope.embed(right)), scope, true);
+}
+
+/** Statements that adopt `later`, which stands for `rows` rows, or fold it in. */
+function foldIn([count, state]: readonly string[], rows: string, later: string, combined: string): string {
+  return `if (${rows} > 0) { ${state} = ${count} === 0 ? ${later} : ${combined}; ${count} += ${rows}; }`;
+}
+
+const isPlainKey = (type: DataType): boolean => isNumber(type) || ["string", "bigint", "boolean"].includes(type.kind);
+
+const keyBytes = /* @__PURE__ */ new KeyBytes();
+
+function keyText(value: unknown, type: DataType): string {
+  const end = keyBytes.of(value, type);
+  return keyBytes.bytes.subarray(0, end).join();
+}
+
+export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accumulator & { kind: Kind }> } = {
+  count: {
+    slots: () => [number()],
+    update: ([count]) => `${count}++;`,
+    merge: SUM.merge as Rules<Accumulator>["merge"],
+  },
+  sum: SUM,
+  bigSum: uniform(
+    () => ({ type: BIGINT, initial: () => 0n }),
+    (total, value, { code }) => `${total} += ${readPresent(code, value)};`,
+  ),
+  // NaN is the greatest number, as it is in a sort.
+  least: extremeNumber(Number.NaN, (best, value) => `${value} < ${best} || ${best} !== ${best}`),
+  greatest: extremeNumber(Number.NEGATIVE_INFINITY, (best, value) => `${value} > ${best} || ${value} !== ${value}`),
+  earliest: extremeValue("<"),
+  latest: extremeValue(">"),
+  /** The least tuple of numbers, which says where a group would have first appeared had a join kept its order. */
+  leastTuple: {
+    slots: ({ input }) => (input.type as StructType).fields.map(() => number(Number.POSITIVE_INFINITY)),
+    update: (state, input, scope, of) => {
+      const items = (of.input.type as StructType).fields.map((item) => fieldOf(input, item));
+      return ACCUMULATORS.leastTuple.merge(state, items, scope, of);
+    },
+    merge: (state, later, { code }) => {
+      const items = later.map((item) => numberOf(code, item));
+      const precedes = items.reduceRight(
+        (onTie, item, index) => `(${item} < ${state[index]} || ${item} === ${state[index]} && ${onTie})`,
+        "false",
+      );
+      return `if ${precedes} { ${items.map((item, index) => `${state[index]} = ${item};`).join(" ")} }`;
+    },
+  },
+  /** The count, the mean, and the sum of squared distances from it, kept as Welford and Chan describe. */
+  moments: {
+    slots: () => [number(), number(), number()],
+    update: ([count, mean, squares], input, { code }) => {
+      const value = code.constant(numberOf(code, input));
+      const distance = code.constant(`${value} - ${mean}`);
+      return `${mean} += ${distance} / ++${count}; ${squares} += ${distance} * (${value} - ${mean});`;
+    },
+    merge: ([count, mean, squares], later, { code }) => {
+      const [rows, laterMean, laterSquares] = later.map((value) => numberOf(code, value));
+      const distance = code.constant(`${laterMean} - ${mean}`);
+      const share = code.constant(`${rows} / (${count} + ${rows})`);
+      const spread = `${squares} += ${laterSquares} + ${distance} * (${distance} * ${count}) * ${share};`;
+      return `if (${rows} > 0) { ${spread} ${mean} += ${distance} * ${share}; ${count} += ${rows}; }`;
+    },
+  },
+  list: {
+    slots: ({ input }) => [{ type: arrayType(present(input.type)), initial: () => [] }],
+    update: ([list], input, { code }) => `${list}.push(${readPresent(code, input, true)});`,
+    merge: ([list], [later], { code }) => `for (const item of ${readPresent(code, later)}) ${list}.push(item);`,
+  },
+  set: {
+    slots: ({ input: { type } }) => [
+      { type: { ...arrayType(isPlainKey(type) ? present(type) : STRING), set: true }, initial: () => new Set() },
+    ],
+    update: ([set], input, { code }, { input: { type } }) => {
+      const value = readPresent(code, input);
+      return `${set}.add(${isPlainKey(type) ? value : `${code.value(keyText)}(${value}, ${code.value(type)})`});`;
+    },
+    merge: ([set], [later], { code }) => `for (const item of ${readPresent(code, later)}) ${set}.add(item);`,
+  },
+  reduce: {
+    seesAbsent: true,
+    slots: ({ input: { type } }) => [
+      number(),
+      isNumber(type) && !type.absent ? number() : { type, initial: () => null },
+    ],
+    update: (state, input, scope, of) => ACCUMULATORS.reduce.merge(state, [held("1", DOUBLE), input], scope, of),
+    merge: (state, [rows, later], scope, { combine, input }) => {
+      const combined = folded(combine, scope, held(state[1], input.type), later);
+      return foldIn(state, numberOf(scope.code, rows), read(scope.code, later, true), combined);
+    },
+  },
+  // Nothing has checked a live buffer, so its type is left unknown.
+  aggregator: {
+    seesAbsent: true,
+    slots: ({ buffer }) => [number(), { type: { ...buffer }, initial: () => null }],
+    update: ([count, buffer], input, scope, { zero, reduce }) => {
+      const reduced = folded(reduce, scope, held(buffer, undefined), input);
+      return `if (${count}++ === 0) ${buffer} = ${emit(zero, scope)}; ${buffer} = ${reduced};`;
+    },
+    merge: (state, [rows, later], scope, { merge }) => {
+      const buffer = held(read(scope.code, later, true), undefined);
+      const merged = folded(merge, scope, held(state[1], undefined), held(scope.code.constant(buffer.code), undefined));
+      return foldIn(state, numberOf(scope.code, rows), buffer.code, merged);
+    },
+  },
+};
+
+export function rulesOf(accumulator: Accumulator): Rules<Accumulator> {
+  return ACCUMULATORS[accumulator.kind] as Rules<Accumulator>;
+}
+
+export const slotsOf = (accumulator: Accumulator): readonly Slot[] => rulesOf(accumulator).slots(accumulator);
+
+/** The name of a slot's column, counting through the slots of all accumulators. */
+export const stateName = (position: number): string => `state${position}`;

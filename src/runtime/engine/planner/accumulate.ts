@@ -1,0 +1,88 @@
+import { slotsOf, stateName } from "../../codegen/aggregate/accumulators.ts";
+import type { Accumulator } from "../../codegen/fragment.ts";
+import { call, conditional, field, literal, ROW, store } from "../../expression/build.ts";
+import { sameExpr } from "../../expression/equal.ts";
+import type { Expr } from "../../expression/nodes.ts";
+import { hasClosure } from "../../expression/traverse.ts";
+import type { AggregateFunction, Typed } from "../../plan/nodes.ts";
+import { BIGINT, isNumber } from "../../schema/build.ts";
+
+/** The accumulators of one aggregate node. Aggregates that need the same one share it. */
+export class Accumulators {
+  readonly list: Accumulator[] = [];
+  private readonly hasKeys: boolean;
+
+  constructor(hasKeys: boolean) {
+    this.hasKeys = hasKeys;
+  }
+
+  /** The accumulator's slots, as expressions over a group's row. */
+  use(accumulator: Accumulator): Expr[] {
+    const found = this.list.findIndex((other) => isSame(other, accumulator));
+    const index = found >= 0 ? found : this.list.push(accumulator) - 1;
+    const first = this.list.slice(0, index).flatMap(slotsOf).length;
+    return slotsOf(accumulator).map((_, slot) => field(ROW, stateName(first + slot)));
+  }
+
+  count(input?: Typed): Expr {
+    return this.use({ kind: "count", input: input?.type.absent ? input : undefined })[0];
+  }
+
+  /** `result`, or null for a group with no input. */
+  unlessEmpty(input: Typed, result: Expr): Expr {
+    return this.hasKeys && !input.type.absent ? result : ifNone(this.count(input), literal(null), result);
+  }
+}
+
+function isSame(a: Accumulator, b: Accumulator): boolean {
+  if (a.kind !== b.kind || a.kind === "reduce" || a.kind === "aggregator" || a.kind === "list") return false;
+  return a.input && b.input ? sameExpr(a.input.value, b.input.value) : a.input === b.input;
+}
+
+const ifNone = (count: Expr, none: Expr, some: Expr): Expr => conditional(call("===", count, literal(0)), none, some);
+
+function extreme(ofNumbers: "least" | "greatest", ofOthers: "earliest" | "latest") {
+  return ({ input }: { input: Typed }, all: Accumulators): Expr => {
+    const isTime = input.type.kind === "timestamp";
+    if (!isTime && !isNumber(input.type)) return all.use({ kind: ofOthers, input })[0];
+    const [best] = all.use({ kind: ofNumbers, input });
+    return all.unlessEmpty(input, isTime ? call("new Date", best) : best);
+  };
+}
+
+const RESULTS: {
+  readonly [Kind in AggregateFunction["kind"]]: (of: AggregateFunction & { kind: Kind }, all: Accumulators) => Expr;
+} = {
+  count: (_, all) => all.count(),
+  sum: ({ input }, all) => {
+    const isBig = input.type.kind === "bigint";
+    const [total] = all.use({ kind: isBig ? "bigSum" : "sum", input });
+    return all.unlessEmpty(input, isBig ? store(total, BIGINT, "sum") : total);
+  },
+  avg: ({ input }, all) => all.unlessEmpty(input, call("/", all.use({ kind: "sum", input })[0], all.count(input))),
+  min: extreme("least", "earliest"),
+  max: extreme("greatest", "latest"),
+  stddev: ({ input }, all) => {
+    const [count, , squares] = all.use({ kind: "moments", input });
+    const deviation = call("Math.sqrt", call("/", squares, call("-", count, literal(1))));
+    return conditional(call("<", count, literal(2)), literal(null), deviation);
+  },
+  countDistinct: ({ input }, all) => field(all.use({ kind: "set", input })[0], "size"),
+  collectList: ({ input }, all) => all.use({ kind: "list", input })[0],
+  reduce: (of, all) => {
+    const [count, value] = all.use(of);
+    return ifNone(count, literal(null), value);
+  },
+  aggregator: (of, all) => {
+    const [count, buffer] = all.use(of);
+    return { kind: "let", name: "left", value: ifNone(count, of.zero, buffer), body: of.finish };
+  },
+};
+
+/** The aggregate's result, as an expression over the slots that it adds to `all`. */
+export function resultOf(aggregate: AggregateFunction, all: Accumulators): Expr {
+  return (RESULTS[aggregate.kind] as (of: AggregateFunction, all: Accumulators) => Expr)(aggregate, all);
+}
+
+/** Tells one input from another, unless both are sure to give the same value. */
+export const isSameInput = (a: Typed, b: Typed): boolean => sameExpr(a.value, b.value) && !hasClosure(a.value);

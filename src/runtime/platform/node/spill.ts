@@ -1,0 +1,1 @@
+export { openSpillFile, readSpilled } from "../../engine/exchange/spill-file.ts";
