@@ -45,3 +45,13 @@ export function webStream(
     { highWaterMark: 0 },
   );
 }
+
+/** Not every browser can loop over a stream. Leaving the loop cancels it. */
+export async function* chunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel();
+  }
+}

@@ -1,5 +1,7 @@
 import type { Encoder } from "../../encoder/encoder.ts";
 import { encoderOf, perType } from "../../encoder/evaluate.ts";
+import { concatBytes } from "../../io/formats/columnar/bytes.ts";
+import { chunksOf } from "../../io/web-stream.ts";
 import type { ExplainOptions } from "../../plan/backend.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
@@ -205,7 +207,9 @@ export class DatasetActions<T> implements AsyncIterable<T> {
    * @example tableFromIPC(await people.toArrow())
    */
   async toArrow(options?: Abortable): Promise<Uint8Array> {
-    return new Uint8Array(await new Response(this.stream.arrow(options)).arrayBuffer());
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of chunksOf(this.stream.arrow(options))) chunks.push(chunk);
+    return concatBytes(chunks);
   }
 
   async *#chunks<Result>(build: (plan: Plan) => Plan, options: Abortable | undefined): AsyncIterable<Result[]> {

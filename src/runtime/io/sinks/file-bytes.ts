@@ -1,6 +1,6 @@
 import type { Outgoing, Piece } from "../../plan/sink.ts";
 import type { FileSpec } from "../../plan/source.ts";
-import { webStream } from "../web-stream.ts";
+import { chunksOf, webStream } from "../web-stream.ts";
 import { piecesOf } from "./pieces.ts";
 import { WRITERS } from "./writers.ts";
 
@@ -21,14 +21,7 @@ export async function* gzipped(chunks: Chunks): Chunks {
     // An error reaches the loop through the last stream, so the callback has nothing to do.
     return yield* pipeline(source, node("node:zlib").createGzip({ chunkSize: 1 << 18 }), () => {});
   }
-  const reader = webStream(() => chunks)
-    .pipeThrough(new CompressionStream("gzip"))
-    .getReader();
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-  } finally {
-    await reader.cancel();
-  }
+  yield* chunksOf(webStream(() => chunks).pipeThrough(new CompressionStream("gzip")));
 }
 
 /** The first bytes wait for the first rows, so that a query that fails at once has given nothing. */
