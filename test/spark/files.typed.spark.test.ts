@@ -282,6 +282,18 @@ test("a write never deletes what is there", async () => {
   expect(readFileSync(precious, "utf8")).toBe("precious");
 });
 
+test("Spark reads a folder that was partitioned locally, and its rows stream", async () => {
+  const cities = ["Oslo", "../x", "a=b c%é:", "NULL"];
+  const rows = [...cities, null].map((city, id) => ({ id: id as Int, year: (2023 + (id % 2)) as Int, city }));
+  for (const format of ["parquet", "csv", "json"] as const) {
+    const folder = path(`local-${format}`);
+    await dataset(rows).write[format](folder, { partitionBy: ["year", "city"] });
+    const remote = spark.read[format]<(typeof rows)[number]>(folder).orderBy("id");
+    expect(await remote.collect()).toEqual(rows);
+    expect(await new Response(remote.stream.json({ array: true })).json()).toEqual(rows);
+  }
+});
+
 test("what Spark cannot read or write is refused", async () => {
   await expect(spark.range(3).write.arrow(path("a.arrow"))).rejects.toThrow(/ds\.local\(\)/);
   await expect(spark.read.arrow<Person>(path("a.arrow")).count()).rejects.toThrow(/cannot read Arrow/);
