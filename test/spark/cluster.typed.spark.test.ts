@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { dataset, Encoders, pure, read } from "clearset";
 import { connect, type SparkSession } from "clearset/spark";
-import { afterAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { showListings } from "../../examples/queries/listings.ts";
 import { showNeighbours } from "../../examples/queries/neighbours.ts";
 import { showPeople } from "../../examples/queries/people.ts";
@@ -39,7 +39,7 @@ describe("with two executors in processes of their own", () => {
     await server?.stop();
   });
 
-  test("they print it too", async () => {
+  beforeAll(async () => {
     const conf = {
       "spark.driver.extraJavaOptions": QUICK_JVM,
       "spark.executor.extraJavaOptions": QUICK_JVM,
@@ -53,6 +53,9 @@ describe("with two executors in processes of their own", () => {
     };
     server = await startSpark({ master: "local-cluster[2,1,1024]", conf });
     spark = await connect(server.url);
+  });
+
+  test("they print it too", async () => {
     expect(await outputOfExamples(spark.read)).toEqual(expected);
 
     const executors =
