@@ -81,3 +81,14 @@ test("a read that the compiler did not see warns once, unless it says that it in
     /^[^\n]*read\.csv was not compiled.*\{ infer: true \}\.\n$/,
   );
 });
+
+test("an uncaught error in a lifted lambda shows its place, and no generated code", () => {
+  const at = { file: "main.ts", line: 7, column: 3 };
+  const tree = { at, parameters: ["s"], body: { kind: "field", of: { kind: "variable", name: "s" }, name: "length" } };
+  const program = `import { dataset, Encoders } from "clearset";
+    import { lambda } from "clearset/internal";
+    await dataset([null], Encoders.nullable(Encoders.string)).filter(lambda(() => 0, ${JSON.stringify(tree)})).collect();`;
+  const { stderr } = spawnSync(process.execPath, ["--input-type=module", "-e", program], { encoding: "utf8" });
+  expect(stderr).toMatch(/TypeError: Cannot read properties of null.*\n +at lambda \(main\.ts:7:3\)/);
+  expect(stderr).not.toMatch(/anonymous_script|runGenerated/);
+});

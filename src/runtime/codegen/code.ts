@@ -18,9 +18,11 @@ const located = new WeakSet<object>();
 export function locate(error: unknown, site: Site | undefined): unknown {
   const stack = (error as Error | undefined)?.stack;
   if (site === undefined || typeof stack !== "string" || located.has(error as Error)) return error;
-  located.add(error as Error);
-  if (!stack.includes(`${site.file}:${site.line}:`)) pointToSite(error as Error, stack, site);
-  return error;
+  const shown = stack.includes(`${site.file}:${site.line}:`)
+    ? (error as Error)
+    : pointToSite(error as Error, stack, site);
+  located.add(shown);
+  return shown;
 }
 
 type Part = string | string[] | Unrolled;

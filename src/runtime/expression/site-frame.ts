@@ -1,17 +1,20 @@
-import { runGenerated } from "../generate.ts";
 import type { Site } from "./nodes.ts";
 import { printSite } from "./print.ts";
 
-/** Above an uncaught error, Node.js prints the line at which its stack was taken, unless that line has this mark. */
-const RETAKE_STACK = "Error.captureStackTrace?.(error); // node-do-not-add-exception-line";
-
 const GENERATED_FRAME = /\n +at .*\beval at runGenerated\b.*/g;
 
-/** Makes `error`, which lifted code threw, point to the user's `site` and not to generated code. */
-export function pointToSite(error: Error, stack: string, site: Site): void {
-  const frames = stack.search(/\n +at /);
-  const cut = frames < 0 ? stack.length : frames;
-  if (Object.isExtensible(error)) runGenerated(RETAKE_STACK, new Map([["error", error]]));
-  const rest = stack.slice(cut).replace(GENERATED_FRAME, "");
-  Reflect.set(error, "stack", `${stack.slice(0, cut)}\n    at lambda (${printSite(site)})${rest}`);
+/** Frames that start in generated code, or in a built-in that it called. */
+const STARTS_IN_GENERATED_CODE = /^(\n +at .*\(<anonymous>\))*\n +at .*\beval at runGenerated\b/;
+
+const RUNTIME_ERRORS = [TypeError, RangeError, SyntaxError];
+
+/** The error to throw for one that came out of a loop, pointing to the user's `site` and not to generated code. */
+export function pointToSite(error: Error, stack: string, site: Site): Error {
+  const start = stack.search(/\n +at /);
+  const [head, frames] = start < 0 ? [stack, ""] : [stack.slice(0, start), stack.slice(start)];
+  // V8 keeps the place of its own errors out of reach, and Node.js would print that line above an uncaught one.
+  const Class = STARTS_IN_GENERATED_CODE.test(frames) && RUNTIME_ERRORS.find((each) => error.constructor === each);
+  const shown = Class ? new Class(error.message) : error;
+  Reflect.set(shown, "stack", `${head}\n    at lambda (${printSite(site)})${frames.replace(GENERATED_FRAME, "")}`);
+  return shown;
 }
