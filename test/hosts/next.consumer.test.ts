@@ -9,13 +9,13 @@ const route = (name) => `import { ${name} } from "../../probe.ts";
 
 const SETTINGS = `{
   typescript: { ignoreBuildErrors: true },
-  outputFileTracingRoot: new URL("../..", import.meta.url).pathname,
+  outputFileTracingRoot: require("node:path").resolve("../.."),
   experimental: { serverSourceMaps: true, cpus: 1 },
 }`;
 
 const site = (config = `clearset(${SETTINGS})`) =>
   project({
-    "next.config.mjs": `import clearset from "clearset/next"; export default ${config};`,
+    "next.config.ts": `import clearset from "clearset/next"; export default ${config};`,
     "src/app/probe/route.ts": route("probe"),
     "src/app/glance/route.ts": route("glance"),
     "src/app/trace/route.ts": `import { dataset } from "clearset";

@@ -10,10 +10,11 @@ function remedyHere(): string | undefined {
   const { env = {}, versions, execArgv = [] }: Partial<NodeJS.Process> = globalThis.process ?? {};
   const stack = new Error().stack ?? "";
   if ("__vitest_worker__" in globalThis) return "Add the plugin from clearset/vite to Vitest's config.";
-  if (env.JEST_WORKER_ID) return 'In Jest\'s config, set transform: { "\\\\.[cm]?tsx?$": "clearset/jest" }.';
   if (env.NEXT_RUNTIME || /[\\/][._]next[\\/]/.test(stack)) {
     return "In next.config, wrap the config in the default export of clearset/next.";
   }
+  // After Next, whose workers come from Jest's library and have this too.
+  if (env.JEST_WORKER_ID) return 'In Jest\'s config, set transform: { "\\\\.[cm]?tsx?$": "clearset/jest" }.';
   if (typeof __webpack_require__ === "function") {
     return "Add the plugin from clearset/webpack, or from clearset/rspack in Rspack.";
   }

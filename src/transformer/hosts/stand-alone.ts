@@ -32,7 +32,7 @@ export class StandAloneCompiler {
     for (;;) {
       const compiled = this.compiler.compile(path, text);
       const dependencies = this.compiler.inputsOf(compiled);
-      const paths = new Set([...dependencies, ...landmarksOf(dependencies)]);
+      const paths = new Set([compiled.file, ...dependencies, ...landmarksOf(dependencies)]);
       const inputs = [...paths].map((input) => [input, signatureOf(input)] as const);
       if (inputs.every(([input, signature]) => this.#signatures.get(input) === signature)) {
         const installed = compiled.consulted.filter((file) => !paths.has(file));
