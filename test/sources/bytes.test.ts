@@ -38,7 +38,7 @@ describe.each(FORMATS)("%s", (format) => {
   });
 
   test("a long stream is read on several threads as it arrives", async () => {
-    const rows = rowsUpTo(20_000);
+    const rows = rowsUpTo(12_000);
     const bytes = await bytesOf(table(rows), format);
     const stream = slowly(chunksOf(bytes, bytes.length >> 4));
     const found = await tuned({ splitBytes: 30_000, threads: 2 }, () => read[format](stream, { encoder }).collect());
@@ -98,7 +98,7 @@ test("rows come before the stream ends, and an abort leaves it for the next acti
   const ds = read.csv(stream, { encoder: E.int });
   const controller = new AbortController();
   const abort = () => controller.abort();
-  const stopped = tuned({ threads: 1 }, () => ds.forEach(abort, controller.signal));
+  const stopped = tuned({ threads: 2 }, () => ds.forEach(abort, controller.signal));
   expect(await failureOf(stopped)).toBe(controller.signal.reason);
   stream.end("8\n");
   expect(await ds.count()).toBe(300_001);

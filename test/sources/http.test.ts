@@ -24,8 +24,10 @@ async function serve(bytes, optionsFor = () => ({})) {
 }
 
 describe.each(FORMATS)("%s", (format) => {
+  let file: Buffer;
   const rowsFrom = async (optionsFor) => {
-    const { url } = await serve(await bytesOf(table(ROWS), format), optionsFor);
+    file ??= await bytesOf(table(ROWS), format);
+    const { url } = await serve(file, optionsFor);
     return JSON.stringify(await read[format](url, { encoder }).collect());
   };
   const ALL = JSON.stringify(ROWS);

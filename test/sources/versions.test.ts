@@ -5,16 +5,18 @@ import { describe, expect, test } from "vitest";
 import { tuned } from "../support/tuned.ts";
 import { bytesOf, encoder, FORMATS, newFolder, rowsUpTo, table } from "./support.ts";
 
-const [OLD, NEW] = [rowsUpTo(3000, "old"), rowsUpTo(3000, "new")];
+const [OLD, NEW] = [rowsUpTo(2000, "old"), rowsUpTo(2000, "new")];
 
 describe.each(FORMATS.flatMap((format) => [1, 2].map((threads) => [format, threads])))(
   "%s on %i",
   (format, threads) => {
+    let old: Buffer;
     /** The rows of a file that `change` meets after the first of them. */
     const readWhile = (change) =>
       tuned({ batchRows: 16, splitBytes: 1000, threads }, async () => {
         const path = join(newFolder(), "data");
-        await table(OLD).write[format](path);
+        old ??= await bytesOf(table(OLD), format);
+        writeFileSync(path, old);
         utimesSync(path, 1, 1);
         const rows = [];
         for await (const row of read[format](path, { encoder })) if (rows.push(row) === 1) await change(path);

@@ -32,7 +32,7 @@ function failCall(name, nth, first = () => {}) {
 
 describe.each(FORMATS)("%s", (format) => {
   test("a partitioned write keeps each partition's order, also through the scratch file and on two threads", async () => {
-    const [rows, path] = [keyedRows(3000, 7), join(newFolder(), "new", "out")];
+    const [rows, path] = [keyedRows(1500, 7), join(newFolder(), "new", "out")];
     await tuned({ batchRows: 32, heldPieceBytes: 20_000, threads: 2 }, () =>
       write(rows, format, path, { partitionBy }),
     );

@@ -28,6 +28,6 @@ export interface Outgoing {
   readonly columns: StructType;
   readonly batches: AsyncIterable<Batch>;
   readonly signal?: AbortSignal;
-  /** Encodes each run on some thread, and gives the results in order. `encode` does the job on the calling thread. */
-  readonly share?: (job: EncodeJob, runs: AsyncIterable<Run>, encode: EncodeRun) => AsyncIterable<readonly Piece[]>;
+  /** Encodes each run on some thread, and gives the results in order. Without it, the calling thread does all. */
+  readonly share?: (job: EncodeJob, runs: AsyncIterable<Run>) => AsyncIterable<readonly Piece[]>;
 }

@@ -35,5 +35,5 @@ export async function piecesOf(job: EncodeJob, { batches, share }: Outgoing): Pr
   async function* encodedHere(): AsyncGenerator<Piece[]> {
     for await (const run of runs) yield encode(run);
   }
-  return share?.(job, runs, encode) ?? encodedHere();
+  return share?.(job, runs) ?? encodedHere();
 }
