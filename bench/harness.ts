@@ -63,8 +63,37 @@ function printTargets({ targets = [] }: Comparison, medians: Record<string, numb
   }
 }
 
+/** By contender, in ms. */
+type Times = Record<"medians" | "firsts", Record<string, number>>;
+
 /** Runs the contenders in turn, checks every answer against the subject's, prints the medians in ms and gives them. */
-export async function compare(comparison: Comparison): Promise<Record<string, number> | undefined> {
+export const compare = async (comparison: Comparison): Promise<Times["medians"] | undefined> =>
+  (await race(comparison))?.medians;
+
+/** Sums up several comparisons, by the subject's speed beside the fastest of the others in each. */
+export class Tally {
+  readonly #results: [name: string, Times][] = [];
+
+  async compare(comparison: Comparison): Promise<void> {
+    const times = await race(comparison);
+    if (times) this.#results.push([comparison.name, times]);
+  }
+
+  print(title: string, which: keyof Times = "medians"): void {
+    const ratios = this.#results.map(([name, times]) => {
+      const [own, ...others] = Object.values(times[which]);
+      return { name, ratio: Math.min(...others) / own };
+    });
+    const [worst] = ratios.toSorted((a, b) => a.ratio - b.ratio);
+    if (worst === undefined) return;
+    const mean = Math.exp(ratios.reduce((total, { ratio }) => total + Math.log(ratio), 0) / ratios.length);
+    console.log(
+      `\n=> ${title}: mean ${rounded(mean)} of ${ratios.length}, worst ${rounded(worst.ratio)} (${worst.name})`,
+    );
+  }
+}
+
+async function race(comparison: Comparison): Promise<Times | undefined> {
   if (!isSelected(comparison.name)) return undefined;
   const entries = Object.entries(comparison.contenders);
   const times = entries.map((): number[] => []);
@@ -83,7 +112,7 @@ export async function compare(comparison: Comparison): Promise<Record<string, nu
   // A first run also starts threads and compilers, so the second decides how many fit.
   const runs: number[] = [];
   for (const [index, first] of firsts.entries()) {
-    const warm = first < 3000 ? await runOnce(index) : first;
+    const warm = first < 3000 && comparison.runs !== 1 ? await runOnce(index) : first;
     runs.push(comparison.runs ?? Math.max(3, Math.min(25, Math.round(1500 / warm))));
   }
   for (let round = 0; round < Math.max(...runs); round++) {
@@ -98,7 +127,7 @@ export async function compare(comparison: Comparison): Promise<Record<string, nu
     console.log(`  ${name.padEnd(22)}${rounded(medians[name]).padStart(9)} ms${ratio.padStart(8)}x   (${detail})`);
   }
   printTargets(comparison, medians);
-  return medians;
+  return { medians, firsts: Object.fromEntries(entries.map(([name], index) => [name, firsts[index]])) };
 }
 
 /** Prints a figure that is not a race, such as a size. */

@@ -26,6 +26,11 @@ export async function duck(sql: string): Promise<unknown[][]> {
   return (await connection.runAndReadAll(sql)).getRows();
 }
 
+/** The same with JavaScript's own numbers and Dates. */
+export async function duckValues(sql: string): Promise<unknown[][]> {
+  return (await connection.runAndReadAll(sql)).getRowsJS();
+}
+
 export const quoted = (text: string) => `'${text.replaceAll("'", "''")}'`;
 
 function duckColumns(columns: Columns): string {

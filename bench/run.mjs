@@ -48,7 +48,7 @@ const named = args.filter((arg) => known.includes(arg));
 const nodeFlags = args.filter((arg) => arg.startsWith("--node=")).map((arg) => arg.slice("--node=".length));
 const passed = args.filter((arg) => !named.includes(arg) && !arg.startsWith("--node="));
 const runs = (named.length > 0 ? named : known).map((suite) => [suite, ...passed]);
-if (args.length === 0) runs.push(...GROWN_SUITES.map((suite) => [suite, "--rows=20000000"]));
+if (args.length === 0) runs.push(...GROWN_SUITES.map((suite) => [suite, "--rows=20000000"]), ["tpch", "--scale=5"]);
 
 installPeers();
 console.log(
