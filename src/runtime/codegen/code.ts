@@ -1,4 +1,5 @@
 import type { Site } from "../expression/nodes.ts";
+import { withUserFrames } from "../expression/portable.ts";
 import { pointToSite } from "../expression/site-frame.ts";
 import { runGenerated } from "../generate.ts";
 import { scratch } from "./lanes.ts";
@@ -16,11 +17,12 @@ const located = new WeakSet<object>();
 
 /** Puts the user's site on top of an error's stack, unless it is in there already. */
 export function locate(error: unknown, site: Site | undefined): unknown {
-  const stack = (error as Error | undefined)?.stack;
-  if (site === undefined || typeof stack !== "string" || located.has(error as Error)) return error;
-  const shown = stack.includes(`${site.file}:${site.line}:`)
-    ? (error as Error)
-    : pointToSite(error as Error, stack, site);
+  const given = (error as Error | undefined)?.stack;
+  if (site === undefined || typeof given !== "string" || located.has(error as Error)) return error;
+  const stack = withUserFrames(given);
+  if (stack !== given) Reflect.set(error as Error, "stack", stack);
+  const isPlaced = stack !== given || stack.includes(`${site.file}:${site.line}:`);
+  const shown = isPlaced ? (error as Error) : pointToSite(error as Error, stack, site);
   located.add(shown);
   return shown;
 }

@@ -60,7 +60,10 @@ export interface Measured {
   readonly node?: number;
 }
 
-type Folding = Extract<AggregateFunction, { kind: "reduce" | "aggregator" }>;
+type Folding = Extract<AggregateFunction, { kind: "reduce" | "aggregator" }> & {
+  /** Its state is all numbers, each in a slot of its own. */
+  readonly isUnboxed?: boolean;
+};
 
 /** What a group keeps of its rows. An aggregate is one or more of these, and an expression over them. */
 export type Accumulator =

@@ -1,6 +1,6 @@
 import { computeWithSimd } from "#platform/simd";
 import { logical } from "../expression/build.ts";
-import { hasClosure, hasEffects } from "../expression/traverse.ts";
+import { hasClosure } from "../expression/traverse.ts";
 import { use } from "../usage.ts";
 import type { Batch, Input } from "../vector/batch.ts";
 import { Workspace } from "../vector/buffers.ts";
@@ -46,10 +46,10 @@ function withFiltersJoined(steps: readonly Step[]): Step[] {
   return joined;
 }
 
-/** Whether a function with effects would see rows past a limit, if more than one row went from pass to pass. */
+/** Whether a function would see rows past a limit, if more than one row went from pass to pass. */
 function mustGoRowByRow({ steps }: Fragment): boolean {
   const limit = steps.findLastIndex((step) => step.kind === "limit");
-  const first = steps.findIndex((step) => stepExpressions(step).some(hasEffects));
+  const first = steps.findIndex((step) => stepExpressions(step).some(hasClosure));
   return (
     first >= 0 && steps.slice(first, Math.max(limit, 0)).some(({ kind }) => kind === "probe" || kind === "flatMap")
   );

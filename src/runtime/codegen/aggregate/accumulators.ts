@@ -1,12 +1,10 @@
-import type { Expr } from "../../expression/nodes.ts";
-import { replaceVariable } from "../../expression/substitute.ts";
 import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present, STRING } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import { compareValues, KeyBytes } from "../../vector/keys/key-bytes.ts";
-import { emit } from "../expressions.ts";
 import type { Accumulator } from "../fragment.ts";
 import type { Scope } from "../scope.ts";
-import { fieldOf, held, numberOf, read, readPresent, type Value } from "../values.ts";
+import { fieldOf, numberOf, read, readPresent, type Value } from "../values.ts";
+import { AGGREGATOR, REDUCE } from "./folds.ts";
 
 /** One part of a group's state. A `DOUBLE` lives in a typed array, and anything else is a JavaScript value. */
 export interface Slot {
@@ -14,7 +12,7 @@ export interface Slot {
   readonly initial: number | (() => unknown);
 }
 
-interface Rules<Of extends Accumulator> {
+export interface Rules<Of extends Accumulator> {
   readonly slots: (of: Of) => readonly Slot[];
   /** Statements that take in one input. `state` is the code of each slot. */
   readonly update: (state: readonly string[], input: Value, scope: Scope, of: Of) => string;
@@ -65,16 +63,6 @@ function extremeValue(operator: "<" | ">"): Rules<WithInput> {
       return `if (${candidate} != null && (${best} === null || ${beats})) ${best} = ${candidate};`;
     },
   );
-}
-
-function folded(expr: Expr, scope: Scope, left: Value, right: Value): string {
-  const withLeft = replaceVariable(expr, "left", scope.embed(left));
-  return emit(replaceVariable(withLeft, "right", scope.embed(right)), scope, true);
-}
-
-/** Statements that adopt `later`, which stands for `rows` rows, or fold it in. */
-function foldIn([count, state]: readonly string[], rows: string, later: string, combined: string): string {
-  return `if (${rows} > 0) { ${state} = ${count} === 0 ? ${later} : ${combined}; ${count} += ${rows}; }`;
 }
 
 const isPlainKey = (type: DataType): boolean => isNumber(type) || ["string", "bigint", "boolean"].includes(type.kind);
@@ -149,32 +137,8 @@ export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accum
     },
     merge: ([set], [later], { code }) => `for (const item of ${readPresent(code, later)}) ${set}.add(item);`,
   },
-  reduce: {
-    seesAbsent: true,
-    slots: ({ input: { type } }) => [
-      number(),
-      isNumber(type) && !type.absent ? number() : { type, initial: () => null },
-    ],
-    update: (state, input, scope, of) => ACCUMULATORS.reduce.merge(state, [held("1", DOUBLE), input], scope, of),
-    merge: (state, [rows, later], scope, { combine, input }) => {
-      const combined = folded(combine, scope, held(state[1], input.type), later);
-      return foldIn(state, numberOf(scope.code, rows), read(scope.code, later, true), combined);
-    },
-  },
-  // Nothing has checked a live buffer, so its type is left unknown.
-  aggregator: {
-    seesAbsent: true,
-    slots: ({ buffer }) => [number(), { type: { ...buffer }, initial: () => null }],
-    update: ([count, buffer], input, scope, { zero, reduce }) => {
-      const reduced = folded(reduce, scope, held(buffer, undefined), input);
-      return `if (${count}++ === 0) ${buffer} = ${emit(zero, scope)}; ${buffer} = ${reduced};`;
-    },
-    merge: (state, [rows, later], scope, { merge }) => {
-      const buffer = held(read(scope.code, later, true), undefined);
-      const merged = folded(merge, scope, held(state[1], undefined), held(scope.code.constant(buffer.code), undefined));
-      return foldIn(state, numberOf(scope.code, rows), buffer.code, merged);
-    },
-  },
+  reduce: REDUCE,
+  aggregator: AGGREGATOR,
 };
 
 export function rulesOf(accumulator: Accumulator): Rules<Accumulator> {

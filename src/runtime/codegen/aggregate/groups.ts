@@ -197,7 +197,8 @@ export class Groups {
     this.rowsSeen += rows;
     const reviews = this.rowsSeen / interval;
     if (this.spec.merges || rows === 0 || !Number.isInteger(reviews)) return;
-    const foldsCheaply = this.states.areNumbers && this.spec.accumulators.every(({ kind }) => kind !== "reduce");
+    const foldsCheaply =
+      this.states.areNumbers && this.spec.accumulators.every(({ kind }) => kind !== "reduce" && kind !== "aggregator");
     if (reviews === 1 && foldsCheaply && this.size > this.rowsSeen * NEARLY_ALL) {
       use("unmerged groups");
       this.looksUp = false;

@@ -1,11 +1,13 @@
 import { slotsOf, stateName } from "../../codegen/aggregate/accumulators.ts";
+import { isAllNumbers } from "../../codegen/aggregate/folds.ts";
 import type { Accumulator } from "../../codegen/fragment.ts";
-import { call, conditional, field, literal, ROW, store } from "../../expression/build.ts";
+import { array, call, conditional, field, literal, object, ROW, store } from "../../expression/build.ts";
 import { sameExpr } from "../../expression/equal.ts";
 import type { Expr } from "../../expression/nodes.ts";
-import { hasClosure } from "../../expression/traverse.ts";
+import { hasClosure, staysOnCaller } from "../../expression/traverse.ts";
 import type { AggregateFunction, Typed } from "../../plan/nodes.ts";
 import { BIGINT, isNumber } from "../../schema/build.ts";
+import type { DataType } from "../../schema/types.ts";
 
 /** The accumulators of one aggregate node. Aggregates that need the same one share it. */
 export class Accumulators {
@@ -50,6 +52,15 @@ function extreme(ofNumbers: "least" | "greatest", ofOthers: "earliest" | "latest
   };
 }
 
+/** A function with effects could tell that its state is a new object each time. */
+const canUnbox = (type: DataType, steps: readonly Expr[]): boolean =>
+  isAllNumbers(type) && (type.kind !== "struct" || !steps.some(staysOnCaller));
+
+function boxed(numbers: readonly Expr[], type: DataType): Expr {
+  if (type.kind !== "struct") return numbers[0];
+  return type.tuple ? array(numbers) : object(type.fields.map(({ name }, index) => [name, numbers[index]]));
+}
+
 const RESULTS: {
   readonly [Kind in AggregateFunction["kind"]]: (of: AggregateFunction & { kind: Kind }, all: Accumulators) => Expr;
 } = {
@@ -70,11 +81,14 @@ const RESULTS: {
   countDistinct: ({ input }, all) => field(all.use({ kind: "set", input })[0], "size"),
   collectList: ({ input }, all) => all.use({ kind: "list", input })[0],
   reduce: (of, all) => {
-    const [count, value] = all.use(of);
-    return ifNone(count, literal(null), value);
+    const isUnboxed = canUnbox(of.input.type, [of.combine]);
+    const [count, ...state] = all.use({ ...of, isUnboxed });
+    return ifNone(count, literal(null), isUnboxed ? boxed(state, of.input.type) : state[0]);
   },
   aggregator: (of, all) => {
-    const [count, buffer] = all.use(of);
+    const isUnboxed = canUnbox(of.buffer, [of.zero, of.reduce, of.merge, of.finish]);
+    const [count, ...state] = all.use({ ...of, isUnboxed });
+    const buffer = isUnboxed ? boxed(state, of.buffer) : state[0];
     return { kind: "let", name: "left", value: ifNone(count, of.zero, buffer), body: of.finish };
   },
 };

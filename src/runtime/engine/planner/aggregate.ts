@@ -17,6 +17,7 @@ import { graphOf, pairGraph } from "./joins/graph.ts";
 import { ORDER_COSTS, planJoins } from "./joins/index.ts";
 import { isCommutative, isSafe, isSameWhenEqual } from "./order.ts";
 import { passBeneath, translated } from "./passed-filters.ts";
+import { selected } from "./selection.ts";
 import { ascending, sorted } from "./sort.ts";
 
 /** Those whose result depends on the order in which their states merge. */
@@ -130,7 +131,11 @@ export async function planAggregate(plan: Aggregate, want: Want, context: Contex
   const { input } = plan;
   const mayRank = commutes && needsOrder && !shared.has(input);
   const graph = mayRank && (graphOf(input, shared, false) ?? (input.kind === "join" && pairGraph(input, shared)));
-  if (!graph) return aggregated(plan, await context.flowOf(input, inner), [], node, stages);
+  if (!graph) {
+    const rows = await context.flowOf(input, inner);
+    const plainly = (other: Aggregate, flow: Flow): Flow => aggregated(other, flow, [], node, stages);
+    return selected(plan, rows, plainly, stages) ?? plainly(plan, rows);
+  }
   const { flow, ranks } = await planJoins(graph, inner, ORDER_COSTS.groups, context);
   const onGraph = mapExpressions(plan, (expr) => translated(expr, graph.output, flow.type)) as Aggregate;
   return aggregated(onGraph, context.measured(input, flow), ranks, node, stages);

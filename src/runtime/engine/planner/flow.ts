@@ -63,15 +63,20 @@ function closureReason(exprs: readonly Expr[]): string | undefined {
   return `the function${closure.at ? ` at ${printSite(closure.at)}` : ""} may have effects`;
 }
 
-function pinOf({ input, transform, steps }: Pipeline, sink: SinkSpec): Pin | undefined {
+const AHEAD = "a function must not run past the limit";
+
+function pinOf({ input, transform, steps, isOnDemand }: Pipeline, sink: SinkSpec): Pin | undefined {
   if (input.kind === "scan" && input.scan.source.kind === "stream")
     return { step: 0, reason: "its rows arrive as objects" };
   if (transform && !transform.portable) return { step: -1, reason: "its function may have effects" };
+  if (transform?.isOnDemand) return { step: -1, reason: AHEAD };
+  const lastLimit = steps.findLastIndex(({ kind }) => kind === "limit");
   for (const [index, step] of steps.entries()) {
+    const isAhead = (isOnDemand || index < lastLimit) && stepExpressions(step).some(hasClosure);
     const reason =
       step.kind === "limit" || step.kind === "sample"
         ? `a ${step.kind} counts rows`
-        : closureReason(stepExpressions(step));
+        : (closureReason(stepExpressions(step)) ?? (isAhead ? AHEAD : undefined));
     if (reason) return { step: index, reason };
   }
   const reason = sink.kind === "rows" ? "objects are built there" : closureReason(sinkExpressions(sink));
@@ -93,6 +98,24 @@ export class Stages {
         finish,
       }) - 1
     );
+  }
+
+  /** `flow` for a limit to follow. The stages that stream into it run no function ahead of need either. */
+  onDemand(flow: Flow): Flow {
+    const marked = (pipeline: Pipeline): Pipeline => {
+      const { input, transform } = pipeline;
+      const stage = input.kind === "stage" ? this.list[input.stage] : undefined;
+      const streams = stage?.finish.kind === "stream" || (stage?.finish.kind === "merge" && stage.finish.isEager);
+      if (input.kind === "stage" && stage && streams) {
+        const pipelines = stage.pipelines.map((each): Pipeline => ({ ...marked(each), isOnDemand: true }));
+        this.list[input.stage] = {
+          ...stage,
+          pipelines: pipelines.map((each) => ({ ...each, pin: pinOf(each, stage.sink) })),
+        };
+      }
+      return transform?.fn ? { ...pipeline, transform: { ...transform, isOnDemand: true } } : pipeline;
+    };
+    return { ...flow, pipelines: flow.pipelines.map(marked) };
   }
 
   /** Ends `flow` as columns, and gives the flow that reads them. */

@@ -102,7 +102,7 @@ const PLANNERS: PlanTable<[Want, Context], Promise<Flow>> = {
     }),
   limit: async (plan, _, { flowOf, stages }) => {
     if (plan.count === 0) return noRows(plan);
-    return andThen(stages.single(await flowOf(plan.input, { ...ALL_ROWS, mayStop: true })), {
+    return andThen(stages.onDemand(stages.single(await flowOf(plan.input, { ...ALL_ROWS, mayStop: true }))), {
       kind: "limit",
       count: plan.count,
     });

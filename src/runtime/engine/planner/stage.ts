@@ -50,6 +50,8 @@ export interface Pipeline {
   readonly partitions: { readonly first: number; readonly count: number };
   /** About how many times a scan's work each row takes. Heavy rows get short morsels. */
   readonly weight: number;
+  /** A limit may want only its first rows. A function could loop for ever on a later one, so none runs ahead. */
+  readonly isOnDemand?: true;
 }
 
 /** From this step on, a pipeline runs on the calling thread, on each row once and in order. The sink is past the last step. */

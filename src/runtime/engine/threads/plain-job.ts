@@ -26,6 +26,8 @@ export function plainJob(job: Job): Job | undefined {
   const sink = job.kind === "fragment" ? job.fragment.sink : undefined;
   const slots = sink?.kind === "groups" ? sink.accumulators.flatMap(slotsOf) : [];
   const returnsObjects = slots.some(({ type }) => type !== DOUBLE);
+  // Those of an aggregator's functions that this job does not call may be ones that cannot travel.
+  const idleSteps = sink?.kind === "groups" && sink.merges ? ["zero", "reduce", "finish"] : ["merge", "finish"];
   const copies = new Map<object, unknown>();
 
   const copy = (value: unknown): unknown => {
@@ -37,8 +39,7 @@ export function plainJob(job: Job): Job | undefined {
   const copyNode = (node: { kind?: string; value?: unknown; class?: unknown; portable?: unknown }): unknown => {
     if (node.kind === "constant" ? !clonesExactly(node.value) : node.class && returnsObjects) throw NOT_PORTABLE;
     if (node.kind === "constant") return node;
-    // An aggregator's merge and finish run on the calling thread.
-    const unused = node.kind === "aggregator" ? ["merge", "finish"] : node.portable ? ["fn"] : ["class"];
+    const unused = node.kind === "aggregator" ? idleSteps : node.portable ? ["fn"] : ["class"];
     const plain: Record<string, unknown> = {};
     for (const [key, item] of Object.entries(node))
       if (!unused.includes(key)) plain[key] = key === "portable" ? item : copy(item);

@@ -9,7 +9,7 @@ const IDLE_MILLISECONDS = 10_000;
 
 /** What a job wants to hear of the workers. */
 export interface Listener {
-  report(report: Report): void;
+  report(report: Report, from: Helper): void;
   died(helper: Helper, error: Error): void;
 }
 
@@ -23,10 +23,12 @@ let zone = process.env.TZ;
 export class Helper {
   readonly worker: Worker;
   readonly port: MessagePort;
+  readonly slot: number;
 
   constructor(slot: number) {
     const { port1, port2 } = new threads.MessageChannel();
-    this.port = port1.on("message", deliver);
+    this.slot = slot;
+    this.port = port1.on("message", (report) => deliver(report, this));
     this.worker = new threads.Worker(workerSource, {
       eval: true,
       // The user's --import and --require hooks are not for these threads.
@@ -48,8 +50,13 @@ export class Helper {
   /** Hands on the reports that have come, without waiting for the event loop. */
   poll(): void {
     for (let next = threads.receiveMessageOnPort(this.port); next; next = threads.receiveMessageOnPort(this.port)) {
-      deliver(next.message);
+      deliver(next.message, this);
     }
+  }
+
+  /** Ends it wherever it is. It leaves the pool once it has exited. */
+  stop(): void {
+    void this.worker.terminate();
   }
 
   private die(reason: string, cause?: Error): void {
@@ -63,8 +70,8 @@ export class Helper {
 
 export const helpers: (Helper | undefined)[] = [];
 
-function deliver(report: Report): void {
-  listeners.get(report.id)?.report(report);
+function deliver(report: Report, from: Helper): void {
+  listeners.get(report.id)?.report(report, from);
 }
 
 /** Up to `wanted` workers for a job, and the job's id. There are fewer where the process may not start them. */
@@ -81,6 +88,9 @@ export function enlist(wanted: number, listener: Listener): [id: number, team: H
   listeners.set(++jobsStarted, listener);
   return [jobsStarted, helpers.slice(0, count).filter((helper) => helper !== undefined)];
 }
+
+/** Whether the workers have more than one job. */
+export const isPoolShared = (): boolean => listeners.size > 1;
 
 export function dismiss(id: number): void {
   listeners.delete(id);

@@ -1,3 +1,5 @@
+import { sinkExpressions, stepExpressions } from "../../codegen/step-traits.ts";
+import { hasClosure } from "../../expression/traverse.ts";
 import { tuning } from "../../settings.ts";
 import { retention } from "../../vector/buffers.ts";
 import { sharedTotal } from "../../vector/shared-memory.ts";
@@ -19,9 +21,18 @@ import {
   WAITING_KILOBYTES,
 } from "./messages.ts";
 import { plainJob } from "./plain-job.ts";
-import { dismiss, enlist, type Helper, helpers, type Listener, waitFor } from "./pool.ts";
+import { dismiss, enlist, type Helper, helpers, isPoolShared, type Listener, waitFor } from "./pool.ts";
 
 const MOST_WAITING_BYTES = 32 << 20;
+
+/** How long a worker may stay in the user's code after its job has ended. Stopping it fails its other jobs too. */
+const PATIENCE_MILLISECONDS = { alone: 200, shared: 5000 };
+
+function runsUserCode(job: Job): boolean {
+  if (job.kind !== "fragment") return false;
+  const { steps, sink } = job.fragment;
+  return !!job.transform?.portable || [...steps.flatMap(stepExpressions), ...sinkExpressions(sink)].some(hasClosure);
+}
 
 class WorkerTeam implements Team, Listener {
   private readonly id: number;
@@ -31,13 +42,16 @@ class WorkerTeam implements Team, Listener {
   private readonly execution: Execution;
   private readonly measures: StageMeasures | undefined;
   private readonly mostWaitingBytes: number;
+  private readonly runsUserCode: boolean;
   private offered: number;
-  private unconfirmed = 0;
+  private isEnding = false;
+  private readonly confirmed = new Set<number>();
   private death: Error | undefined;
   private wake = (): void => {};
 
   constructor(job: Job, size: number, execution: Execution, first: number, slots: readonly Slot[]) {
     [this.id, this.members] = enlist(size, this);
+    this.runsUserCode = runsUserCode(job);
     this.slots = slots;
     this.execution = execution;
     this.measures = execution.measures;
@@ -60,6 +74,10 @@ class WorkerTeam implements Team, Listener {
     return this.members.length;
   }
 
+  private get callerWorks(): boolean {
+    return tuning.callerWorks && !(this.runsUserCode && this.execution.signal);
+  }
+
   offer(slots: readonly Slot[]): void {
     this.tell({
       kind: "tasks",
@@ -73,7 +91,7 @@ class WorkerTeam implements Team, Listener {
 
   claim(only = this.offered - 1): Slot | undefined {
     const number =
-      tuning.callerWorks || this.size === 0 ? claim(this.counters, Math.min(only + 1, this.offered)) : undefined;
+      this.callerWorks || this.size === 0 ? claim(this.counters, Math.min(only + 1, this.offered)) : undefined;
     return number === undefined ? undefined : this.slotOf(number);
   }
 
@@ -94,9 +112,9 @@ class WorkerTeam implements Team, Listener {
     if (Atomics.exchange(counters, IS_HELD_BACK, 0) !== 0) this.offer([]);
   }
 
-  report(report: Report): void {
+  report(report: Report, from: Helper): void {
     this.wake();
-    if (report.kind === "ended") this.unconfirmed--;
+    if (report.kind === "ended") this.confirmed.add(from.slot);
     const slot = report.kind === "ended" ? undefined : this.slotOf(report.task);
     if (report.kind === "ended" || slot === undefined) return;
     slot.results.push(...report.results);
@@ -120,7 +138,7 @@ class WorkerTeam implements Team, Listener {
     const [[head], { signal }] = [this.slots, this.execution];
     // A report may have come during an earlier await.
     if (
-      !this.unconfirmed &&
+      !this.isEnding &&
       (this.death || signal?.aborted || (head && (head.state !== "open" || head.results.length > 0)))
     )
       return;
@@ -136,9 +154,17 @@ class WorkerTeam implements Team, Listener {
 
   async end(isEarly: boolean): Promise<void> {
     Atomics.store(this.counters, IS_STOPPED, 1);
-    this.unconfirmed = isEarly ? this.members.length : 0;
+    this.isEnding = true;
     this.tell({ kind: "end", id: this.id, confirm: isEarly });
-    while (this.unconfirmed > this.members.filter((helper) => !helpers.includes(helper)).length) await this.wait();
+    const patience = isPoolShared() ? PATIENCE_MILLISECONDS.shared : PATIENCE_MILLISECONDS.alone;
+    const stopBusy = (): void => {
+      for (const helper of this.members) helper.poll();
+      for (const helper of this.members) if (!this.confirmed.has(helper.slot)) helper.stop();
+    };
+    const timer = isEarly && this.runsUserCode ? setTimeout(stopBusy, patience) : undefined;
+    while (isEarly && this.members.some((helper) => helpers.includes(helper) && !this.confirmed.has(helper.slot)))
+      await this.wait();
+    clearTimeout(timer);
     dismiss(this.id);
   }
 
@@ -160,7 +186,9 @@ export function joinTeam(
   slots: readonly Slot[],
 ): Team | undefined {
   const plain = plainJob(job);
-  return plain && new WorkerTeam(plain, size, execution, first, slots);
+  // The user's code may never return. Only a worker can be stopped, so with a signal one takes this thread's place.
+  const extra = execution.signal && runsUserCode(job) ? 1 : 0;
+  return plain && new WorkerTeam(plain, size + extra, execution, first, slots);
 }
 
 export function endAction(holder: number): void {

@@ -81,10 +81,13 @@ export function runTask(frame: Frame, task: Task, kept: Value = UNDEFINED): Fram
 
   const columns = new Columns();
   const held = columns.keep(kept);
-  const given = columns.add(unloadRow(frame.row, task.input), "given");
+  // Under a name of its own, since it may be one of the columns that are kept.
+  const [unloaded, given] = [columns.add(unloadRow(frame.row, task.input), "row"), freshName("given")];
   const passed = new Map(leavesOf(held).flatMap((leaf) => (leaf.known ? [] : [[leaf.sql, leaf.shape] as const])));
   const casts = [...passed].map(([name, shape]) => expression(`CAST(${name} AS ${sqlType(shape)}) AS ${name}`));
-  const input = { project: { input: columns.of(frame.relation), expressions: [...casts, expression(given)] } };
+  const input = {
+    project: { input: columns.of(frame.relation), expressions: [...casts, expression(`${unloaded} AS ${given}`)] },
+  };
 
   const [name, type] = [freshName("result"), arrowType(task.output)];
   const output = structOf([...[...passed].map(([column, shape]) => [column, shapeType(shape)] as const), [name, type]]);
