@@ -290,6 +290,12 @@ describe("a value that never reaches the result is not checked", () => {
     ]);
   });
 
+  test("when it is only counted, though its closure still runs", async () => {
+    const seen: string[] = [];
+    expect(await texts.map((text) => new Date(seen.push(text) && text)).count()).toBe(2);
+    expect(seen).toEqual(["2001-02-03", "soon"]);
+  });
+
   test("though the next step still sees it as it is stored", async () => {
     const rounded = dataset([0.1]).map((n) => n as Float);
     expect(await rounded.filter((n) => n === Math.fround(0.1)).count()).toBe(1);

@@ -29,13 +29,14 @@ import {
 import { orderFiltersByCost } from "./rules/order-filters.ts";
 import { collapseProjections, dropIdentityProject } from "./rules/projections.ts";
 import type { Rule } from "./rules/rule.ts";
-import { filterBeforeChecks, skipInnerChecks } from "./rules/unchecked.ts";
+import { countUnchecked, filterBeforeChecks, skipInnerChecks } from "./rules/unchecked.ts";
 import { flattenUnions } from "./unions.ts";
 
 const RULES: readonly Rule[] = [
   // Ahead of simplifying, which takes the rows for checked.
   filterBeforeChecks,
   skipInnerChecks,
+  countUnchecked,
   simplifyExpressions,
   dropTrueFilter,
   combineFilters,

@@ -11,7 +11,7 @@ import { mapInScope, typeOf } from "../../expression/typing.ts";
 import { isValidAs } from "../../expression/validity.ts";
 import type { Filter, FlatMap, Plan, Project } from "../../plan/nodes.ts";
 import { callsClosure, expressionsOf, mapExpressions, scopeOver } from "../../plan/traverse.ts";
-import { arrayType, isNumber, isRefined, isScalar, present } from "../../schema/build.ts";
+import { arrayType, DOUBLE, isNumber, isRefined, isScalar, present } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 import { beneath, type Rule } from "./rule.ts";
 
@@ -136,6 +136,15 @@ function filterItems({ condition }: Filter, input: FlatMap): Plan | undefined {
   const test: Expr = { kind: "function", parameters: [name], body: replaceRow(condition, variable(name)) };
   return { ...input, values: call("Array#filter", values, test) };
 }
+
+/** A closure is still called for each row that is only counted, but its result goes nowhere. */
+export const countUnchecked: Rule = (plan) => {
+  if (plan.kind !== "aggregate" || expressionsOf(plan).length > 0) return undefined;
+  const { value, project } = uncheckedCall(plan.input) ?? {};
+  if (!value || !project) return undefined;
+  const ignored: Expr = { kind: "let", name: freshName("result"), value, body: literal(0) };
+  return { ...plan, input: { ...project, value: ignored, type: DOUBLE } };
+};
 
 /** Tests a function's results before they are checked. */
 export const filterBeforeChecks: Rule = (plan) => {
