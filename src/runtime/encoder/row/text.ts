@@ -1,6 +1,23 @@
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
+type Slice = (this: Uint8Array, start: number, end: number) => string;
+
+function findUtf8Slice(): Slice | undefined {
+  try {
+    const slice: Slice = globalThis.Buffer.prototype.utf8Slice;
+    return slice.call(Uint8Array.of(0x61, 0x62), 1, 2) === "b" ? slice : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Node's own decoder needs no view and no copy, which makes it several times as fast on a short string. */
+const utf8Slice = /* @__PURE__ */ findUtf8Slice();
+
 function platformText(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const text = end <= bytes.length ? utf8Slice?.call(bytes, start, end) : undefined;
+  // It replaces what is not valid.
+  if (text !== undefined && !text.includes("\uFFFD")) return text;
   try {
     // Browsers refuse to decode shared memory.
     return utf8.decode(bytes.buffer instanceof ArrayBuffer ? bytes.subarray(start, end) : bytes.slice(start, end));
@@ -10,7 +27,7 @@ function platformText(bytes: Uint8Array, start: number, end: number): string | u
 }
 
 /** Up to this size, a loop is faster than a call into the platform's decoder. */
-const SHORT_TEXT = 32;
+const SHORT_TEXT = utf8Slice ? 16 : 32;
 
 /** Text of characters of one and two bytes, which covers Latin, Greek, Cyrillic, Hebrew and Arabic. */
 function narrowText(bytes: Uint8Array, start: number, end: number): string | undefined {
