@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { aggregator, dataset, type Int, pure, range } from "clearset";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { Program } from "../../src/runtime/codegen/program.ts";
 import { tuned } from "../support/tuned.ts";
 import { expectInEveryMode, groupsOf, inMode } from "./modes.ts";
 
@@ -90,6 +91,30 @@ describe("a fold", () => {
     await expectInEveryMode(() => dearest.collect(), expected);
     expect(await stagesOf(dearest)).toContain("ordinal");
     expect(await stagesOf(byShop.reduceGroups((a, b) => (b.tags[0] > a.tags[0] ? b : a)))).not.toContain("ordinal");
+  });
+});
+
+describe("flat rows from an array", () => {
+  const flat = () => [0, 1, 2].map((n) => ({ n, at: new Date(n), name: n ? `row ${n}` : null, big: BigInt(n) }));
+
+  test("are packed only once a second action, or one that holds rows, needs them", async () => {
+    const feed = vi.spyOn(Program.prototype, "feed");
+    const copied = dataset(flat());
+    expect(await copied.filter((row) => row.n > 0).collect()).toEqual(flat().slice(1));
+    expect(feed).toHaveBeenCalledTimes(1);
+    expect(await copied.collect()).toEqual(flat());
+    expect(feed).toHaveBeenCalledTimes(3);
+    feed.mockRestore();
+  });
+
+  test("are checked and copied at once all the same", async () => {
+    const given = flat();
+    const copied = dataset(given);
+    given[1].at.setTime(99);
+    given[2].name = "changed";
+    for (const row of await copied.collect()) row.at.setTime(7);
+    expect(await copied.orderBy("n").collect()).toEqual(flat());
+    expect(() => dataset(given.with(1, { ...given[1], name: 5 as never }))).toThrow(/rows\[1\]\.name/);
   });
 });
 

@@ -5,6 +5,7 @@ import { tuning } from "../settings.ts";
 import type { Batch, Table } from "../vector/batch.ts";
 import { sliceBatch } from "../vector/vectors.ts";
 import { Execution } from "./execution.ts";
+import { withLooseRows } from "./loose-rows.ts";
 import { partitionCount, planStages } from "./planner/index.ts";
 import { StageRunner } from "./run-stages.ts";
 import { StageScope } from "./scope.ts";
@@ -22,9 +23,13 @@ async function* chunksOf(plan: Plan, asRows: boolean, { signal }: ExecuteOptions
   const execution = new Execution(signal);
   try {
     await execution.giveTurn();
-    const stages = await planStages(plan, asRows ? { kind: "rows" } : { kind: "columns", type: rowType(plan) }, {
-      signal,
-    });
+    const stages = await planStages(
+      asRows ? withLooseRows(plan) : plan,
+      asRows ? { kind: "rows" } : { kind: "columns", type: rowType(plan) },
+      {
+        signal,
+      },
+    );
     for await (const { chunk } of new StageRunner(stages, execution).piecesOf(stages.length - 1, !asRows)) {
       // A table's own segments are long.
       for (let from = 0; chunk && from < chunk.length; from += tuning.batchRows) {

@@ -9,6 +9,7 @@ import { valuesBatch, vectorSize } from "../vector/vectors.ts";
 import { concatColumn, planConcat } from "./exchange/concat-job.ts";
 import { type Slice, wholeOf } from "./exchange/slices.ts";
 import type { Pieces } from "./feed.ts";
+import { looseTable } from "./loose-rows.ts";
 import { asOneBatch } from "./operators/whole.ts";
 import type { StageScope } from "./scope.ts";
 
@@ -65,21 +66,8 @@ export async function tableOfPieces(
 
 const STORED_AT_ONCE = 4096;
 
-/** Checks `rows`, and copies them into columns. */
-export function tableOf(rows: Iterable<unknown>, type: DataType): Table {
-  const [batches, waiting, workspace] = [[] as Batch[], new Waiting(), new Workspace()];
-  const program = new Program({ type, steps: [], sink: { kind: "columns", type } }, workspace);
-  const pack = (): void => {
-    const job = { kind: "concat", slices: waiting.take(), isLasting: true, addsAbsent: false } as const;
-    const [tasks, assemble] = planConcat(job, type);
-    if (job.slices.length > 0) batches.push(assemble(tasks.map((task) => withoutPauses(concatColumn(job, task, 0)))));
-  };
-  const stored: unknown[] = [];
-  const flush = (): void => {
-    for (const batch of program.feed(valuesBatch(stored.splice(0)))) if (batch) waiting.add(seal(batch, undefined));
-    if (waiting.isFull) pack();
-  };
-  const store = storeFunction(type, "");
+function* storedBatches(rows: Iterable<unknown>, type: DataType): Generator<Batch> {
+  const [store, stored] = [storeFunction(type, ""), [] as unknown[]];
   let index = 0;
   for (const row of rows) {
     try {
@@ -88,12 +76,33 @@ export function tableOf(rows: Iterable<unknown>, type: DataType): Table {
       // Failing again gives the error that names the row.
       stored.push(storeFunction(type, `rows[${index}]`)(row));
     }
-    if (++index % STORED_AT_ONCE === 0) flush();
+    if (++index % STORED_AT_ONCE === 0) yield valuesBatch(stored.splice(0));
   }
-  flush();
+  yield valuesBatch(stored);
+}
+
+function packed(given: Iterable<Batch>, type: DataType): Table {
+  const [batches, waiting, workspace] = [[] as Batch[], new Waiting(), new Workspace()];
+  const program = new Program({ type, steps: [], sink: { kind: "columns", type } }, workspace);
+  const pack = (): void => {
+    const job = { kind: "concat", slices: waiting.take(), isLasting: true, addsAbsent: false } as const;
+    const [tasks, assemble] = planConcat(job, type);
+    if (job.slices.length > 0) batches.push(assemble(tasks.map((task) => withoutPauses(concatColumn(job, task, 0)))));
+  };
+  for (const input of given) {
+    for (const batch of program.feed(input)) {
+      if (batch) waiting.add(seal(batch, undefined));
+      if (waiting.isFull) pack();
+    }
+  }
   const last = program.sink.take();
   if (last) waiting.add({ ...last, byteSize: 0 });
   pack();
   workspace.close();
   return { type, batches };
+}
+
+/** Checks `rows`, and copies them. */
+export function tableOf(rows: Iterable<unknown>, type: DataType): Table {
+  return looseTable(rows, type, (batch) => packed([batch], type)) ?? packed(storedBatches(rows, type), type);
 }

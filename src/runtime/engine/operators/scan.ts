@@ -9,7 +9,7 @@ import { tuning } from "../../settings.ts";
 import { use } from "../../usage.ts";
 import type { Table, Vector } from "../../vector/batch.ts";
 import type { Chunk } from "../../vector/chunk.ts";
-import { pruneVector, rearranged, valuesBatch } from "../../vector/vectors.ts";
+import { isColumnar, pruneVector, rearranged, valuesBatch } from "../../vector/vectors.ts";
 import { runsOf } from "../exchange/exchange.ts";
 import { rowsIn, wholeOf } from "../exchange/slices.ts";
 import type { Execution } from "../execution.ts";
@@ -21,13 +21,14 @@ const viewsOf = ({ batches }: Table, type: DataType): Chunk[] =>
 function ofTable(table: Table, type: DataType, weight: number): MorselFeed {
   const slices = viewsOf(table, type).map(wholeOf);
   const rows = rowsIn(slices);
+  const shared = table.batches.every(({ vector }) => isColumnar(vector)) ? rows : 0;
   const byPartition = new Map<number | undefined, typeof slices>();
   for (const slice of slices)
     if (!byPartition.get(slice.chunk.partition)?.push(slice)) byPartition.set(slice.chunk.partition, [slice]);
   const morsels = [...byPartition].flatMap(([partition, own]) =>
     [...runsOf(own, spanFor(rows, weight))].map((run) => ({ slices: run, partition })),
   );
-  return { morsels: morsels.map((morsel, number) => ({ ...morsel, number })), rows: () => rows };
+  return { morsels: morsels.map((morsel, number) => ({ ...morsel, number })), rows: () => shared };
 }
 
 function ofRange(start: number, length: number, weight: number): MorselFeed {

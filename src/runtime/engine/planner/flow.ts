@@ -41,7 +41,7 @@ export function together(parts: readonly GroupKey[]): Typed {
 export const project = ({ value, type }: Typed): PlannedStep => ({ kind: "project", value, type });
 
 /** What a function of the user's, or one with many results, is taken to cost beside a scan. */
-const CALL_WEIGHT = 4;
+export const CALL_WEIGHT = 4;
 
 /** `flow` with more steps, which must not need to see all its rows. */
 export function andThen(flow: Flow, ...steps: PlannedStep[]): Flow {
