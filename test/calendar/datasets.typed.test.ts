@@ -185,6 +185,21 @@ describe("the sum of a Decimal", () => {
     );
   });
 
+  test.each([7, 4096])("is exact though its running total is too long for a double, in batches of %i", (batchRows) =>
+    tuned({ batchRows }, async () => {
+      const amounts: Decimal<2>[] = [9_999_999_999_999.99, -9_999_999_999_999.98].flatMap((each) =>
+        Array(99).fill(each),
+      );
+      expect(
+        await dataset(amounts)
+          .agg({ left: sum("value") })
+          .first(),
+      ).toEqual({ left: 0.99 });
+      const byKey = dataset(amounts).groupBy({ one: () => 1 });
+      expect(await byKey.agg({ left: sum("value") }).first()).toEqual({ one: 1, left: 0.99 });
+    }),
+  );
+
   test("is a Decimal, of at most 15 digits", async () => {
     const dimes = range(15).agg({ total: sum(() => decimal(0.1, 2)), plain: sum(() => 0.1) });
     expect(typesOf(dimes)).toBe("decimal(15,2) double");

@@ -206,7 +206,7 @@ describe("beside other features", () => {
       .groupBy({ day: (sale) => dayOf(sale.at, "Europe/Oslo") })
       .agg({ total: sum("price"), all: collectList("price") })
       .orderBy(desc("day"));
-    const alone = await tuned({ threads: 1 }, () => report.collect());
+    const alone: { total: number; all: number[] }[] = await tuned({ threads: 1 }, () => report.collect());
     const cents = (prices: number[]) => prices.reduce((total, price) => total + Math.round(price * 100), 0);
     expect(alone.map(({ total }) => total)).toEqual(alone.map(({ all }) => cents(all) / 100));
     expect(alone[0]).toEqual({ day: "1985-12-21", total: 2857, all: [2857] });

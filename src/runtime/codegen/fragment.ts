@@ -72,6 +72,7 @@ export type Accumulator =
   | {
       readonly kind:
         | "sum"
+        | "wholeSum"
         | "bigSum"
         | "least"
         | "greatest"

@@ -42,6 +42,14 @@ const SUM = uniform(
   (total, value, { code }) => `${total} += ${numberOf(code, value)};`,
 );
 
+/** Two whole numbers under this add up exactly, and so do its multiples. */
+const CARRY = 2 ** 52;
+
+function addCarrying([carried, rest]: readonly string[], value: string): string {
+  const carry = `Math.sign(${rest}) * ${CARRY}`;
+  return `if (Math.abs(${rest} += ${value}) >= ${CARRY}) { ${carried} += ${carry}; ${rest} -= ${carry}; }`;
+}
+
 function extremeNumber(initial: number, replaces: (best: string, value: string) => string): Rules<WithInput> {
   return uniform(
     () => number(initial),
@@ -81,6 +89,13 @@ export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accum
     merge: SUM.merge as Rules<Accumulator>["merge"],
   },
   sum: SUM,
+  /** Whole numbers of up to 15 digits, exactly: what is carried out of the total, and the rest. */
+  wholeSum: {
+    slots: () => [number(), number()],
+    update: (state, input, { code }) => addCarrying(state, numberOf(code, input)),
+    merge: (state, [carried, rest], { code }) =>
+      `${state[0]} += ${numberOf(code, carried)}; ${addCarrying(state, numberOf(code, rest))}`,
+  },
   bigSum: uniform(
     () => ({ type: BIGINT, initial: () => 0n }),
     (total, value, { code }) => `${total} += ${readPresent(code, value)};`,

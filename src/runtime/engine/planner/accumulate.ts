@@ -6,7 +6,7 @@ import { sameExpr } from "../../expression/equal.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { hasClosure, staysOnCaller } from "../../expression/traverse.ts";
 import type { AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { BIGINT, isNumber } from "../../schema/build.ts";
+import { BIGINT, isNumber, placesOf } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
 
 /** The accumulators of one aggregate node. Aggregates that need the same one share it. */
@@ -66,6 +66,7 @@ const RESULTS: {
 } = {
   count: (_, all) => all.count(),
   sum: ({ input }, all) => {
+    if (placesOf(input.type) === 0) return all.unlessEmpty(input, call("+", ...all.use({ kind: "wholeSum", input })));
     const isBig = input.type.kind === "bigint";
     const [total] = all.use({ kind: isBig ? "bigSum" : "sum", input });
     return all.unlessEmpty(input, isBig ? store(total, BIGINT, "sum") : total);
