@@ -68,13 +68,25 @@ test.each(["parquet", "arrow"])("%s is written as the rows come", async (format)
   async function* rows() {
     for (let chunk = 0; chunk < 3; chunk++) {
       yield* batchesOf(10);
-      sizes.push(statSync(join(folder, readdirSync(folder)[0])).size);
+      const size = () => statSync(join(folder, readdirSync(folder)[0])).size;
+      // A write may still be under way.
+      await vi.waitUntil(() => size() > (sizes.at(-1) ?? 0), { timeout: 10_000, interval: 5 });
+      sizes.push(size());
     }
   }
   await tuned({ batchRows: 5 }, () =>
     writeFile({ format, path: join(folder, "a"), options: {} }, { columns: encoderType(encoder), batches: rows() }),
   );
   expect(sizes[0] < sizes[1] && sizes[1] < sizes[2]).toBe(true);
+});
+
+test("flat Arrow is encoded on the calling thread", async () => {
+  const [path, share] = [join(folderOf(), "a"), vi.fn()];
+  const batches = (async function* () {
+    yield* batchesOf(10);
+  })();
+  await writeFile({ format: "arrow", path, options: {} }, { columns: encoderType(encoder), batches, share });
+  expect([share.mock.calls, await read.arrow(path, { encoder }).count()]).toEqual([[], 10]);
 });
 
 test("a disk that fails behind the write's back fails the write", async () => {
@@ -125,9 +137,9 @@ describe("a minified bundle with no node_modules", () => {
     Object.assign(tuning, { batchRows: 2, splitBytes: 512, callerWorks: false });
     configure({ threads: 2 });
     async function copy() {
-      await read.parquet(path).write.arrow("copy.arrow");
-      await read.arrow("copy.*").write.parquet("copy.parquet");
-      console.log(await read.parquet("copy.parquet").filter("double >= 0").count());
+      await read.parquet(path, { infer: true }).write.arrow("copy.arrow");
+      await read.arrow("copy.*", { infer: true }).write.parquet("copy.parquet");
+      console.log(await read.parquet("copy.parquet", { infer: true }).filter("double >= 0").count());
     }
     const stop = () => (task === "kill" ? process.kill(process.pid, "SIGKILL") : process.exit(3));
     if (task === "copy") copy();

@@ -22,6 +22,8 @@ export interface Assembler<Details = unknown> {
 export interface FormatWriter<Details = unknown> {
   /** How many rows are worth gathering for one call of the encoder, where short pieces would make a poor file. */
   readonly pieceRows?: () => number;
+  /** Whether encoding these columns costs about as much as copying the pieces from another thread would. */
+  isMostlyCopying?(spec: FileSpec): boolean;
   /** Throws for columns or options that cannot be written, or that our reader would refuse. */
   encoder(spec: FileSpec): Encode<Details>;
   assembler(spec: FileSpec): Assembler<Details>;

@@ -19,6 +19,7 @@ import { existsError } from "./destination.ts";
 type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const SYNC_BYTES = 8 << 20;
+const LONGEST_WRITE = 1 << 30;
 
 const unfinished = new Set<string>();
 
@@ -49,15 +50,30 @@ export function writing<T>(path: string, step: Promise<T>): Promise<T> {
   });
 }
 
-async function copyPieces(path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> {
-  for await (const piece of pieces) {
-    signal?.throwIfAborted();
-    await writing(path, file.writeFile(piece));
-  }
+/** `file.writeFile` would go back to the event loop for each half megabyte. */
+async function writeWhole(file: FileHandle, piece: Uint8Array): Promise<void> {
+  for (let done = 0; done < piece.length; )
+    done += (await file.write(piece.subarray(done, done + LONGEST_WRITE))).bytesWritten;
 }
 
-/** Gives the pieces, and ends once the disk has them. The disk starts early, so that little is left to wait for. */
-async function* synced(path: string, file: FileHandle, pieces: Pieces): AsyncIterable<Uint8Array> {
+/** Each piece is written while the next is being made. */
+async function copyPieces(path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> {
+  let [pending, settled] = [Promise.resolve(), Promise.resolve()];
+  try {
+    for await (const piece of pieces) {
+      await pending;
+      signal?.throwIfAborted();
+      pending = writing(path, writeWhole(file, piece));
+      settled = pending.catch(() => {});
+    }
+  } finally {
+    await settled;
+  }
+  await pending;
+}
+
+/** Gives the pieces, and has the disk start on them early, so that little is left to wait for at the end. */
+async function* syncing(path: string, file: FileHandle, pieces: Pieces): AsyncIterable<Uint8Array> {
   let [unsynced, isSyncing, earlier] = [0, false, Promise.resolve()];
   for await (const piece of pieces) {
     yield piece;
@@ -72,11 +88,13 @@ async function* synced(path: string, file: FileHandle, pieces: Pieces): AsyncIte
     earlier.then(settle, settle);
   }
   await earlier;
-  await writing(path, file.sync());
 }
 
-export const copySynced = (path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> =>
-  copyPieces(path, file, synced(path, file, pieces), signal);
+/** Ends once the disk has the pieces. */
+export async function copySynced(path: string, file: FileHandle, pieces: Pieces, signal?: AbortSignal): Promise<void> {
+  await copyPieces(path, file, syncing(path, file, pieces), signal);
+  await writing(path, file.sync());
+}
 
 /** Unlike a rename, a link fails if the name is taken. Some file systems have no links. */
 async function nameIfFree(temporary: string, target: string, path: string): Promise<void> {

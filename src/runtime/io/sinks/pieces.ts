@@ -29,11 +29,12 @@ async function* runsOf(batches: AsyncIterable<Batch>, most: number, waits: boole
 
 /** Checks the job at once. The query runs as the pieces are taken. */
 export async function piecesOf(job: EncodeJob, { batches, share }: Outgoing): Promise<AsyncIterable<readonly Piece[]>> {
-  const [{ pieceRows }, encode] = [await WRITERS[job.file.format](), await openEncoder(job)];
+  const [{ pieceRows, isMostlyCopying }, encode] = [await WRITERS[job.file.format](), await openEncoder(job)];
   const usual = pieceRows?.() ?? tuning.batchRows;
   const runs = job.keys ? runsOf(batches, PARTITIONED_RUN * usual, true) : runsOf(batches, usual, !!pieceRows);
   async function* encodedHere(): AsyncGenerator<Piece[]> {
     for await (const run of runs) yield encode(run);
   }
-  return share?.(job, runs) ?? encodedHere();
+  const staysHere = !share || (!job.keys && isMostlyCopying?.(job.file));
+  return staysHere ? encodedHere() : share(job, runs);
 }

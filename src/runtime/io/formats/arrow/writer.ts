@@ -1,3 +1,4 @@
+import { isScalar } from "../../../schema/build.ts";
 import type { StructType } from "../../../schema/types.ts";
 import { viewOf } from "../../../vector/arrays.ts";
 import type { FormatWriter } from "../../format-writer.ts";
@@ -41,6 +42,7 @@ function emptyFile(type: StructType): { empty: Uint8Array; schemaEnd: number } {
 /** The library encodes only whole tables. To stream, each batch is encoded alone and set inside an empty table's file. */
 export const writer: FormatWriter<undefined> = {
   pieceRows: groupRows,
+  isMostlyCopying: ({ columns }) => columns.fields.every(({ type }) => isScalar(type)),
   encoder({ columns }) {
     const type = loweredColumns(columns);
     checkNesting(type, 1);

@@ -122,17 +122,25 @@
       (local.set $out (i32.add (local.get $out) (i32.const 2)))
       (br_if $next (i32.gt_s (local.tee $count (i32.sub (local.get $count) (i32.const 16))) (i32.const 0)))))
 
-  (func (export "totalLength") (param $starts i32) (param $ends i32) (param $count i32) (result f64)
-    (local $at i32) (local $total i64)
-    (local.set $count (i32.shl (local.get $count) (i32.const 2)))
+  ;; Gives the total length of $count ranges, and writes four starts among which is the least, then four such ends.
+  (func (export "measureRanges") (param $out i32) (param $starts i32) (param $ends i32) (param $count i32) (result f64)
+    (local $inside v128) (local $start v128) (local $end v128) (local $first v128) (local $last v128) (local $total v128)
+    (local.set $first (i32x4.splat (i32.const -1)))
     (loop $next
-      (if (i32.lt_u (local.get $at) (local.get $count))
-        (then
-          (local.set $total (i64.add (local.get $total) (i64.extend_i32_u
-            (i32.sub (i32.load (i32.add (local.get $ends) (local.get $at))) (i32.load (i32.add (local.get $starts) (local.get $at)))))))
-          (local.set $at (i32.add (local.get $at) (i32.const 4)))
-          (br $next))))
-    (f64.convert_i64_s (local.get $total)))
+      (local.set $inside (i32x4.lt_s (v128.const i32x4 0 1 2 3) (i32x4.splat (local.get $count))))
+      (local.set $start (v128.load (local.get $starts)))
+      (local.set $end (v128.and (v128.load (local.get $ends)) (local.get $inside)))
+      (local.set $first (i32x4.min_u (local.get $first) (v128.or (local.get $start) (v128.not (local.get $inside)))))
+      (local.set $last (i32x4.max_u (local.get $last) (local.get $end)))
+      (local.set $end (i32x4.sub (local.get $end) (v128.and (local.get $start) (local.get $inside))))
+      (local.set $total (i64x2.add (local.get $total)
+        (i64x2.add (i64x2.extend_low_i32x4_u (local.get $end)) (i64x2.extend_high_i32x4_u (local.get $end)))))
+      (local.set $starts (i32.add (local.get $starts) (i32.const 16)))
+      (local.set $ends (i32.add (local.get $ends) (i32.const 16)))
+      (br_if $next (i32.gt_s (local.tee $count (i32.sub (local.get $count) (i32.const 4))) (i32.const 0))))
+    (v128.store (local.get $out) (local.get $first))
+    (v128.store offset=16 (local.get $out) (local.get $last))
+    (f64.convert_i64_s (i64.add (i64x2.extract_lane 0 (local.get $total)) (i64x2.extract_lane 1 (local.get $total)))))
 
   ;; Puts $count ranges of $bytes end to end, each after its length if $gap is 4, and writes their $count + 1 offsets.
   (func (export "packRanges") (param $out i32) (param $offsets i32) (param $bytes i32) (param $starts i32) (param $ends i32) (param $count i32) (param $gap i32)

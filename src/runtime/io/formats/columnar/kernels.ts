@@ -50,7 +50,7 @@ const WRITTEN = {
   doublesToLongs: 1,
   longsTo128Bits: 1,
   bytesToBits: 1,
-  totalLength: 0,
+  measureRanges: 1,
   packRanges: 2,
   numberRanges: 3,
   packRuns: 1,

@@ -10,7 +10,7 @@ import { packedBytes, textSize } from "../../../vector/dictionary.ts";
 import { nullsOf } from "../../../vector/vectors.ts";
 import { quoted } from "../../bad-row.ts";
 import type { Arena, ArrayType } from "./arena.ts";
-import { concatBytes } from "./bytes.ts";
+import { concatBytes, sizeOfAll } from "./bytes.ts";
 import { kernel } from "./kernels.ts";
 import { storedKind, storedVector } from "./refined.ts";
 import { type GroupColumn, lengthOf } from "./row-groups.ts";
@@ -43,10 +43,18 @@ export function pickValues(values: Values, rows: Int32Array, arena: Arena): Valu
   return { ...values, starts: gatherArray(values.starts, rows, arena), ends: gatherArray(values.ends, rows, arena) };
 }
 
+/** The ranges' total length, and the part of the bytes that they cover. */
+function measure({ starts, ends }: BytesVector, arena: Arena): { size: number; first: number; last: number } {
+  const lanes = arena.take(Uint32Array, 8);
+  const size = kernel("measureRanges", [lanes, starts, ends], starts.length);
+  const last = Math.max(...lanes.subarray(4));
+  return { size, first: Math.min(...lanes.subarray(0, 4), last), last };
+}
+
 /** The ranges end to end, each after its length if `withLengths`, and where each starts. `name` is the column's. */
-export function packRanges({ bytes, starts, ends }: BytesVector, withLengths: boolean, name: string, arena: Arena) {
-  const gap = withLengths ? 4 : 0;
-  const size = kernel("totalLength", [starts, ends], starts.length) + gap * starts.length;
+export function packRanges(ranges: BytesVector, withLengths: boolean, name: string, arena: Arena) {
+  const [{ bytes, starts, ends }, gap] = [ranges, withLengths ? 4 : 0];
+  const size = measure(ranges, arena).size + gap * starts.length;
   checkColumnSize(size, name);
   const [packed, offsets] = [arena.take(Uint8Array, size), arena.take(Int32Array, starts.length + 1)];
   kernel("packRanges", [packed, offsets, bytes, starts, ends], starts.length, gap);
@@ -79,51 +87,38 @@ function present<Array extends Numbers>(array: Array, nulls: Uint8Array | undefi
   return out.subarray(0, kernel("dropNulls", [out, array, nulls], array.length, array.BYTES_PER_ELEMENT)) as Array;
 }
 
-/** Copies the ranges of the rows that are not null, and tells what part of the bytes they cover. */
-function copyRanges(from: BytesVector, length: number, nulls: Uint8Array | undefined, to: BytesVector, at: number) {
-  const [{ starts, ends }, toStarts, toEnds] = [from, to.starts.subarray(at), to.ends.subarray(at)];
-  let count = 0;
-  let size = 0;
-  let first = from.bytes.length;
-  let last = 0;
-  for (let row = 0; row < length; row++) {
-    if (nulls !== undefined && nulls[row] === 1) continue;
-    const start = starts[row];
-    const end = ends[row];
-    toStarts[count] = start;
-    toEnds[count++] = end;
-    size += end - start;
-    if (start < first) first = start;
-    if (end > last) last = end;
-  }
-  return { count, size, first: Math.min(first, last), last };
+/** The rows of `part` that are not null, with ranges that count from the first byte that they use. */
+function presentText({ length, vector }: Batch, name: string, arena: Arena): BytesVector {
+  const [text] = withoutDictionary([vector as Text, length]);
+  const given = nullsOf(vector);
+  const nulls = given && arena.copy(given.subarray(0, length));
+  const [starts, ends] = [text.starts, text.ends].map((places) => {
+    const copy = arena.take(Int32Array, length);
+    copy.set(places.subarray(0, length));
+    return present(copy, nulls, arena);
+  });
+  const ranges: BytesVector = { kind: "bytes", bytes: text.bytes, starts, ends };
+  const { size, first, last } = measure(ranges, arena);
+  checkColumnSize(size, name);
+  if (last - first > size * MOST_WASTE) return packedBytes([[ranges, starts.length]]);
+  for (const places of [starts, ends]) kernel("addToAll", [places], places.length, -first);
+  return { ...ranges, bytes: text.bytes.subarray(first, last) };
 }
 
 function joinedText(parts: readonly Batch[], name: string, arena: Arena): BytesVector {
-  const [starts, ends] = [arena.take(Int32Array, lengthOf(parts)), arena.take(Int32Array, lengthOf(parts))];
-  const all: BytesVector = { kind: "bytes", bytes: new Uint8Array(0), starts, ends };
-  let [rows, size] = [0, 0];
-  const spans = parts.map(({ length, vector }) => {
-    const [text] = withoutDictionary([vector as Text, length]);
-    const covered = copyRanges(text, length, nullsOf(vector), all, rows);
-    const own = {
-      ...text,
-      starts: starts.subarray(rows, rows + covered.count),
-      ends: ends.subarray(rows, rows + covered.count),
-    };
-    const isSparse = covered.last - covered.first > covered.size * MOST_WASTE;
-    const packed = isSparse ? packedBytes([[own, covered.count]]) : undefined;
-    for (const key of ["starts", "ends"] as const) {
-      if (packed) own[key].set(packed[key]);
-      kernel("addToAll", [own[key]], covered.count, size - (packed ? 0 : covered.first));
+  const texts = parts.map((part) => presentText(part, name, arena));
+  const [starts, ends] = (["starts", "ends"] as const).map((key) => {
+    const places = arena.take(Int32Array, lengthOf(parts));
+    let [rows, size] = [0, 0];
+    for (const { [key]: own, bytes } of texts) {
+      places.set(own, rows);
+      if (size > 0) kernel("addToAll", [places.subarray(rows, rows + own.length)], own.length, size);
+      [rows, size] = [rows + own.length, size + bytes.length];
     }
-    const span = packed?.bytes ?? text.bytes.subarray(covered.first, covered.last);
-    [rows, size] = [rows + covered.count, size + span.length];
-    checkColumnSize(covered.size, name);
-    return span;
+    return places.subarray(0, rows);
   });
-  const bytes = concatBytes(spans, arena.take(Uint8Array, size));
-  return { kind: "bytes", bytes, starts: starts.subarray(0, rows), ends: ends.subarray(0, rows) };
+  const spans = texts.map(({ bytes }) => bytes);
+  return { kind: "bytes", bytes: concatBytes(spans, arena.take(Uint8Array, sizeOfAll(spans))), starts, ends };
 }
 
 /** The entries that all of `parts` use, unless they are far more than the rows. */
