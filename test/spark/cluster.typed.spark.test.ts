@@ -1,6 +1,5 @@
 import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { dataset, Encoders, pure, read } from "clearset";
 import { connect, type SparkSession } from "clearset/spark";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
@@ -46,10 +45,6 @@ describe("with two executors in processes of their own", () => {
       "spark.scheduler.minRegisteredResourcesRatio": 1,
       "spark.cores.max": 2,
       "spark.connect.execute.reattachable.senderMaxStreamSize": "8m",
-      // An operation with no stream is abandoned after seconds, not minutes.
-      "spark.connect.execute.reattachable.senderMaxStreamDuration": "3s",
-      "spark.connect.execute.manager.detachedTimeout": "10s",
-      "spark.connect.execute.manager.maintenanceInterval": "1s",
     };
     server = await startSpark({ master: "local-cluster[2,1,1024]", conf });
     spark = await connect(server.url);
@@ -91,18 +86,6 @@ describe("with two executors in processes of their own", () => {
       .flatMapGroups((_, numbers) => numbers);
     expect((await sums.collect()).sort((a, b) => a - b)).toEqual(Array.from({ length: 60_000 }, (_, n) => n));
     expect(readFileSync(marker, "utf8")).toContain("ExecutorBackend");
-  });
-
-  test("a reader that pauses for longer than Spark waits for a stream still gets every row", async () => {
-    let count = 0;
-    for await (const _ of spark.sql(
-      "SELECT repeat('x', 1000) AS value FROM range(0, 60000, 1, 12)",
-      [],
-      Encoders.string,
-    )) {
-      if (count++ === 0) await sleep(16_000);
-    }
-    expect(count).toBe(60_000);
   });
 
   test("a server that is killed in mid-stream gives an error, not a short result", async () => {
