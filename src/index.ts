@@ -3,12 +3,21 @@ export {
   aggregator,
   avg,
   collectList,
+  collectSet,
+  corr,
   count,
   countDistinct,
+  first,
+  last,
   max,
+  maxBy,
+  median,
   min,
+  minBy,
+  quantile,
   stddev,
   sum,
+  variance,
 } from "./runtime/api/dataset/aggregates.ts";
 export { configure } from "./runtime/api/dataset/configure.ts";
 export { dataset, range, read } from "./runtime/api/dataset/create.ts";
@@ -16,6 +25,7 @@ export { type DataFrame, Dataset } from "./runtime/api/dataset/dataset.ts";
 export type { KeyValueGroupedDataset, RelationalGroupedDataset } from "./runtime/api/dataset/grouped.ts";
 export { asc, desc } from "./runtime/api/dataset/order.ts";
 export type { Reader } from "./runtime/api/dataset/reader.ts";
+export type { ColumnSummary } from "./runtime/api/dataset/summary.ts";
 export { addDays, clockOf, dayOf, decimal, instantOf, startOf } from "./runtime/api/dsl/calendar.ts";
 export type { Column, SortOrder } from "./runtime/api/dsl/column.ts";
 export {

@@ -80,6 +80,12 @@ export type Accumulator =
         | "latest"
         | "leastTuple"
         | "moments"
+        | "comoments"
+        | "first"
+        | "last"
+        | "minBy"
+        | "maxBy"
+        | "distinctList"
         | "list"
         | "set";
       readonly input: Typed;

@@ -43,6 +43,7 @@ function describeColumns(value: Expr): string {
 
 function describeFunction(aggregate: AggregateFunction): string {
   if (aggregate.kind === "count") return "count()";
+  if (aggregate.kind === "quantile") return `quantile(${printExpr(aggregate.input.value)}, ${aggregate.fraction})`;
   const steps =
     aggregate.kind === "reduce" ? [aggregate.combine] : aggregate.kind === "aggregator" ? [aggregate.reduce] : [];
   return `${aggregate.kind}(${[aggregate.input.value, ...steps].map(printExpr).join(", ")})`;

@@ -14,7 +14,15 @@ import { isPlace } from "../expression/paths.ts";
 import { hasClosure } from "../expression/traverse.ts";
 import { propertyType } from "../expression/value-types.ts";
 import { inputsOf, mapInputs } from "../plan/inputs.ts";
-import { type Aggregate, dispatchPlan, type Join, type Plan, type PlanTable, type Project } from "../plan/nodes.ts";
+import {
+  type Aggregate,
+  type AggregateColumn,
+  dispatchPlan,
+  type Join,
+  type Plan,
+  type PlanTable,
+  type Project,
+} from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import { expressionsOf } from "../plan/traverse.ts";
 import type { DataType } from "../schema/types.ts";
@@ -57,12 +65,30 @@ function* pruneProject(plan: Project, need: Need): Pruning {
   return { ...narrowed, input: yield [plan.input, needOf(narrowed.value)] };
 }
 
+/** `minBy` and `maxBy` keep only what is read of the row that they choose. */
+function narrowChoice(column: AggregateColumn, need: Need): AggregateColumn {
+  const { function: of } = column;
+  if (of.kind !== "minBy" && of.kind !== "maxBy") return column;
+  const type = narrowType(
+    of.input.type,
+    new Map([
+      ["key", "all"],
+      ["row", need],
+    ]),
+  );
+  const value = narrowResult(of.input.value, of.input.type, type);
+  if (value === undefined) return column;
+  return { ...column, function: { ...of, input: { value, type } }, type: narrowType(column.type, need, true) };
+}
+
 function pruneAggregate(plan: Aggregate, need: Need): Pruning {
-  const isWanted = (column: Aggregate["aggregates"][number]): boolean =>
+  const isWanted = (column: AggregateColumn): boolean =>
     !canNarrow(rowType(plan), need) ||
     partOf(need, column.name) !== undefined ||
     expressionsOf({ ...plan, keys: [], aggregates: [column] }).some(hasClosure);
-  return readingOwn({ ...plan, aggregates: plan.aggregates.filter(isWanted) });
+  const narrowed = (column: AggregateColumn): AggregateColumn =>
+    canNarrow(rowType(plan), need) ? narrowChoice(column, partOf(need, column.name) ?? PRESENCE) : column;
+  return readingOwn({ ...plan, aggregates: plan.aggregates.filter(isWanted).map(narrowed) });
 }
 
 /** The need that narrows `wide` to `narrow`, with no field left to chance. */

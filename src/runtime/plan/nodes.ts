@@ -70,11 +70,16 @@ export interface Typed {
 export type AggregateFunction =
   /** Counts rows. */
   | { readonly kind: "count" }
-  /** These skip absent inputs. With none left, `countDistinct` gives 0, `collectList` gives [], and the rest `null`. */
+  /** These skip absent inputs. With none left, `countDistinct` gives 0, the collectors give [], and the rest `null`. */
   | {
-      readonly kind: "sum" | "avg" | "min" | "max" | "stddev" | "countDistinct" | "collectList";
+      readonly kind:
+        | ("sum" | "avg" | "min" | "max" | "stddev" | "variance" | "countDistinct")
+        | ("collectList" | "collectSet" | "first" | "last");
       readonly input: Typed;
     }
+  | { readonly kind: "quantile"; readonly input: Typed; readonly fraction: number }
+  /** The input of `corr` is `{ x, y }`, and of the others `{ key, row }`. They also skip an absent `x`, `y` or `key`. */
+  | { readonly kind: "corr" | "minBy" | "maxBy"; readonly input: Typed }
   /** `combine` reads the variables `left` and `right`, and gives a valid `input.type`. No rows give `null`. */
   | { readonly kind: "reduce"; readonly input: Typed; readonly combine: Expr }
   /**

@@ -2,7 +2,7 @@ import type { GroupKey, Plan, Typed } from "../../plan/nodes.ts";
 import type { Decimal, Places } from "../../schema/brands.ts";
 import { columnsIn } from "../dsl/resolve.ts";
 import type { Columns, Met, Resolve } from "../dsl/types.ts";
-import { type Aggregate, type Extreme, type ListOf, PLAN, type Total } from "./aggregates.ts";
+import { type Aggregate, type Extreme, type ListOf, PLAN, type Total, type WholeRow } from "./aggregates.ts";
 import { checkDistinctNames, project, record, rowOf } from "./rows.ts";
 
 /** An aggregate that rows of type `T` can feed. */
@@ -27,7 +27,7 @@ type SumOf<Value> = 0 extends 1 & Value
       ? number
       : DecimalIn<Value>;
 
-type Output<Out, R, IfEmpty> = 0 extends 1 & Out
+type Output<Out, T, R, IfEmpty> = 0 extends 1 & Out
   ? Out
   : Out extends ListOf<infer Value>
     ? NonNullable<Resolve<Value, R>>[]
@@ -35,12 +35,14 @@ type Output<Out, R, IfEmpty> = 0 extends 1 & Out
       ? NonNullable<Resolve<Value, R>>
       : Out extends Total<infer Value>
         ? SumOf<Resolve<Value, R>>
-        : Resolve<Out, R, IfEmpty>;
+        : Out extends WholeRow
+          ? T
+          : Resolve<Out, R, IfEmpty>;
 
 /** What each aggregate of the object or tuple `A` gives on rows of type `T`. */
 export type Outputs<T, A, IfEmpty = never> = {
   -readonly [Name in keyof A]: A[Name] extends Aggregate<never, infer Out, unknown>
-    ? Output<Out, Columns<T>, IfEmpty>
+    ? Output<Out, T, Columns<T>, IfEmpty>
     : never;
 };
 

@@ -22,10 +22,10 @@ import { testOf } from "../dsl/logic.ts";
 import { toNumber } from "../dsl/operators.ts";
 import { constantTerm, expect, invoke, type Term } from "../dsl/term.ts";
 import type { Absent, Asks, ColumnOf, Field, Has, NullIfEmpty, Nulls, Numeric, ValueOf } from "../dsl/types.ts";
-import { checkFunction, suppliedType } from "./arguments.ts";
+import { checkFraction, checkFunction, suppliedType } from "./arguments.ts";
 import { combinedType } from "./combined-type.ts";
 import { resultType } from "./results.ts";
-import { stored } from "./rows.ts";
+import { record, stored } from "./rows.ts";
 
 export interface Planned extends Omit<AggregateColumn, "name"> {
   /** Makes the aggregate's value of its function's `result`, where they differ. `name` is for errors. */
@@ -56,6 +56,11 @@ export interface Total<Value> {
   readonly total: Value;
 }
 
+/** Stands for the type of the rows that are aggregated. */
+export interface WholeRow {
+  readonly wholeRow: true;
+}
+
 type Nullable<Value> = Nulls<Value> | NullIfEmpty;
 
 interface Results<Value> {
@@ -65,6 +70,7 @@ interface Results<Value> {
   extreme: Extreme<Value> | Nullable<Value>;
   count: number;
   list: ListOf<Value>;
+  row: WholeRow | Nullable<Value>;
 }
 
 /** A lambda on a DataFrame gives `any`, which has no encoder, so where only numbers will do it is taken for one. */
@@ -85,34 +91,45 @@ export interface AggregateOf<Kind, Result extends keyof Results<unknown>> {
   <C extends ColumnOf<Kind>>(column: C): Aggregate<unknown, Results<ValueOf<C>>[Result], Asks<C, Kind>>;
 }
 
-type Kind = Exclude<AggregateFunction["kind"], "count" | "reduce" | "aggregator">;
+type Kind = Exclude<AggregateFunction["kind"], "count" | "corr" | "reduce" | "aggregator">;
 
 interface Rule {
   readonly numbers?: (term: Term) => Term;
   /** `canLackInput` when every row may be skipped, or there may be none. */
-  readonly result: (input: DataType, canLackInput: boolean) => DataType;
+  readonly result: (input: DataType, canLackInput: boolean, row: DataType) => DataType;
 }
 
 const orNull = (type: DataType, isNullable: boolean): DataType => orAbsent(type, isNullable ? "null" : undefined);
 const extreme: Rule = { result: (input, lacks) => (input.kind === "void" ? input : orNull(present(input), lacks)) };
 
+const mean: Rule = { numbers: toNumber, result: (_, lacks) => orNull(DOUBLE, lacks) };
+const spread: Rule = { numbers: toNumber, result: () => orNull(DOUBLE, true) };
+const list: Rule = { result: (input) => arrayType(present(input)) };
+const chosenRow: Rule = { result: (_, lacks, row) => orNull(row, lacks) };
+
 const RULES: Record<Kind, Rule> = {
   sum: { numbers: (term) => term, result: (input, lacks) => orNull(input.kind === "bigint" ? BIGINT : DOUBLE, lacks) },
-  avg: { numbers: toNumber, result: (_, lacks) => orNull(DOUBLE, lacks) },
-  stddev: { numbers: toNumber, result: () => orNull(DOUBLE, true) },
+  avg: mean,
+  quantile: mean,
+  stddev: spread,
+  variance: spread,
+  first: extreme,
+  last: extreme,
+  minBy: chosenRow,
+  maxBy: chosenRow,
   min: extreme,
   max: extreme,
   countDistinct: { result: () => DOUBLE },
-  collectList: { result: (input) => arrayType(present(input)) },
+  collectList: list,
+  collectSet: list,
 };
 
-function inputOf(kind: Kind, source: unknown, encoder: Encoder<unknown> | undefined): (row: Typed) => Term {
+function inputOf(call: string, source: unknown, isNumeric: boolean, encoder?: Encoder<unknown>): (row: Typed) => Term {
   if (typeof source === "string" || isColumn(source)) return (row) => termOf(named(source), row);
   if (typeof source !== "function") {
-    throw new TypeError(`${kind} takes a lambda, a column or a column's name, but got ${typeof source}.`);
+    throw new TypeError(`${call} takes a lambda, a column or a column's name, but got ${typeof source}.`);
   }
-  const type =
-    RULES[kind].numbers && !encoder ? () => orAbsent(DOUBLE, "both") : resultType(encoder, `${kind}(lambda)`);
+  const type = isNumeric && !encoder ? () => orAbsent(DOUBLE, "both") : resultType(encoder, `${call}(lambda)`);
   return (row) => ({ ...stored(type(row.type), source as UserFunction, row.value), name: "the lambda's result" });
 }
 
@@ -128,16 +145,31 @@ function exactSum(input: Typed, places: number, type: DataType): Planned {
   return { function: { kind: "sum", input: units }, type, finish };
 }
 
-function builtIn<Signatures>(kind: Kind): Signatures {
+function functionOf(kind: Kind, input: Typed, row: Typed, fraction: number): AggregateFunction {
+  if (kind === "quantile") return { kind, input, fraction };
+  if (kind !== "minBy" && kind !== "maxBy") return { kind, input };
+  return {
+    kind,
+    input: record([
+      { ...input, name: "key" },
+      { value: row.value, type: row.type, name: "row" },
+    ]),
+  };
+}
+
+function builtIn<Signatures>(kind: Kind, call: string = kind, fraction = 0.5): Signatures {
   const { numbers, result } = RULES[kind];
   const create = (source: unknown, encoder?: Encoder<unknown>): Aggregate<unknown, unknown> => {
-    const resolve = inputOf(kind, source, encoder);
+    const resolve = inputOf(call, source, numbers !== undefined, encoder);
     return {
       [PLAN]: (row, canBeEmpty) => {
-        const { value, type } = numbers ? numbers(expect("a number", kind, resolve(row))) : resolve(row);
-        const [places, total] = [placesOf(type), keepingMisses(result(type, canBeEmpty || !!type.absent), type)];
+        const { value, type } = numbers ? numbers(expect("a number", call, resolve(row))) : resolve(row);
+        const [places, total] = [
+          placesOf(type),
+          keepingMisses(result(type, canBeEmpty || !!type.absent, row.type), type),
+        ];
         if (kind === "sum" && places !== undefined) return exactSum({ value, type }, places, total);
-        return { function: { kind, input: { value, type } }, type: total };
+        return { function: functionOf(kind, { value, type }, row, fraction), type: total };
       },
     };
   };
@@ -180,6 +212,10 @@ export const sum: AggregateOf<Numeric, "total"> = /* @__PURE__ */ builtIn("sum")
 export const avg: AggregateOf<Numeric, "mean"> = /* @__PURE__ */ builtIn("avg");
 /** The standard deviation of a sample: null for fewer than two values. */
 export const stddev: AggregateOf<Numeric, "spread"> = /* @__PURE__ */ builtIn("stddev");
+/** The variance of a sample, which is the square of `stddev`. */
+export const variance: AggregateOf<Numeric, "spread"> = /* @__PURE__ */ builtIn("variance");
+/** `quantile(value, 0.5)`: the middle value, or halfway between the two middle ones. */
+export const median: AggregateOf<Numeric, "mean"> = /* @__PURE__ */ builtIn("quantile", "median");
 /** The first value in the order of `asc`. */
 export const min: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("min");
 /** The last value in the order of `asc`. */
@@ -188,6 +224,85 @@ export const max: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("max
 export const countDistinct: AggregateOf<unknown, "count"> = /* @__PURE__ */ builtIn("countDistinct");
 /** The values as an array, in input order. */
 export const collectList: AggregateOf<unknown, "list"> = /* @__PURE__ */ builtIn("collectList");
+/** The different values as an array, in order of first appearance: `[...new Set(values)]`, with objects compared by value. */
+export const collectSet: AggregateOf<unknown, "list"> = /* @__PURE__ */ builtIn("collectSet");
+/** The first value that is not null: `values.find((value) => value != null)`. */
+export const first: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("first");
+/** The last value that is not null: `values.findLast((value) => value != null)`. */
+export const last: AggregateOf<unknown, "extreme"> = /* @__PURE__ */ builtIn("last");
+/**
+ * The first row whose key is the `min`: `rows.reduce((best, row) => (key(row) < key(best) ? row : best))`.
+ *
+ * @example offers.groupBy("product").agg({ cheapest: minBy((o) => o.price) })
+ */
+export const minBy: AggregateOf<unknown, "row"> = /* @__PURE__ */ builtIn("minBy");
+/** The first row whose key is the `max`: `rows.reduce((best, row) => (key(row) > key(best) ? row : best))`. */
+export const maxBy: AggregateOf<unknown, "row"> = /* @__PURE__ */ builtIn("maxBy");
+
+/**
+ * The exact quantile: in the sorted values, the one at `(values.length - 1) * q`, linear between neighbours.
+ *
+ * @example requests.groupBy("route").agg({ slow: quantile((r) => r.milliseconds, 0.99) })
+ * @clearset lift value
+ * @clearset result value
+ * @clearset supply encoder
+ */
+export function quantile<T, V extends Numeric | Absent = number>(
+  value: (row: T) => V,
+  q: number,
+  encoder?: Encoder<Input<V, Numeric>>,
+): Aggregate<T, Results<V>["mean"]>;
+export function quantile<Name extends string>(
+  name: Name,
+  q: number,
+): Aggregate<unknown, Results<Field<Name>>["mean"], Has<Name, Numeric | Absent>>;
+export function quantile<C extends ColumnOf<Numeric>>(
+  column: C,
+  q: number,
+): Aggregate<unknown, Results<ValueOf<C>>["mean"], Asks<C, Numeric>>;
+export function quantile(value: unknown, q: number, encoder?: unknown): unknown {
+  checkFraction(q, "quantile");
+  return builtIn<(...args: unknown[]) => unknown>("quantile", "quantile", q)(value, encoder);
+}
+
+type NumberOf<T> = (row: T) => number | Absent;
+type NumberColumn = string | ColumnOf<Numeric>;
+type NeedsNumbers<C> = C extends string ? Has<C, Numeric | Absent> : Asks<C, Numeric>;
+
+/**
+ * Pearson's correlation, over the rows that have both values. It is null for fewer than two, and NaN if either is constant.
+ *
+ * @example flights.groupBy("origin").agg({ r: corr((f) => f.distance, (f) => f.delay) })
+ * @clearset lift a
+ * @clearset lift b
+ */
+export function corr<T>(a: NumberOf<T>, b: NumberOf<T>): Aggregate<T, number | null>;
+export function corr<const A extends NumberColumn, const B extends NumberColumn>(
+  a: A,
+  b: B,
+): Aggregate<unknown, number | null, NeedsNumbers<A | B>>;
+/** @clearset lift a */
+export function corr<T, const B extends NumberColumn>(
+  a: NumberOf<T>,
+  b: B,
+): Aggregate<T, number | null, NeedsNumbers<B>>;
+/** @clearset lift b */
+export function corr<T, const A extends NumberColumn>(
+  a: A,
+  b: NumberOf<T>,
+): Aggregate<T, number | null, NeedsNumbers<A>>;
+export function corr(a: unknown, b: unknown): Aggregate<unknown, number | null> {
+  const sides = Object.entries({ x: inputOf("corr", a, true), y: inputOf("corr", b, true) });
+  return {
+    [PLAN]: (row) => {
+      const pair = sides.map(([name, resolve]) => {
+        const { value, type } = toNumber(expect("a number", "corr", resolve(row)));
+        return { name, value, type };
+      });
+      return { function: { kind: "corr", input: record(pair) }, type: orNull(DOUBLE, true) };
+    },
+  };
+}
 
 const LEFT = /* @__PURE__ */ variable("left");
 const RIGHT = /* @__PURE__ */ variable("right");

@@ -22,6 +22,11 @@ export function checkWhole(value: number, call: string, least = Number.MIN_SAFE_
   throw new RangeError(`${call} takes a whole number${bound}, but got ${shown(value)}.`);
 }
 
+export function checkFraction(value: number, call: string): number {
+  if (typeof value === "number" && value >= 0 && value <= 1) return value;
+  throw new RangeError(`${call} takes a fraction from 0 to 1, but got ${shown(value)}.`);
+}
+
 export function checkChoice<Choice extends string>(value: Choice, call: string, choices: readonly Choice[]): Choice {
   if (choices.includes(value)) return value;
   throw new RangeError(`${call} takes one of ${choices.map(shown).join(", ")}, but got ${shown(value)}.`);

@@ -10,7 +10,7 @@ import { localBackend } from "../local-backend.ts";
 import { DatasetActions, limit } from "./actions.ts";
 import { aggregatePlan, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import type { Combine } from "./aggregates.ts";
-import { type Abortable, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
+import { type Abortable, checkFraction, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
 import { dropNulls } from "./drop-nulls.ts";
 import { extended } from "./extend.ts";
 import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
@@ -44,6 +44,7 @@ import type {
   WithColumn,
   WithoutNulls,
 } from "./shapes.ts";
+import { type ColumnSummary, summary } from "./summary.ts";
 
 /** A Dataset whose columns are known only when the program runs. */
 export type DataFrame = Dataset<Row>;
@@ -198,9 +199,7 @@ export class Dataset<
 
   /** Keeps each row with probability `fraction`. The same `seed` keeps the same rows. */
   sample(fraction: number, seed = Math.floor(Math.random() * 2 ** 31)): Dataset<T> {
-    if (typeof fraction !== "number" || !(fraction >= 0 && fraction <= 1)) {
-      throw new RangeError(`sample takes a fraction from 0 to 1, but got ${String(fraction)}.`);
-    }
+    checkFraction(fraction, "sample");
     checkWhole(seed, "sample's seed");
     return this.#derive((input) => ({ kind: "sample", input, fraction, seed }));
   }
@@ -340,6 +339,15 @@ export class Dataset<
   /** One row of aggregates over all the rows. With no rows, `sum`, `avg`, `min` and `max` are null. */
   agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Outputs<T, A, null>>> {
     return this.#derive((input) => aggregatePlan(input, [], rowOf(input), aggregates));
+  }
+
+  /**
+   * A row for each column, with its type, counts, extremes and quartiles.
+   *
+   * @example await read.csv("penguins.csv").describe().show()
+   */
+  describe(): Dataset<ColumnSummary> {
+    return this.#derive(summary);
   }
 
   /**

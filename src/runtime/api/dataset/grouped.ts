@@ -9,7 +9,8 @@ import { columnsIn, type NamedTerm } from "../dsl/resolve.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
 import { checkFunction } from "./arguments.ts";
-import { Dataset } from "./dataset.ts";
+import { type DataFrame, Dataset } from "./dataset.ts";
+import { type PivotBy, type Pivoted, type PivotName, pivot } from "./pivot.ts";
 import type { Query } from "./query.ts";
 import { type ResultType, resultType } from "./results.ts";
 import { project, rowOf, stored } from "./rows.ts";
@@ -183,6 +184,28 @@ export class RelationalGroupedDataset<T, Keys> {
   agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Keys & Outputs<T, A>>> {
     const build = (input: Plan): Plan => aggregatePlan(input, this.#keysOf(rowOf(input)), rowOf(input), aggregates);
     return new Dataset(this.#query.derive(build));
+  }
+
+  /**
+   * A column for each of `names`, with the aggregate of the group's rows that have that name:
+   * `aggregate(rows.filter((row) => by(row) === name))`.
+   *
+   * @example weather.groupBy("city").pivot((w) => w.sky, ["sun", "rain"], avg((w) => w.high)) // { city, sun, rain }
+   * @clearset lift by
+   */
+  pivot<const Name extends PivotName, A extends AggregateFor<T>>(
+    by: PivotBy<T>,
+    names: readonly Name[],
+    aggregate: A | AggregateFor<T>,
+  ): Dataset<Pivoted<T, Keys, Name, A>>;
+  /**
+   * The same for all the names in the rows, in order of first appearance. The first action runs a query to find them.
+   *
+   * @clearset lift by
+   */
+  pivot(by: PivotBy<T>, aggregate: AggregateFor<T>): DataFrame;
+  pivot(by: unknown, ...rest: unknown[]): Dataset<unknown> {
+    return new Dataset(pivot(this.#query, this.#keysOf, by, rest));
   }
 
   /** The size of each group, as the column `count`. */

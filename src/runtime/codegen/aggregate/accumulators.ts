@@ -1,9 +1,11 @@
 import { arrayType, BIGINT, DOUBLE, isNumber, orAbsent, present, STRING } from "../../schema/build.ts";
 import type { DataType, StructType } from "../../schema/types.ts";
 import { compareValues, KeyBytes } from "../../vector/keys/key-bytes.ts";
+import type { Code } from "../code.ts";
 import type { Accumulator } from "../fragment.ts";
 import type { Scope } from "../scope.ts";
-import { fieldOf, numberOf, read, readPresent, type Value } from "../values.ts";
+import { absence, anyOf, fieldOf, numberOf, read, readPresent, type Value } from "../values.ts";
+import { FIRST, LAST, MAX_BY, MIN_BY } from "./choices.ts";
 import { AGGREGATOR, REDUCE } from "./folds.ts";
 
 /** One part of a group's state. A `DOUBLE` lives in a typed array, and anything else is a JavaScript value. */
@@ -73,13 +75,20 @@ function extremeValue(operator: "<" | ">"): Rules<WithInput> {
   );
 }
 
-const isPlainKey = (type: DataType): boolean => isNumber(type) || ["string", "bigint", "boolean"].includes(type.kind);
+export const isPlainKey = (type: DataType): boolean =>
+  isNumber(type) || ["string", "bigint", "boolean"].includes(type.kind);
 
 const keyBytes = /* @__PURE__ */ new KeyBytes();
 
 function keyText(value: unknown, type: DataType): string {
   const end = keyBytes.of(value, type);
   return keyBytes.bytes.subarray(0, end).join();
+}
+
+function addIfNew(keys: string, list: string, value: string, code: Code, type: DataType): string {
+  const candidate = code.name("candidate");
+  const key = `${code.value(keyText)}(${candidate}, ${code.value(type)})`;
+  return `{ const ${candidate} = ${value}; if (${keys}.size < ${keys}.add(${key}).size) ${list}.push(${candidate}); }`;
 }
 
 export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accumulator & { kind: Kind }> } = {
@@ -137,6 +146,35 @@ export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accum
       return `if (${rows} > 0) { ${spread} ${mean} += ${distance} * ${share}; ${count} += ${rows}; }`;
     },
   },
+  /** The same of pairs `{ x, y }`: the count, both means, both sums of squares, and the sum of the distances' products. */
+  comoments: {
+    slots: () => Array.from({ length: 6 }, () => number()),
+    update: ([count, meanX, meanY, xx, yy, xy], pair, { code }, { input }) => {
+      const sides = (input.type as StructType).fields.map((side) => fieldOf(pair, side));
+      const [x, y, dx, dy, share] = ["x", "y", "dx", "dy", "share"].map((name) => code.name(name));
+      return `if (!(${anyOf(...sides.map((side) => absence(code, side))) ?? "false"})) {
+        const ${x} = ${numberOf(code, sides[0])}, ${y} = ${numberOf(code, sides[1])}, ${share} = 1 / ++${count};
+        const ${dx} = ${x} - ${meanX}, ${dy} = ${y} - ${meanY};
+        ${meanX} += ${dx} * ${share}; ${meanY} += ${dy} * ${share};
+        ${xx} += ${dx} * (${x} - ${meanX}); ${yy} += ${dy} * (${y} - ${meanY}); ${xy} += ${dx} * (${y} - ${meanY});
+      }`;
+    },
+    merge: ([count, meanX, meanY, xx, yy, xy], later, { code }) => {
+      const [rows, laterX, laterY, ...sums] = later.map((value) => numberOf(code, value));
+      const [dx, dy] = [code.constant(`${laterX} - ${meanX}`), code.constant(`${laterY} - ${meanY}`)];
+      const share = code.constant(`${rows} / (${count} + ${rows})`);
+      const add = (sum: string, own: string, a: string, b: string): string =>
+        `${sum} += ${own} + ${a} * (${b} * ${count}) * ${share};`;
+      return `if (${rows} > 0) {
+        ${add(xx, sums[0], dx, dx)} ${add(yy, sums[1], dy, dy)} ${add(xy, sums[2], dx, dy)}
+        ${meanX} += ${dx} * ${share}; ${meanY} += ${dy} * ${share}; ${count} += ${rows};
+      }`;
+    },
+  },
+  first: FIRST,
+  last: LAST,
+  minBy: MIN_BY,
+  maxBy: MAX_BY,
   list: {
     slots: ({ input }) => [{ type: arrayType(present(input.type)), initial: () => [] }],
     update: ([list], input, { code }) => `${list}.push(${readPresent(code, input, true)});`,
@@ -151,6 +189,17 @@ export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accum
       return `${set}.add(${isPlainKey(type) ? value : `${code.value(keyText)}(${value}, ${code.value(type)})`});`;
     },
     merge: ([set], [later], { code }) => `for (const item of ${readPresent(code, later)}) ${set}.add(item);`,
+  },
+  /** For values that a Set would not compare by value: their keys as text, and the first value with each. */
+  distinctList: {
+    slots: (of) => [
+      ...ACCUMULATORS.set.slots({ ...of, kind: "set" }),
+      ...ACCUMULATORS.list.slots({ ...of, kind: "list" }),
+    ],
+    update: ([keys, list], input, { code }, of) =>
+      addIfNew(keys, list, readPresent(code, input, true), code, of.input.type),
+    merge: ([keys, list], [, later], { code }, of) =>
+      `for (const item of ${readPresent(code, later)}) ${addIfNew(keys, list, "item", code, of.input.type)}`,
   },
   reduce: REDUCE,
   aggregator: AGGREGATOR,

@@ -10,8 +10,11 @@ import type { DataType, Field, StructType } from "../../schema/types.ts";
 import { use } from "../../usage.ts";
 import type { FixedVector, Input } from "../../vector/batch.ts";
 import { childOf, nullsOf, valuesBatch } from "../../vector/vectors.ts";
+import { type QuantilesTransform, quantilesOfGroups } from "./quantiles.ts";
 
-export type Transform = (
+export type Transform = FunctionTransform | QuantilesTransform;
+
+type FunctionTransform = (
   | { readonly kind: "mapGroups"; readonly sides: number; readonly flat: boolean }
   | { readonly kind: "mapPartitions" }
 ) &
@@ -79,7 +82,7 @@ const PAUSE = Symbol("pause");
 const SLICE_MILLISECONDS = 5;
 
 /** Batches of valid rows. It takes few at first, since a limit may want no more and a function may be slow. */
-function* inBatches(items: Iterable<unknown>, { at, isOnDemand }: Transform): Generator<Input | undefined> {
+function* inBatches(items: Iterable<unknown>, { at, isOnDemand }: FunctionTransform): Generator<Input | undefined> {
   let [rows, most, started]: [unknown[], number, number] = [[], 1, performance.now()];
   try {
     for (const item of items) {
@@ -97,6 +100,10 @@ function* inBatches(items: Iterable<unknown>, { at, isOnDemand }: Transform): Ge
 }
 
 export function transformerOf(transform: Transform): (inputs: Inputs) => Iterable<Input | undefined> {
+  return transform.kind === "quantiles" ? quantilesOfGroups(transform) : callerOf(transform);
+}
+
+function callerOf(transform: FunctionTransform): (inputs: Inputs) => Iterable<Input | undefined> {
   const [fn, store] = [functionOf(transform), storeFunction(transform.type, "")];
   let decode: ReturnType<typeof rowReader> | undefined;
   let readGroups: ReturnType<typeof groupReader> | undefined;

@@ -1,13 +1,14 @@
-import { slotsOf, stateName } from "../../codegen/aggregate/accumulators.ts";
+import { isPlainKey, slotsOf, stateName } from "../../codegen/aggregate/accumulators.ts";
+import { keptValue } from "../../codegen/aggregate/choices.ts";
 import { isAllNumbers } from "../../codegen/aggregate/folds.ts";
 import type { Accumulator } from "../../codegen/fragment.ts";
 import { array, call, conditional, field, literal, object, ROW, store } from "../../expression/build.ts";
 import { sameExpr } from "../../expression/equal.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { hasClosure, staysOnCaller } from "../../expression/traverse.ts";
-import type { AggregateFunction, Typed } from "../../plan/nodes.ts";
-import { BIGINT, isNumber, placesOf } from "../../schema/build.ts";
-import type { DataType } from "../../schema/types.ts";
+import type { AggregateFunction, GroupKey, Typed } from "../../plan/nodes.ts";
+import { BIGINT, isNumber, placesOf, present } from "../../schema/build.ts";
+import type { DataType, StructType } from "../../schema/types.ts";
 
 /** The accumulators of one aggregate node. Aggregates that need the same one share it. */
 export class Accumulators {
@@ -34,6 +35,24 @@ export class Accumulators {
   unlessEmpty(input: Typed, result: Expr): Expr {
     return this.hasKeys && !input.type.absent ? result : ifNone(this.count(input), literal(null), result);
   }
+
+  /** The same, where `count` is at hand. */
+  unlessNone(count: Expr, input: DataType, result: Expr): Expr {
+    return this.hasKeys && !input.absent ? result : ifNone(count, literal(null), result);
+  }
+}
+
+/** What aggregates read of a row. Each is computed once a row, however many of them read it. */
+export class Inputs {
+  readonly list: GroupKey[] = [];
+
+  /** `input`, as a field of the row that `list` makes. */
+  computed(input: Typed): GroupKey {
+    const { list } = this;
+    const found = list.find((other) => other.type.kind === input.type.kind && isSameInput(other, input));
+    const { name } = found ?? list[list.push({ ...input, name: `input${list.length}` }) - 1];
+    return { name, type: input.type, value: field(ROW, name) };
+  }
 }
 
 function isSame(a: Accumulator, b: Accumulator): boolean {
@@ -50,6 +69,27 @@ function extreme(ofNumbers: "least" | "greatest", ofOthers: "earliest" | "latest
     const [best] = all.use({ kind: ofNumbers, input });
     return all.unlessEmpty(input, isTime ? call("new Date", best) : best);
   };
+}
+
+const unlessTooFew = (count: Expr, result: Expr): Expr =>
+  conditional(call("<", count, literal(2)), literal(null), result);
+
+function spread(ofVariance: (variance: Expr) => Expr) {
+  return ({ input }: { input: Typed }, all: Accumulators): Expr => {
+    const [count, , squares] = all.use({ kind: "moments", input });
+    return unlessTooFew(count, ofVariance(call("/", squares, call("-", count, literal(1)))));
+  };
+}
+
+function chosenValue({ kind, input }: { kind: "first" | "last"; input: Typed }, all: Accumulators): Expr {
+  const [found, ...slots] = all.use({ kind, input });
+  return all.unlessNone(found, input.type, keptValue(present(input.type), slots));
+}
+
+function chosenRow({ kind, input }: { kind: "minBy" | "maxBy"; input: Typed }, all: Accumulators): Expr {
+  const [found, , ...slots] = all.use({ kind, input });
+  const [key, row] = (input.type as StructType).fields;
+  return all.unlessNone(found, input.type.absent ? input.type : key.type, keptValue(row.type, slots));
 }
 
 /** A function with effects could tell that its state is a new object each time. */
@@ -74,11 +114,23 @@ const RESULTS: {
   avg: ({ input }, all) => all.unlessEmpty(input, call("/", all.use({ kind: "sum", input })[0], all.count(input))),
   min: extreme("least", "earliest"),
   max: extreme("greatest", "latest"),
-  stddev: ({ input }, all) => {
-    const [count, , squares] = all.use({ kind: "moments", input });
-    const deviation = call("Math.sqrt", call("/", squares, call("-", count, literal(1))));
-    return conditional(call("<", count, literal(2)), literal(null), deviation);
+  stddev: spread((variance) => call("Math.sqrt", variance)),
+  variance: spread((variance) => variance),
+  corr: ({ input }, all) => {
+    const [count, , , xx, yy, xy] = all.use({ kind: "comoments", input });
+    const ratio = call("/", xy, call("Math.sqrt", call("*", xx, yy)));
+    return unlessTooFew(count, call("Math.max", literal(-1), call("Math.min", literal(1), ratio)));
   },
+  // For a window's frames. An aggregate node has a faster way: see `quantiles.ts`.
+  quantile: ({ input, fraction }, all) => call("list.quantile", all.use({ kind: "list", input })[0], literal(fraction)),
+  first: chosenValue,
+  last: chosenValue,
+  minBy: chosenRow,
+  maxBy: chosenRow,
+  collectSet: ({ input }, all) =>
+    isPlainKey(input.type)
+      ? call("Array.from", all.use({ kind: "set", input })[0])
+      : all.use({ kind: "distinctList", input })[1],
   countDistinct: ({ input }, all) => field(all.use({ kind: "set", input })[0], "size"),
   collectList: ({ input }, all) => all.use({ kind: "list", input })[0],
   reduce: (of, all) => {

@@ -1,27 +1,25 @@
 import { stateName } from "../../codegen/aggregate/accumulators.ts";
 import { groupType } from "../../codegen/aggregate/groups.ts";
-import type { Accumulator, GroupsSink } from "../../codegen/fragment.ts";
+import type { GroupsSink } from "../../codegen/fragment.ts";
 import { call, conditional, field, literal, object, ROW } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import { hasClosure } from "../../expression/traverse.ts";
-import type { Aggregate, AggregateColumn, Distinct, GroupKey, Typed } from "../../plan/nodes.ts";
+import type { Aggregate, AggregateColumn, Distinct, Typed } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { callsClosure, mapExpressions } from "../../plan/traverse.ts";
 import { DOUBLE } from "../../schema/build.ts";
 import { merging } from "../operators/merge.ts";
-import { Accumulators, isSameInput, resultOf } from "./accumulate.ts";
+import { Accumulators, Inputs, isSameInput, resultOf } from "./accumulate.ts";
 import { ALL_ROWS, type Context, type Want } from "./context.ts";
 import { andThen, type Flow, flowFrom, ownField, project, type Stages, together } from "./flow.ts";
 import { graphOf, pairGraph } from "./joins/graph.ts";
 import { ORDER_COSTS, planJoins } from "./joins/index.ts";
-import { isCommutative, isSafe, isSameWhenEqual } from "./order.ts";
+import { COMMUTATIVE, isCommutative, isSafe, isSameWhenEqual } from "./order.ts";
 import { passBeneath, translated } from "./passed-filters.ts";
+import { isQuantile, withQuantiles } from "./quantiles.ts";
 import { selected } from "./selection.ts";
 import { ascending, sorted } from "./sort.ts";
-
-/** Those whose result depends on the order in which their states merge. */
-const ORDERED: readonly Accumulator["kind"][] = ["list", "reduce", "aggregator"];
 
 /** A row for each group, with its key and states. */
 export function grouped(flow: Flow, sink: GroupsSink & { node?: number }, isEager: boolean, stages: Stages): Flow {
@@ -66,9 +64,9 @@ function countedInput(aggregates: readonly AggregateColumn[]): Typed | undefined
     of.kind === "countDistinct" ? [of.input] : [],
   );
   if (!counted || !others.every((other) => isSameInput(other, counted)) || hasClosure(counted.value)) return undefined;
-  const trial = new Accumulators(true);
-  for (const column of aggregates) resultOf(column.function, trial);
-  return trial.list.some(({ kind }) => ORDERED.includes(kind)) ? undefined : counted;
+  const mergesInAnyOrder = ({ function: { kind } }: AggregateColumn): boolean =>
+    kind === "min" || kind === "max" || COMMUTATIVE.includes(kind);
+  return aggregates.every(mergesInAnyOrder) ? counted : undefined;
 }
 
 /** `plan` over `input`. With `ranks`, its rows are out of order, and each group is placed by the least ranks of its rows. */
@@ -79,28 +77,22 @@ function aggregated(
   node: number | undefined,
   stages: Stages,
 ): Flow {
-  // Each input is computed once a row, however many accumulators read it.
-  const inputs: GroupKey[] = [];
-  const computed = (input: Typed): Typed => {
-    const found = inputs.find((other) => other.type.kind === input.type.kind && isSameInput(other, input));
-    const { name } = found ?? inputs[inputs.push({ ...input, name: `input${inputs.length}` }) - 1];
-    return ownField({ name, type: input.type });
-  };
+  const inputs = new Inputs();
   const key = plan.keys.length > 0 ? together(plan.keys) : undefined;
   const accumulators = new Accumulators(key !== undefined);
   const counted = countedInput(plan.aggregates);
   const distinctCount = counted && accumulators.use({ kind: "count", input: { ...counted, value: ROW } })[0];
   const results = plan.aggregates.map(({ name, function: of }): [string, Expr] => {
     if (of.kind === "countDistinct" && distinctCount) return [name, distinctCount];
-    return [name, resultOf(of.kind === "count" ? of : { ...of, input: computed(of.input) }, accumulators)];
+    return [name, resultOf(of.kind === "count" ? of : { ...of, input: inputs.computed(of.input) }, accumulators)];
   });
   const rank = together(ranks.map((value, index) => ({ name: `rank${index}`, value, type: DOUBLE })));
-  const firstRanks = ranks.length > 0 ? accumulators.use({ kind: "leastTuple", input: computed(rank) }) : [];
+  const firstRanks = ranks.length > 0 ? accumulators.use({ kind: "leastTuple", input: inputs.computed(rank) }) : [];
   const sink = {
     kind: "groups",
     key,
     carried: [],
-    inputs: together(inputs),
+    inputs: together(inputs.list),
     accumulators: accumulators.list,
     merges: false,
     node,
@@ -129,11 +121,13 @@ export async function planAggregate(plan: Aggregate, want: Want, context: Contex
   const needsOrder = !commutes || (want.needsOrder && plan.keys.length > 0);
   const inner = { ...ALL_ROWS, needsOrder, filters };
   const { input } = plan;
-  const mayRank = commutes && needsOrder && !shared.has(input);
+  const hasQuantiles = plan.aggregates.some(isQuantile);
+  const mayRank = commutes && needsOrder && !hasQuantiles && !shared.has(input);
   const graph = mayRank && (graphOf(input, shared, false) ?? (input.kind === "join" && pairGraph(input, shared)));
   if (!graph) {
     const rows = await context.flowOf(input, inner);
     const plainly = (other: Aggregate, flow: Flow): Flow => aggregated(other, flow, [], node, stages);
+    if (hasQuantiles) return withQuantiles(plan, rows, plainly, node, stages);
     return selected(plan, rows, plainly, stages) ?? plainly(plan, rows);
   }
   const { flow, ranks } = await planJoins(graph, inner, ORDER_COSTS.groups, context);

@@ -68,8 +68,9 @@ const AHEAD = "a function must not run past the limit";
 function pinOf({ input, transform, steps, isOnDemand }: Pipeline, sink: SinkSpec): Pin | undefined {
   if (input.kind === "scan" && input.scan.source.kind === "stream")
     return { step: 0, reason: "its rows arrive as objects" };
-  if (transform && !transform.portable) return { step: -1, reason: "its function may have effects" };
-  if (transform?.isOnDemand) return { step: -1, reason: AHEAD };
+  const called = transform && "fn" in transform ? transform : undefined;
+  if (called && !called.portable) return { step: -1, reason: "its function may have effects" };
+  if (called?.isOnDemand) return { step: -1, reason: AHEAD };
   const lastLimit = steps.findLastIndex(({ kind }) => kind === "limit");
   for (const [index, step] of steps.entries()) {
     const isAhead = (isOnDemand || index < lastLimit) && stepExpressions(step).some(hasClosure);
@@ -113,7 +114,7 @@ export class Stages {
           pipelines: pipelines.map((each) => ({ ...each, pin: pinOf(each, stage.sink) })),
         };
       }
-      return transform?.fn ? { ...pipeline, transform: { ...transform, isOnDemand: true } } : pipeline;
+      return transform && "fn" in transform ? { ...pipeline, transform: { ...transform, isOnDemand: true } } : pipeline;
     };
     return { ...flow, pipelines: flow.pipelines.map(marked) };
   }

@@ -4,7 +4,7 @@ import type { Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import { children } from "../../expression/traverse.ts";
 import { canThrow, typeOf } from "../../expression/typing.ts";
-import type { Aggregate, Plan } from "../../plan/nodes.ts";
+import type { Aggregate, AggregateFunction, Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { expressionsOf, scopeOver } from "../../plan/traverse.ts";
 import { isScalar } from "../../schema/build.ts";
@@ -30,13 +30,23 @@ export function isSameWhenEqual(expr: Expr, input: Plan, estimates: Estimates): 
   return isCount || estimates(input).column(expr)?.statistics.lacksNegativeZero === true;
 }
 
+/** The aggregates that no order of their inputs can change, rounding aside. */
+export const COMMUTATIVE: readonly AggregateFunction["kind"][] = [
+  "count",
+  "sum",
+  "avg",
+  "stddev",
+  "variance",
+  "corr",
+  "quantile",
+  "countDistinct",
+];
+
 /** Whether each group's result, rounding aside, is the same whatever the order of its rows. */
 export function isCommutative(plan: Aggregate, estimates: Estimates): boolean {
   const isSame = (expr: Expr): boolean => isSameWhenEqual(expr, plan.input, estimates);
   const commutes = ({ function: of }: Aggregate["aggregates"][number]): boolean =>
-    of.kind === "min" || of.kind === "max"
-      ? isSame(of.input.value)
-      : ["count", "sum", "avg", "stddev", "countDistinct"].includes(of.kind);
+    of.kind === "min" || of.kind === "max" ? isSame(of.input.value) : COMMUTATIVE.includes(of.kind);
   return isSafe(plan) && plan.aggregates.every(commutes) && plan.keys.every(({ value }) => isSame(value));
 }
 

@@ -1,7 +1,7 @@
 // A reduction such as `(a, b) => (b.price > a.price ? b : a)` only picks a row. Over rows that are in memory anyway, it
 // is run on the numbers that it compares and on each row's ordinal, and only the rows that win are then fetched.
 import { isAllNumbers } from "../../codegen/aggregate/folds.ts";
-import { conditional, field, literal, object, ROW } from "../../expression/build.ts";
+import { conditional, field, object, ROW } from "../../expression/build.ts";
 import { canNarrow, mergeNeeds, needOf, PRESENCE } from "../../expression/needs.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { isPlace } from "../../expression/paths.ts";
@@ -9,9 +9,9 @@ import { replaceRow } from "../../expression/substitute.ts";
 import { hasClosure } from "../../expression/traverse.ts";
 import type { Aggregate, GroupKey } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
-import { DOUBLE, structType } from "../../schema/build.ts";
+import { DOUBLE } from "../../schema/build.ts";
 import { andThen, type Flow, ownField, project, type Stages, together } from "./flow.ts";
-import type { TableSpec } from "./stage.ts";
+import { FOUND, lookUp, SEEKER } from "./look-up.ts";
 
 const isOperand = (expr: Expr): boolean => expr.kind === "variable" && (expr.name === "left" || expr.name === "right");
 
@@ -62,37 +62,13 @@ export function selected(
   const keys = plan.keys.map((key) => ({ ...key, value: inRow(key.value) }));
   const best = { name, function: { kind: "reduce", input: candidate, combine }, type: candidate.type } as const;
   const winners = aggregated({ ...plan, keys, aggregates: [best] }, stages.reading(rows));
-  const part = { type: DOUBLE, nullsMatch: false, nanMatches: false };
-  const table: TableSpec = {
-    stage: rows,
-    keys: [{ ...part, value: field(ROW, "ordinal") }],
-    ranges: [],
-    keepsProbeRows: false,
-    keepsBuildRows: false,
-    isOrderly: false,
-    maySpill: true,
-  };
-  const found = `${name}, ${ordinal}`;
-  const pairs = structType(
-    [...plan.keys, best, { name: found, type: stages.reading(rows).type }].map(({ name, type }) => ({ name, type })),
-  );
+  const wanted = { value: field(field(ROW, name), ordinal), type: DOUBLE };
   const row = object([
-    ...plan.keys.map((key) => [key.name, ownField(key).value] as const),
-    [name, replaceRow(value, field(field(ROW, found), "row"))],
+    ...plan.keys.map((key) => [key.name, field(SEEKER, key.name)] as const),
+    [name, replaceRow(value, field(FOUND, "row"))],
   ]);
-  const probeKeys = [{ ...part, value: field(field(ROW, name), ordinal) }];
   return andThen(
-    winners,
-    {
-      kind: "probe",
-      joinType: "inner",
-      as: found,
-      keys: probeKeys,
-      bounds: [],
-      condition: literal(true),
-      table,
-      type: pairs,
-    },
+    lookUp(winners, [wanted], rows, [ownField({ name: "ordinal", type: DOUBLE })], stages),
     project({ value: row, type: rowType(plan) }),
   );
 }

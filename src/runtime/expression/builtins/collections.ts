@@ -1,6 +1,7 @@
-import { arrayType, BOOLEAN, INT, orAbsent, present, STRING } from "../../schema/build.ts";
+import { arrayType, BOOLEAN, DOUBLE, INT, orAbsent, present, STRING } from "../../schema/build.ts";
 import type { ArrayType } from "../../schema/types.ts";
 import { commonType } from "../common-type.ts";
+import { quantileOf } from "../quantile.ts";
 import { allNumeric, always, type Builtin, family, isPresent, isPrintable, type Known, never } from "./builtin.ts";
 
 /** A tuple is an array too, of whatever its items have in common. */
@@ -122,6 +123,13 @@ export const COLLECTIONS = {
     result: ([from]) => (from?.kind === "array" ? arrayType(from.element) : asList(from)),
     safe: ([from]) => isPresent(from, "array"),
     cost: 15,
+  },
+  /** A quantile of a list, for where an aggregate cannot have its values sorted into groups. */
+  "list.quantile": {
+    form: { kind: "helper", source: "quantile", run: quantileOf },
+    result: () => orAbsent(DOUBLE, "null"),
+    safe: ([list]) => isPresent(list, "array"),
+    cost: 60,
   },
   "Set#has": lookUp("has", isSet, () => BOOLEAN),
   "Map#has": lookUp("has", isMap, () => BOOLEAN),

@@ -1,6 +1,7 @@
 import type { Expr } from "../../expression/nodes.ts";
 import type { Aggregate, AggregateColumn, AggregateFunction } from "../../plan/nodes.ts";
 import { placesOf } from "../../schema/build.ts";
+import { property } from "../expression/access.ts";
 import { fold, foldFromFirst } from "../expression/builtins/arrays.ts";
 import { conform, store } from "../expression/store.ts";
 import { translate } from "../expression/translate.ts";
@@ -22,7 +23,7 @@ import {
 } from "../values/value.ts";
 import { type Frame, POSITION, project } from "./frame.ts";
 import { firstIn, type Grouping, group, type Summary } from "./group.ts";
-import { groupingKey, sortingKey } from "./keys.ts";
+import { groupingKey, keyLosesDetail, sortingKey } from "./keys.ts";
 import { typedValue } from "./ship.ts";
 
 /** A fold holds no more than 2 ** this many rows of a group at a time, unless other aggregates are beside it. */
@@ -53,9 +54,9 @@ function collected(value: Value, grouping: Grouping, skipsNull = false): Value {
   );
 }
 
-function numeric(name: string): (input: Value, grouping: Grouping) => Value {
+function numeric(name: string, ...more: Sql[]): (input: Value, grouping: Grouping) => Value {
   return (input, { input: column, output }) =>
-    nullable([{ kind: "number" }], output(`${name}(${column(`double(${orNull(input).sql})`)})`));
+    nullable([{ kind: "number" }], output(`${name}(${[column(`double(${orNull(input).sql})`), ...more].join(", ")})`));
 }
 
 /** A running total in a double would lose its last digits past 2^53, though later rows may bring it back. */
@@ -74,6 +75,55 @@ function extreme(name: string): (input: Value, grouping: Grouping) => Value {
   };
 }
 
+/** The value of the row with the least or greatest position, among those that have one. */
+function byPosition(name: "min_by" | "max_by"): (input: Value, grouping: Grouping) => Value {
+  return (input, { input: column, position, output }) => {
+    const { shape, sql } = orNull(input);
+    return nullable(shape, output(`${name}(${column(sql)}, ${when(`isnull(${column(sql)})`, "NULL", position())})`));
+  };
+}
+
+/** A field of a pair, which a pivot leaves out for the rows that it does not want. */
+const partOf = (pair: Value, name: string): Value =>
+  bind(pair, (bound) => choose([[isAbsent(bound), NULL]], property(present(bound), name)));
+
+/** The position breaks ties, so that the first such row wins. The row is wrapped, since it may be null itself. */
+function byKey(name: "min_by" | "max_by"): (input: Value, grouping: Grouping) => Value {
+  return (pair, { input: column, position, output }) => {
+    const [key, row] = [column(orNull(partOf(pair, "key"), sortingKey).sql), partOf(pair, "row")];
+    const rank = when(`isnull(${key})`, "NULL", struct([key, name === "min_by" ? position() : `-${position()}`]));
+    const chosen = output(`${name}(${struct([column(row.sql)])}, ${rank})`);
+    return choose([[`isnull(${chosen})`, NULL]], { shape: row.shape, sql: `${chosen}._0` });
+  };
+}
+
+/** Spark's own `corr` fails or gives null where a column is constant. */
+function correlation(pair: Value, { input: column, output }: Grouping): Value {
+  const [x, y] = ["x", "y"].map((name) => column(`double(${orNull(partOf(pair, name)).sql})`));
+  const [both, xx, yy] = [`covar_samp(${x}, ${y})`, `regr_sxx(${y}, ${x})`, `regr_syy(${y}, ${x})`].map(output);
+  const products = `${both} * (${output(`regr_count(${y}, ${x})`)} - 1)`;
+  const ratio = `coalesce(try_divide(${products}, sqrt(${xx} * ${yy})), double('NaN'))`;
+  const clamped = when(`isnan(${ratio})`, ratio, `greatest(-1D, least(1D, ${ratio}))`);
+  return nullable([{ kind: "number" }], when(`isnull(${both})`, "NULL", clamped));
+}
+
+/** `collect_set` keeps no order, so each value is kept at its first place among the keys. */
+function distinctList(input: Value, grouping: Grouping): Value {
+  const { shape } = orNull(input);
+  const isNumber = shape.length === 1 && shape[0].kind === "number";
+  // A Set holds -0 as 0.
+  const values = collected(
+    orNull(input, isNumber ? (each) => ({ shape, sql: `(${each.sql} + 0Y)` }) : undefined),
+    grouping,
+    true,
+  );
+  if (isNumber || !keyLosesDetail({ ...values, shape }))
+    return { shape: values.shape, sql: `array_distinct(${values.sql})` };
+  const keys = collected(orNull(input, groupingKey), grouping, true);
+  const firstOf = lambda((key) => `element_at(${values.sql}, int(array_position(${keys.sql}, ${key})))`);
+  return { shape: values.shape, sql: `transform(array_distinct(${keys.sql}), ${firstOf})` };
+}
+
 const BUILT_IN = {
   sum: (input: Value, grouping: Grouping): Value => {
     if (!input.shape.some(({ kind }) => kind === "bigint")) return numeric("sum")(input, grouping);
@@ -82,6 +132,13 @@ const BUILT_IN = {
   },
   avg: numeric("avg"),
   stddev: numeric("stddev_samp"),
+  variance: numeric("var_samp"),
+  corr: correlation,
+  first: byPosition("min_by"),
+  last: byPosition("max_by"),
+  minBy: byKey("min_by"),
+  maxBy: byKey("max_by"),
+  collectSet: distinctList,
   min: extreme("min"),
   max: extreme("max"),
   countDistinct: (input: Value, { input: column, output }: Grouping): Value =>
@@ -145,6 +202,8 @@ function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summar
   const input = typedValue(aggregate.input, row);
   if (aggregate.kind === "reduce") return (stagesOf(aggregate, row) as Stages).final(input);
   if (aggregate.kind === "sum" && placesOf(aggregate.input.type) === 0) return (grouping) => wholeSum(input, grouping);
+  if (aggregate.kind === "quantile")
+    return (grouping) => numeric("percentile", `double(${aggregate.fraction})`)(input, grouping);
   if (aggregate.kind !== "aggregator") return (grouping) => BUILT_IN[aggregate.kind](input, grouping);
   return (grouping) => bind((stagesOf(aggregate, row) as Stages).partial(grouping), applying(aggregate.finish));
 }
