@@ -1,5 +1,5 @@
 // The H2O db-benchmark's questions. As there, each engine keeps its whole result as a table, which is checked afterwards.
-import { avg, count, type Dataset, max, min, read, sum } from "clearset";
+import { avg, corr, count, type Dataset, max, median, min, read, stddev, sum } from "clearset";
 import { type Big, type Grouped, groupedCsv, joinCsvs, type Left, type Medium, type Small } from "../data/h2o.ts";
 import { numberOption, Tally } from "../harness.ts";
 import { duck, duckValues, pl, quoted } from "../peers.ts";
@@ -97,6 +97,13 @@ await ask(
   () => by("id6").agg(v1.sum(), v2.sum(), v3.sum()),
 );
 await ask(
+  "group 6: a median and a deviation by two numbers",
+  ["median", "sd"],
+  () => g.groupBy("id4", "id5").agg({ median: median((r) => r.v3), sd: stddev((r) => r.v3) }),
+  "SELECT id4, id5, median(v3) AS median, stddev(v3) AS sd FROM g GROUP BY ALL",
+  () => by("id4", "id5").agg(v3.median().alias("median"), v3.std().alias("sd")),
+);
+await ask(
   "group 7: a range by many strings",
   ["spread"],
   () =>
@@ -106,6 +113,17 @@ await ask(
       .map(({ id3, high, low }) => ({ id3, spread: high - low })),
   "SELECT id3, max(v1) - min(v2) AS spread FROM g GROUP BY ALL",
   () => by("id3").agg(v1.max().sub(v2.min()).alias("spread")),
+);
+await ask(
+  "group 9: a squared correlation by two keys",
+  ["r2"],
+  () =>
+    g
+      .groupBy("id2", "id4")
+      .agg({ r: corr("v1", "v2") })
+      .map(({ id2, id4, r }) => ({ id2, id4, r2: r && r ** 2 })),
+  "SELECT id2, id4, corr(v1, v2) ** 2 AS r2 FROM g GROUP BY ALL",
+  () => by("id2", "id4").agg(pl.pearsonCorr(v1, v2).pow(2).alias("r2")),
 );
 await ask(
   "group 10: a sum and a count by six keys",
