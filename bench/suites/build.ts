@@ -89,15 +89,22 @@ if (isSelected("bundle size")) {
     ["the same for Node, with the file formats and the worker", "small/query.ts", "node", undefined],
   ] as const) {
     // A page loads a file format only when it uses one.
-    const split = platform === "browser" && { splitting: true, outdir: "out/page", metafile: true };
+    const split = platform === "browser" &&
+      entry.endsWith("query.ts") && { splitting: true, outdir: "out/page", metafile: true };
     const { outputFiles = [], metafile } = await bundle(entry, { platform, minify: true, write: false, ...split });
     const outputs = Object.entries(metafile?.outputs ?? {});
     const first = new Set(outputs.filter(([, output]) => output.entryPoint === entry).map(([path]) => path));
     for (const path of first) {
-      for (const used of metafile?.outputs[path].imports ?? []) if (used.kind === "import-statement") first.add(used.path);
+      for (const used of metafile?.outputs[path].imports ?? [])
+        if (used.kind === "import-statement") first.add(used.path);
     }
     const loaded = outputFiles.filter(({ path }) => !split || [...first].some((name) => path === join(root, name)));
-    report(name, gzipSync(Buffer.concat(loaded.map(({ contents }) => contents))).length / 1000, "kB", atMost && { atMost });
+    report(
+      name,
+      gzipSync(Buffer.concat(loaded.map(({ contents }) => contents))).length / 1000,
+      "kB",
+      atMost && { atMost },
+    );
   }
 }
 
