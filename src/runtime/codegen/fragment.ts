@@ -20,6 +20,8 @@ export interface Bounds {
 export interface Probe<Table = JoinTable> {
   readonly kind: "probe";
   readonly joinType: JoinType;
+  /** Whether a row takes just its first match. */
+  readonly takesFirst?: true;
   readonly as: string;
   readonly keys: readonly KeyPart[];
   /** For each number that the table is ranged by. */

@@ -47,7 +47,7 @@ const traitsOf = (step: AnyStep): Traits<AnyStep> => TRAITS[step.kind] as Traits
 
 export const stepExpressions = (step: AnyStep): readonly Expr[] => traitsOf(step).expressions(step);
 
-function foldingExpressions(accumulator: Accumulator, merges: boolean): Expr[] {
+export function foldingExpressions(accumulator: Accumulator, merges: boolean): Expr[] {
   if (accumulator.kind === "reduce") return [accumulator.combine];
   if (accumulator.kind !== "aggregator") return [];
   return merges ? [accumulator.merge] : [accumulator.zero, accumulator.reduce];

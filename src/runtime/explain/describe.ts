@@ -8,7 +8,10 @@ import {
   type Plan,
   type PlanTable,
   type Scan,
+  type SortKey,
   type Source,
+  type Window,
+  type WindowFunction,
 } from "../plan/nodes.ts";
 import { columnsOf } from "../schema/columns.ts";
 import { typeName } from "../schema/describe.ts";
@@ -49,7 +52,27 @@ function describeFunction(aggregate: AggregateFunction): string {
   return `${aggregate.kind}(${[aggregate.input.value, ...steps].map(printExpr).join(", ")})`;
 }
 
-function describeJoin({ joinType, keys, condition }: Join): string {
+const describeOrder = (keys: readonly SortKey[]): string =>
+  list(keys.map((key) => `${printExpr(key.value)} ${key.descending ? "DESC" : "ASC"}`));
+
+function describeWindowFunction(of: WindowFunction): string {
+  if (of.kind === "shift")
+    return `${of.offset < 0 ? "lag" : "lead"}(${printExpr(of.input.value)}, ${Math.abs(of.offset)})`;
+  if (of.kind !== "aggregate") return `${of.kind}(${of.kind === "session" ? printExpr(of.test) : ""})`;
+  const [{ frame }, aggregate] = [of, describeFunction(of.of)];
+  if (frame.kind === "rows") return `rolling(${frame.count} rows, ${aggregate})`;
+  if (frame.kind === "time") return `rolling(${frame.milliseconds} ms, ${aggregate})`;
+  return frame.kind === "running" ? `running(${aggregate})` : aggregate;
+}
+
+function describeWindow({ key, order, limit, columns }: Window): string {
+  const groups = `keys=${key ? describeColumns(key.value) : "[]"}, orderBy=${describeOrder(order)}`;
+  if (limit !== undefined) return `WindowGroupLimit(limit=${limit}, ${groups})`;
+  return `Window(${groups}, functions=${list(columns.map((column) => aliased(describeWindowFunction(column.function), column.name)))})`;
+}
+
+function describeJoin({ joinType: type, takesFirst, keys, condition }: Join): string {
+  const joinType = takesFirst ? "first match" : type;
   const test = condition.kind === "literal" && condition.value ? "" : `, ${printExpr(condition)}`;
   if (keys.length === 0) return `NestedLoopJoin ${joinType}${test}`;
   const [left, right] = (["left", "right"] as const).map((side) => list(keys.map((key) => printExpr(key[side]))));
@@ -72,9 +95,10 @@ const DESCRIPTIONS: PlanTable<[], string> = {
   join: describeJoin,
   distinct: (plan) => `Deduplicate ${describeColumns(plan.key.value)}`,
   sort: ({ keys, limit }) => {
-    const order = list(keys.map((key) => `${printExpr(key.value)} ${key.descending ? "DESC" : "ASC"}`));
+    const order = describeOrder(keys);
     return limit === undefined ? `Sort ${order}` : `TakeOrdered(limit=${limit}, orderBy=${order})`;
   },
+  window: describeWindow,
   limit: (plan) => `Limit ${plan.count}`,
   sample: (plan) => `Sample ${plan.fraction}, seed ${plan.seed}`,
   repartition: (plan) => `${plan.shuffle ? "Repartition" : "Coalesce"} ${plan.count}`,

@@ -6,6 +6,7 @@ import { mapItems, updated } from "../expression/traverse.ts";
 import { rewriteUp } from "../plan/inputs.ts";
 import type { AggregateFunction, Plan, Typed } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
+import { mapAggregateFunctions } from "../plan/windows.ts";
 
 function narrowed(input: Typed, need: Need): Typed {
   const type = isPlace(input.value) ? narrowType(input.type, need) : input.type;
@@ -29,9 +30,7 @@ function narrowInputs(plan: Plan): Plan {
     const row = narrowed({ value: ROW, type: rowType(plan.input) }, needOfPaths(plan.reads));
     return row.value === ROW ? plan : { ...plan, input: { kind: "project", input: plan.input, ...row } };
   }
-  if (plan.kind !== "aggregate") return plan;
-  const aggregates = mapItems(plan.aggregates, (each) => updated(each, { function: narrowAggregator(each.function) }));
-  return updated(plan, { aggregates });
+  return mapAggregateFunctions(plan, narrowAggregator);
 }
 
 /** Gives group functions, partition functions and aggregators only the fields that they read, so the rest can be pruned. */

@@ -16,6 +16,7 @@ import {
   pushFilterThroughProject,
   pushFilterThroughSort,
   pushFilterThroughUnion,
+  pushFilterThroughWindow,
 } from "./rules/filters.ts";
 import { mergeFilterIntoJoin, pushFilterThroughJoin, pushJoinCondition } from "./rules/join-filters.ts";
 import { extractJoinKeys } from "./rules/join-keys.ts";
@@ -46,6 +47,7 @@ const RULES: readonly Rule[] = [
   pushFilterThroughUnion,
   pushFilterThroughDistinct,
   pushFilterThroughGroupingKeys,
+  pushFilterThroughWindow,
   pushFilterThroughJoin,
   mergeFilterIntoJoin,
   pushFilterIntoScan,

@@ -22,6 +22,8 @@ import {
   type Plan,
   type PlanTable,
   type Project,
+  type Window,
+  type WindowColumn,
 } from "../plan/nodes.ts";
 import { rowType } from "../plan/row-type.ts";
 import { expressionsOf } from "../plan/traverse.ts";
@@ -117,6 +119,19 @@ function* pruneJoin(plan: Join, need: Need): Pruning {
   return { ...plan, left: yield* side("left", "0"), right: yield* side("right", "1") };
 }
 
+function* pruneWindow(plan: Window, need: Need): Pruning {
+  const own = (column: WindowColumn): Plan => ({ ...plan, key: undefined, order: [], columns: [column] });
+  const columns = plan.columns.filter(
+    (column) => partOf(need, column.name) !== undefined || expressionsOf(own(column)).some(hasClosure),
+  );
+  const reads = columns.flatMap((column) => {
+    const read = readBy(own(column));
+    return column.function.kind === "session" ? ["0", "1"].map((side) => partOf(read, side) ?? PRESENCE) : [read];
+  });
+  const needs = [partOf(need, "row") ?? PRESENCE, readBy({ ...plan, columns: [] }), ...reads];
+  return { ...plan, columns, input: yield* pruneExactly(plan.input, mergeNeeds(needs)) };
+}
+
 function* pruneTo(plan: Plan, need: Need): Pruning {
   return yield [plan, need];
 }
@@ -152,6 +167,7 @@ const PRUNERS: PlanTable<[Need], Pruning> = {
   join: pruneJoin,
   distinct: holding,
   sort: holding,
+  window: pruneWindow,
   limit: passing,
   sample: passing,
   repartition: holding,

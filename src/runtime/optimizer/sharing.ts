@@ -2,11 +2,11 @@ import { inputsOf, nodesOf, perPlan } from "../plan/inputs.ts";
 import type { Plan } from "../plan/nodes.ts";
 import { callsClosure, hasAnyEffects } from "../plan/traverse.ts";
 
-const BLOCKING: ReadonlySet<Plan["kind"]> = new Set(["aggregate", "sort", "mapGroups"]);
+const BLOCKING: ReadonlySet<Plan["kind"]> = new Set(["aggregate", "sort", "mapGroups", "window"]);
 const COSTLY: ReadonlySet<Plan["kind"]> = new Set([...BLOCKING, "join", "distinct"] as const);
 
 /** Whether running it again would cost more than keeping its rows. Reading columns again does not, but parsing text does. */
-const isCostly: (plan: Plan) => boolean = /* @__PURE__ */ perPlan((plan) => {
+export const isCostly: (plan: Plan) => boolean = /* @__PURE__ */ perPlan((plan) => {
   if (plan.kind === "scan")
     return plan.source.kind === "files" && (plan.source.format === "csv" || plan.source.format === "json");
   return COSTLY.has(plan.kind) || callsClosure(plan) || inputsOf(plan).some(isCostly);

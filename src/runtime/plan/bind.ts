@@ -2,11 +2,12 @@ import { bindExpr } from "../expression/bind.ts";
 import { compiledLambda } from "../expression/lambda.ts";
 import type { Closure, Expr, Placed } from "../expression/nodes.ts";
 import { pin, place, sourceOf } from "../expression/placement.ts";
-import { allNodes, hasClosure, mapChildren, mapItems, updated } from "../expression/traverse.ts";
+import { allNodes, hasClosure, mapChildren } from "../expression/traverse.ts";
 import { nodesOf, rewriteUp } from "./inputs.ts";
 import type { AggregateFunction, MapGroups, MapPartitions, Plan } from "./nodes.ts";
 import { rowType } from "./row-type.ts";
 import { expressionsOf, mapExpressions } from "./traverse.ts";
+import { mapAggregateFunctions } from "./windows.ts";
 
 function bindGroupFunction(plan: MapGroups): Plan {
   const lambda = compiledLambda(plan.fn);
@@ -47,10 +48,7 @@ function bindNode(node: Plan): Plan {
   const plan = mapExpressions(node, bindExpr);
   if (plan.kind === "mapGroups") return bindGroupFunction(plan);
   if (plan.kind === "mapPartitions") return bindPartitionFunction(plan);
-  if (plan.kind !== "aggregate") return plan;
-  return updated(plan, {
-    aggregates: mapItems(plan.aggregates, (column) => updated(column, { function: pinSharedBuffer(column.function) })),
-  });
+  return mapAggregateFunctions(plan, pinSharedBuffer);
 }
 
 function functionsOf(plan: Plan): Placed[] {

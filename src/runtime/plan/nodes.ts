@@ -154,6 +154,8 @@ export interface Join {
   readonly left: Plan;
   readonly right: Plan;
   readonly joinType: JoinType;
+  /** Only on a "left" join: each left row takes just its first match. */
+  readonly takesFirst?: true;
   readonly keys: readonly JoinKey[];
   readonly condition: Expr;
 }
@@ -178,6 +180,40 @@ export interface Sort {
   readonly input: Plan;
   readonly keys: readonly SortKey[];
   readonly limit?: number;
+}
+
+/** Which rows of its group an aggregate takes for one row. All but "group" end at that row. */
+export type WindowFrame =
+  | { readonly kind: "group" }
+  | { readonly kind: "running" }
+  | { readonly kind: "rows"; readonly count: number }
+  /** Those whose first sort key, a Date or a Day, is less than this far from the row's, or is absent as the row's is. */
+  | { readonly kind: "time"; readonly milliseconds: number };
+
+export type WindowFunction =
+  | { readonly kind: "rowNumber" | "rank" | "denseRank" }
+  /** The input of the row that is `offset` places on, or null. */
+  | { readonly kind: "shift"; readonly input: Typed; readonly offset: number }
+  /** One more than the number of times that `test`, whose row is `[row before, row]`, has been truthy. */
+  | { readonly kind: "session"; readonly test: Expr }
+  | { readonly kind: "aggregate"; readonly of: AggregateFunction; readonly frame: WindowFrame };
+
+export interface WindowColumn {
+  readonly name: string;
+  readonly function: WindowFunction;
+  readonly type: DataType;
+}
+
+/** Gives `{ row, ...columns }`: group by group, in order of first appearance, and each group stably sorted by `order`. */
+export interface Window {
+  readonly kind: "window";
+  readonly input: Plan;
+  /** Without one, all rows are one group. */
+  readonly key?: Typed;
+  readonly order: readonly SortKey[];
+  /** Keeps only the first rows of each group. A node that has one has no columns. */
+  readonly limit?: number;
+  readonly columns: readonly WindowColumn[];
 }
 
 export interface Limit {
@@ -220,6 +256,7 @@ export type Plan =
   | Join
   | Distinct
   | Sort
+  | Window
   | Limit
   | Sample
   | Repartition

@@ -31,6 +31,8 @@ const ROW_TYPES: PlanTable<[], DataType> = {
   join: joinedType,
   distinct: inherited,
   sort: inherited,
+  window: ({ input, columns }) =>
+    structType([{ name: "row", type: rowType(input) }, ...columns.map(({ name, type }) => ({ name, type }))]),
   limit: inherited,
   sample: inherited,
   repartition: inherited,

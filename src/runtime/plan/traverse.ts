@@ -1,9 +1,17 @@
 import type { Expr } from "../expression/nodes.ts";
 import { rowScope, type Scope, withVariables } from "../expression/scope.ts";
 import { hasClosure, mapItems, staysOnCaller, updated } from "../expression/traverse.ts";
+import { tupleType } from "../schema/build.ts";
 import type { DataType } from "../schema/types.ts";
 import { inputsOf, perPlan } from "./inputs.ts";
-import { type AggregateFunction, dispatchPlan, type Plan, type PlanTable, type Typed } from "./nodes.ts";
+import {
+  type AggregateFunction,
+  dispatchPlan,
+  type Plan,
+  type PlanTable,
+  type Typed,
+  type WindowFunction,
+} from "./nodes.ts";
 import { pairType, rowType } from "./row-type.ts";
 
 type Rewrite = (expr: Expr, scope: Scope) => Expr;
@@ -34,6 +42,13 @@ function mapAggregate(aggregate: AggregateFunction, scope: Scope, f: Rewrite): A
     // Nothing has checked the buffer, so its type must not excuse the check of the result.
     finish: f(aggregate.finish, folding()),
   });
+}
+
+function mapWindow(of: WindowFunction, input: Plan, f: Rewrite): WindowFunction {
+  if (of.kind === "shift") return updated(of, { input: mapValue(of.input, scopeOver(input), f) });
+  if (of.kind === "aggregate") return updated(of, { of: mapAggregate(of.of, scopeOver(input), f) });
+  if (of.kind !== "session") return of;
+  return updated(of, { test: f(of.test, { row: tupleType([rowType(input), rowType(input)]) }) });
 }
 
 const none = (plan: Plan): Plan => plan;
@@ -68,6 +83,14 @@ const EXPRESSIONS: PlanTable<[Rewrite], Plan> = {
     }),
   distinct: (plan, f) => updated(plan, { key: mapValue(plan.key, scopeOver(plan.input), f) }),
   sort: (plan, f) => updated(plan, { keys: mapItems(plan.keys, (key) => mapValue(key, scopeOver(plan.input), f)) }),
+  window: (plan, f) =>
+    updated(plan, {
+      key: plan.key && mapValue(plan.key, scopeOver(plan.input), f),
+      order: mapItems(plan.order, (key) => mapValue(key, scopeOver(plan.input), f)),
+      columns: mapItems(plan.columns, (column) =>
+        updated(column, { function: mapWindow(column.function, plan.input, f) }),
+      ),
+    }),
   mapPartitions: none,
   limit: none,
   sample: none,

@@ -27,7 +27,7 @@ type SumOf<Value> = 0 extends 1 & Value
       ? number
       : DecimalIn<Value>;
 
-type Output<Out, T, R, IfEmpty> = 0 extends 1 & Out
+export type Output<Out, T, R, IfEmpty> = 0 extends 1 & Out
   ? Out
   : Out extends ListOf<infer Value>
     ? NonNullable<Resolve<Value, R>>[]

@@ -12,18 +12,10 @@ import { aggregatePlan, type NamedAggregates, type Outputs } from "./aggregate-p
 import type { Combine } from "./aggregates.ts";
 import { type Abortable, checkFraction, checkFunction, checkWhole, optionsOf, suppliedType } from "./arguments.ts";
 import { dropNulls } from "./drop-nulls.ts";
-import { extended } from "./extend.ts";
 import { KeyValueGroupedDataset, RelationalGroupedDataset, splitPairs } from "./grouped.ts";
 import { bindInferred } from "./inferred.ts";
-import { join, joinAs, joinWith } from "./joins.ts";
-import {
-  type Computed,
-  isNamedColumns,
-  type Named,
-  type NamedKeys,
-  type NewColumns,
-  namedColumns,
-} from "./named-columns.ts";
+import { join, joinAs, joinWith, lookup } from "./joins.ts";
+import { type Computed, isNamedColumns, type Named, type NamedKeys, namedColumns } from "./named-columns.ts";
 import { type PlanSource, QUERY, Query, queryOf } from "./query.ts";
 import * as relational from "./relational.ts";
 import { changingFilter, itemsOf, resultType } from "./results.ts";
@@ -31,7 +23,6 @@ import { fetchedFrom, flatten, project, rowOf, stored } from "./rows.ts";
 import { except, intersect, union } from "./sets.ts";
 import type {
   Dropped,
-  Extended,
   Flat,
   FreeName,
   Joined,
@@ -45,6 +36,9 @@ import type {
   WithoutNulls,
 } from "./shapes.ts";
 import { type ColumnSummary, summary } from "./summary.ts";
+import { withColumns } from "./window-plan.ts";
+import type { WindowColumns, WithColumns } from "./window-types.ts";
+import type { NeedsOrder, NeedsTime } from "./windows.ts";
 
 /** A Dataset whose columns are known only when the program runs. */
 export type DataFrame = Dataset<Row>;
@@ -127,16 +121,20 @@ export class Dataset<
 
   /**
    * Adds columns, or replaces those of the same names. Each sees the input row, as in
-   * `map((row) => ({ ...row, name: lambda(row) }))`, but only the new values need an encoder.
+   * `map((row) => ({ ...row, name: lambda(row) }))`, but only the new values need an encoder. Windows and
+   * aggregates take all the rows as one group, in their order.
    *
    * @example flights.withColumns({ late: (f) => f.delay > 15, hours: col("minutes").div(60) })
    * @clearset lift columns.*
    * @clearset result columns.*
    * @clearset supply encoder
    */
-  withColumns<C extends NewColumns<T>>(columns: C, encoder?: Encoder<Computed<C>>): Dataset<Extended<T, Named<T, C>>> {
-    const added = namedColumns(columns, encoder, "withColumns");
-    return this.#derive((input) => project(input, extended(rowOf(input), added(rowOf(input)))));
+  withColumns<C extends WindowColumns<T, NeedsOrder | NeedsTime>>(
+    columns: C,
+    encoder?: Encoder<Computed<C>>,
+  ): Dataset<WithColumns<T, C>> {
+    const build = withColumns(columns, encoder);
+    return this.#derive((input) => build({ input, value: rowOf(input), order: [] }));
   }
 
   /**
@@ -286,6 +284,22 @@ export class Dataset<
   ): Dataset<JoinedAs<T, Name, U, Type>> {
     const [query, test] = [queryOf(other, "joinAs"), checkFunction(condition, "joinAs")];
     return this.#derive((left, right) => joinAs(name, left, right, test, type ?? "inner"), query);
+  }
+
+  /**
+   * Adds the first matching row of `other`, or null, as the column `name`. It is
+   * `map((l) => ({ ...l, [name]: other.find((r) => condition(l, r)) ?? null }))`.
+   *
+   * @example trades.lookup("quote", quotes.orderBy(desc("at")), (t, q) => t.symbol === q.symbol && q.at <= t.at)
+   * @clearset lift condition
+   */
+  lookup<Name extends string, U>(
+    name: FreeName<T, Name>,
+    other: Dataset<U>,
+    condition: (left: T, right: U) => unknown,
+  ): Dataset<JoinedAs<T, Name, U, "left">> {
+    const [query, test] = [queryOf(other, "lookup"), checkFunction(condition, "lookup")];
+    return this.#derive((left, right) => lookup(name, left, right, test), query);
   }
 
   /**

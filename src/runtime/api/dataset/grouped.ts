@@ -8,14 +8,18 @@ import { convertColumn } from "../dsl/convert.ts";
 import { columnsIn, type NamedTerm } from "../dsl/resolve.ts";
 import { type AggregateFor, aggregatePlan, isAggregate, type NamedAggregates, type Outputs } from "./aggregate-plan.ts";
 import { type Aggregate, type Combine, count, reducing } from "./aggregates.ts";
-import { checkFunction } from "./arguments.ts";
+import { checkFunction, checkWhole } from "./arguments.ts";
 import { type DataFrame, Dataset } from "./dataset.ts";
+import type { Computed } from "./named-columns.ts";
 import { type PivotBy, type Pivoted, type PivotName, pivot } from "./pivot.ts";
 import type { Query } from "./query.ts";
+import { sortKeys } from "./relational.ts";
 import { type ResultType, resultType } from "./results.ts";
-import { project, rowOf, stored } from "./rows.ts";
+import { project, record, rowOf, stored } from "./rows.ts";
 import { sharedType } from "./sets.ts";
-import type { Flat } from "./shapes.ts";
+import type { Flat, SortKey } from "./shapes.ts";
+import { type Groups, inOrder, withColumns } from "./window-plan.ts";
+import type { OrderBy, WindowColumns, WithColumns } from "./window-types.ts";
 
 // One signature and no overloads, and the plain type beside `A`: only so is `p` in `avg((p) => ...)` inferred.
 type AggArguments<V> = [NamedAggregates<V>] | AggregateFor<V>[];
@@ -41,6 +45,23 @@ export function splitPairs(input: Plan): GroupedInput {
   return { input, key, value };
 }
 
+/** The sort keys of a group's row. */
+type Ordering = (row: Typed) => Groups["order"];
+
+const UNSORTED: Ordering = () => [];
+
+/** Sorting again leaves ties in the `earlier` order. */
+function thenBy(keys: readonly unknown[], earlier: Ordering): Ordering {
+  return (row) => [...sortKeys(row, keys), ...earlier(row)];
+}
+
+/** The same groups, each with its values in order. The key is computed once, ahead of the sort. */
+function sortedSide(side: GroupedInput, ordering: Ordering): GroupedInput {
+  if (ordering === UNSORTED) return side;
+  const { input, key, value } = splitPairs(project(side.input, tuple([side.key, side.value])));
+  return splitPairs(inOrder({ input, key, value: rowOf(input), order: ordering(value) }));
+}
+
 function withSharedKey(sides: readonly GroupedInput[]): GroupedInput[] {
   const type = sharedType(sides[0].key.type, sides[1].key.type, "the key", (path, problem) => {
     throw new TypeError(`cogroup needs keys of one type, but in ${path}, ${problem}.`);
@@ -54,13 +75,50 @@ function groupsPlan(sides: readonly GroupedInput[], fn: UserFunction, flat: bool
 }
 
 /** Values of type `V` in groups with keys of type `K`, from `groupByKey`. Groups keep their order of first appearance. */
-export class KeyValueGroupedDataset<K, V> {
+export class KeyValueGroupedDataset<K, V, Order = never> {
   readonly #query: Query;
   readonly #split: Split;
+  readonly #ordering: Ordering;
 
-  constructor(query: Query, split: Split) {
+  constructor(query: Query, split: Split, ordering = UNSORTED) {
     this.#query = query;
     this.#split = split;
+    this.#ordering = ordering;
+  }
+
+  /**
+   * Sorts each group, stably, for `limit`, for `withColumns`, and for all that sees its rows in turn, such as `collectList`.
+   *
+   * @example byOrigin.orderBy(desc("delay")).limit(3)
+   * @clearset lift keys
+   */
+  orderBy<const By extends readonly SortKey<V>[]>(
+    ...keys: By | SortKey<V>[]
+  ): KeyValueGroupedDataset<K, V, OrderBy<V, By>> {
+    const ordering = thenBy(keys, this.#ordering);
+    return new KeyValueGroupedDataset(this.#query, this.#split, ordering);
+  }
+
+  /** The first `count` rows of each group, group by group. */
+  limit(count: number): Dataset<V> {
+    checkWhole(count, "limit", 0);
+    return new Dataset(this.#query.derive((plan) => inOrder(this.#groups(plan), count)));
+  }
+
+  /**
+   * The rows, group by group, with more columns: windows, aggregates of the whole group, lambdas and columns.
+   *
+   * @example byOrigin.orderBy("date").withColumns({ n: rowNumber(), usual: avg((f) => f.delay) })
+   * @clearset lift columns.*
+   * @clearset result columns.*
+   * @clearset supply encoder
+   */
+  withColumns<C extends WindowColumns<V, Order>>(
+    columns: C,
+    encoder?: Encoder<Computed<C>>,
+  ): Dataset<WithColumns<V, C>> {
+    const build = withColumns(columns, encoder);
+    return new Dataset(this.#query.derive((plan) => build(this.#groups(plan))));
   }
 
   /**
@@ -128,14 +186,14 @@ export class KeyValueGroupedDataset<K, V> {
    * @clearset supply encoder
    */
   cogroup<W, U>(
-    other: KeyValueGroupedDataset<K, W>,
+    other: KeyValueGroupedDataset<K, W, unknown>,
     fn: (key: K, left: readonly V[], right: readonly W[]) => Iterable<U>,
     encoder?: Encoder<U>,
   ): Dataset<U> {
     if (!(other instanceof KeyValueGroupedDataset)) throw new TypeError("cogroup takes the result of groupByKey.");
     const [run, type] = [checkFunction(fn, "cogroup"), resultType(encoder, "cogroup")];
     const build = (left: Plan, right: Plan): Plan =>
-      groupsPlan(withSharedKey([this.#split(left), other.#split(right)]), run, true, type);
+      groupsPlan(withSharedKey([this.#side(left), other.#side(right)]), run, true, type);
     return new Dataset(this.#query.derive(build, other.#query));
   }
 
@@ -150,7 +208,7 @@ export class KeyValueGroupedDataset<K, V> {
     const [run, type] = [checkFunction(fn, "mapValues"), resultType(encoder, "mapValues")];
     // A step of its own, so that a closure runs once a row however many aggregates read its result.
     const pairs = this.#query.derive((plan) => {
-      const { input, key, value } = this.#split(plan);
+      const { input, key, value } = this.#side(plan);
       return project(input, tuple([key, stored(type(value.type), run, value.value)]));
     });
     return new KeyValueGroupedDataset(pairs, splitPairs);
@@ -165,25 +223,70 @@ export class KeyValueGroupedDataset<K, V> {
     }));
   }
 
+  #groups(plan: Plan): Groups {
+    const side = this.#split(plan);
+    return { ...side, order: this.#ordering(side.value) };
+  }
+
+  #side(plan: Plan): GroupedInput {
+    return sortedSide(this.#split(plan), this.#ordering);
+  }
+
   #derive<U>(build: (side: GroupedInput) => Plan): Dataset<U> {
-    return new Dataset(this.#query.derive((plan) => build(this.#split(plan))));
+    return new Dataset(this.#query.derive((plan) => build(this.#side(plan))));
   }
 }
 
 /** Rows of type `T` in groups with the columns `Keys`, from `groupBy`. */
-export class RelationalGroupedDataset<T, Keys> {
+export class RelationalGroupedDataset<T, Keys, Order = never> {
   readonly #query: Query;
   readonly #keysOf: (row: Typed) => NamedTerm[];
+  readonly #ordering: Ordering;
 
-  constructor(query: Query, keysOf: (row: Typed) => NamedTerm[]) {
+  constructor(query: Query, keysOf: (row: Typed) => NamedTerm[], ordering = UNSORTED) {
     this.#query = query;
     this.#keysOf = keysOf;
+    this.#ordering = ordering;
+  }
+
+  /**
+   * Sorts each group, stably, for `limit`, for `withColumns`, and for all that sees its rows in turn, such as `collectList`.
+   *
+   * @example flights.groupBy("origin").orderBy(desc("delay")).limit(3)
+   * @clearset lift keys
+   */
+  orderBy<const By extends readonly SortKey<T>[]>(
+    ...keys: By | SortKey<T>[]
+  ): RelationalGroupedDataset<T, Keys, OrderBy<T, By>> {
+    const ordering = thenBy(keys, this.#ordering);
+    return new RelationalGroupedDataset(this.#query, this.#keysOf, ordering);
+  }
+
+  /** The first `count` rows of each group, group by group. */
+  limit(count: number): Dataset<T> {
+    checkWhole(count, "limit", 0);
+    return new Dataset(this.#query.derive((plan) => inOrder(this.#groups(plan), count)));
+  }
+
+  /**
+   * The rows, group by group, with more columns: windows, aggregates of the whole group, lambdas and columns.
+   *
+   * @example flights.groupBy("origin").orderBy("date").withColumns({ n: rowNumber(), usual: avg((f) => f.delay) })
+   * @clearset lift columns.*
+   * @clearset result columns.*
+   * @clearset supply encoder
+   */
+  withColumns<C extends WindowColumns<T, Order>>(
+    columns: C,
+    encoder?: Encoder<Computed<C>>,
+  ): Dataset<WithColumns<T, C>> {
+    const build = withColumns(columns, encoder);
+    return new Dataset(this.#query.derive((plan) => build(this.#groups(plan))));
   }
 
   /** @example flights.groupBy("origin", "destination").agg({ flights: count(), delay: avg("delay") }) */
   agg<A extends NamedAggregates<T>>(aggregates: A): Dataset<Flat<Keys & Outputs<T, A>>> {
-    const build = (input: Plan): Plan => aggregatePlan(input, this.#keysOf(rowOf(input)), rowOf(input), aggregates);
-    return new Dataset(this.#query.derive(build));
+    return this.#derive((input, keys, row) => aggregatePlan(input, keys, row, aggregates));
   }
 
   /**
@@ -205,11 +308,29 @@ export class RelationalGroupedDataset<T, Keys> {
    */
   pivot(by: PivotBy<T>, aggregate: AggregateFor<T>): DataFrame;
   pivot(by: unknown, ...rest: unknown[]): Dataset<unknown> {
-    return new Dataset(pivot(this.#query, this.#keysOf, by, rest));
+    const query = this.#ordering === UNSORTED ? this.#query : this.#query.derive((plan) => inOrder(this.#groups(plan)));
+    return new Dataset(pivot(query, this.#keysOf, by, rest));
   }
 
   /** The size of each group, as the column `count`. */
   count(): Dataset<Flat<Keys & { count: number }>> {
     return this.agg({ count: count() }) as Dataset<never>;
+  }
+
+  #groups(input: Plan): Groups {
+    const [value, keys] = [rowOf(input), this.#keysOf(rowOf(input))];
+    return { input, key: keys.length > 0 ? record(keys) : undefined, value, order: this.#ordering(value) };
+  }
+
+  /** For what folds each group's rows, in their order. */
+  #derive<U>(build: (input: Plan, keys: NamedTerm[], row: Typed) => Plan): Dataset<U> {
+    const inTurn = (input: Plan): Plan => {
+      const [value, keys] = [rowOf(input), this.#keysOf(rowOf(input))];
+      if (this.#ordering === UNSORTED) return build(input, keys, value);
+      const side = sortedSide({ input, key: tuple(keys), value }, this.#ordering);
+      const parts = columnsIn(side.key).map((part, index) => ({ ...part, name: keys[index].name }));
+      return build(side.input, parts, side.value);
+    };
+    return new Dataset(this.#query.derive(inTurn));
   }
 }

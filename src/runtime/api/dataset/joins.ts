@@ -1,6 +1,6 @@
 import { apply, call, conditional, field, literal, logical, ROW } from "../../expression/build.ts";
 import type { UserFunction } from "../../expression/nodes.ts";
-import type { JoinKey, JoinType, Plan } from "../../plan/nodes.ts";
+import type { Join, JoinKey, JoinType, Plan } from "../../plan/nodes.ts";
 import { rowType } from "../../plan/row-type.ts";
 import { orAbsent, present } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
@@ -16,7 +16,7 @@ const JOIN_TYPES: readonly JoinType[] = ["inner", "left", "right", "full", "semi
 const LEFT = /* @__PURE__ */ field(ROW, "0");
 const RIGHT = /* @__PURE__ */ field(ROW, "1");
 
-export function joinWith(left: Plan, right: Plan, condition: UserFunction, type: JoinType): Plan {
+export function joinWith(left: Plan, right: Plan, condition: UserFunction, type: JoinType): Join {
   const joinType = checkChoice(type, "joinWith", JOIN_TYPES);
   return { kind: "join", left, right, joinType, keys: [], condition: apply(condition, LEFT, RIGHT) };
 }
@@ -30,7 +30,16 @@ export function checkFreeName(plan: Plan, name: string, call: string): void {
 /** The left rows, each with its match as the column `name`. */
 export function joinAs(name: string, left: Plan, right: Plan, condition: UserFunction, type: JoinType): Plan {
   checkFreeName(left, name, "joinAs");
-  const pairs = joinWith(left, right, condition, checkChoice(type, "joinAs", ["inner", "left"]));
+  return withMatch(name, joinWith(left, right, condition, checkChoice(type, "joinAs", ["inner", "left"])));
+}
+
+/** The left rows, each with its first match, or null, as the column `name`. */
+export function lookup(name: string, left: Plan, right: Plan, condition: UserFunction): Plan {
+  checkFreeName(left, name, "lookup");
+  return withMatch(name, { ...joinWith(left, right, condition, "left"), takesFirst: true });
+}
+
+function withMatch(name: string, pairs: Join): Plan {
   const [row, match] = columnsIn(rowOf(pairs));
   return project(pairs, extended(row, [{ ...match, name }]));
 }

@@ -25,7 +25,7 @@ export type Computed<Spec> = {
 
 type ResultOf<Entry> = Entry extends (row: never) => infer Result ? Result : never;
 
-type ValueOf<T, Entry> = Entry extends (row: never) => infer Result
+export type ValueOf<T, Entry> = Entry extends (row: never) => infer Result
   ? Result
   : Resolve<Entry extends Expression<infer Value> ? Value : Field<Entry>, Columns<T>>;
 

@@ -1,12 +1,12 @@
 import type { SortOrder } from "../dsl/column.ts";
-import type { Expression, Has } from "../dsl/types.ts";
+import type { Expression, Field, Has } from "../dsl/types.ts";
 
 /** A direction for a sort key: a lambda, a name or a column. */
 export interface Direction {
   /** @clearset lift key */
-  <T>(key: (row: T) => unknown): SortOrder<T>;
-  <Name extends string>(name: Name): SortOrder<unknown, Has<Name, unknown>>;
-  <N>(column: Expression<unknown, N>): SortOrder<unknown, N>;
+  <T, V = unknown>(key: (row: T) => V): SortOrder<T, never, V>;
+  <Name extends string>(name: Name): SortOrder<unknown, Has<Name, unknown>, Field<Name>>;
+  <N, V = unknown>(column: Expression<V, N>): SortOrder<unknown, N, V>;
 }
 
 /** Ascending: nulls first, NaN last. */

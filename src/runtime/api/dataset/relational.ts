@@ -88,14 +88,18 @@ export function filter(input: Plan, condition: unknown): Plan {
 function sortKey(row: Typed, order: unknown): SortKey {
   const hasDirection = typeof order === "object" && order !== null && "descending" in order && "key" in order;
   const [key, descending] = hasDirection ? [order.key, order.descending === true] : [order, false];
-  const value = typeof key === "function" ? apply(key as UserFunction, ROW) : columnOrName(row, key, "orderBy").value;
+  const value =
+    typeof key === "function" ? apply(key as UserFunction, row.value) : columnOrName(row, key, "orderBy").value;
   return { value, descending };
 }
 
 /** Without keys, it sorts by the whole row. */
+export function sortKeys(row: Typed, orders: readonly unknown[]): SortKey[] {
+  return orders.length > 0 ? orders.map((order) => sortKey(row, order)) : [{ value: row.value, descending: false }];
+}
+
 export function sort(input: Plan, orders: readonly unknown[]): Plan {
-  const keys = orders.map((order) => sortKey(rowOf(input), order));
-  return { kind: "sort", input, keys: keys.length > 0 ? keys : [{ value: ROW, descending: false }] };
+  return { kind: "sort", input, keys: sortKeys(rowOf(input), orders) };
 }
 
 /** Without names, it compares whole rows. */

@@ -45,10 +45,10 @@ type Calculated<V, N, O> = Combined<
 type Peer<V> = Operand<0 extends 1 & V ? Scalar : Comparable<V>>;
 
 /** A sort key with its direction, from `asc` or `desc`. */
-export interface SortOrder<T = unknown, N = never> {
+export interface SortOrder<T = unknown, N = never, Value = Unchecked> {
   readonly key: unknown;
   readonly descending: boolean;
-  readonly "~order"?: { readonly row: (row: T) => void; readonly needs: N };
+  readonly "~order"?: { readonly row: (row: T) => void; readonly needs: N; readonly value: Value };
 }
 
 const RESOLVE: unique symbol = Symbol.for("clearset.column");

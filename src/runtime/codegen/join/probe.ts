@@ -16,6 +16,7 @@ const { lanes, bits } = scratch;
 const TRIES_A_ROW = 64;
 
 const givesPairs = ({ joinType }: Probe): boolean => joinType !== "semi" && joinType !== "anti";
+const stopsAtFirst = (probe: Probe): boolean => probe.takesFirst === true || !givesPairs(probe);
 const keepsUnmatched = ({ joinType }: Probe): boolean => joinType === "left" || joinType === "full";
 
 /** Moves the frame on to the probe's rows, whose build rows are listed at `place`. */
@@ -119,7 +120,8 @@ function writeMatches(
       }
       code.line("hasMatch = true;");
       if (matched) code.line(`${code.value(matched, "matched")}[match] = 1;`);
-      code.line(givesPairs(probe) ? give("match") : "break;");
+      if (givesPairs(probe)) code.line(give("match"));
+      if (stopsAtFirst(probe)) code.line("break;");
     });
     if (keepsUnmatched(probe)) code.line(`if (!hasMatch) { ${give(`${code.value(table.rows, "build")}.length`)} }`);
     else if (!givesPairs(probe)) code.line(`if (${joinType === "anti" ? "!" : ""}hasMatch) lanes[kept++] = k;`);
@@ -154,7 +156,7 @@ export function writeProbe(probe: Probe, frame: Frame): void {
   };
   if (chains) use(chains.least !== undefined ? "direct join" : chains.isExact ? "integer join" : "hash join");
   const isCertain = (chains?.isExact ?? true) && condition.kind === "literal" && condition.value;
-  if (rows.length === 0 || failure || (isCertain && !(table.repeats && givesPairs(probe)))) {
+  if (rows.length === 0 || failure || (isCertain && !(table.repeats && !stopsAtFirst(probe)))) {
     writeSingleMatch(probe, frame, firsts, find);
     return;
   }

@@ -14,6 +14,29 @@ export interface RangeIndex {
   readonly runs?: Int32Array;
   /** A binary tree whose second half is the second numbers, in that order. Each node holds the greatest below it. */
   readonly maxima?: Float64Array;
+  /** Where there are none, a binary tree whose second half is `order`. Each node holds the least row below it. */
+  readonly earliest?: Int32Array;
+}
+
+export function fillEarliest(tree: Int32Array, order: Int32Array): Int32Array {
+  tree.set(order, order.length);
+  for (let node = order.length - 1; node > 0; node--) tree[node] = Math.min(tree[node * 2], tree[node * 2 + 1]);
+  return tree;
+}
+
+/** The least row number from `from` up to `to` in the order, or -1. */
+function earliestIn(tree: Int32Array, from: number, to: number): number {
+  if (from >= to) return -1;
+  const leaves = tree.length >> 1;
+  let least = tree[leaves + from];
+  // A node that its parent covers too does no harm, so there is no branch on which child it is.
+  for (
+    let left = leaves + from, right = leaves + to - 1;
+    left <= right;
+    left = (left + 1) >> 1, right = (right - 1) >> 1
+  )
+    least = Math.min(least, tree[left], tree[right]);
+  return least;
 }
 
 /** The tree of maxima over `numbers`, taken in `order`. */
@@ -37,9 +60,12 @@ class RangeSearch {
   private count = 0;
   private given = 0;
   private readonly index: RangeIndex;
+  /** Set where the first match is all that is wanted. The candidates are then the chain, from the first within bounds. */
+  private readonly earliest: Int32Array | undefined;
 
-  constructor(index: RangeIndex) {
+  constructor(index: RangeIndex, takesFirst: boolean) {
     this.index = index;
+    this.earliest = takesFirst ? index.earliest : undefined;
   }
 
   /** The first candidate of those with the digest of row `head`, whose numbers lie within these bounds. */
@@ -50,6 +76,7 @@ class RangeSearch {
     const end = runs ? runs[head * 2 + 1] : order.length;
     const from = least === Number.NEGATIVE_INFINITY ? first : this.firstNotBelow(first, end, least);
     const to = this.firstAbove(from, end, greatest);
+    if (this.earliest) return earliestIn(this.earliest, from, to);
     const most = FEW + (end - first) * MOST_LISTED;
     this.count = this.given = 0;
     if (maxima) this.listReaching(maxima, from, to, leastSecond, most);
@@ -122,12 +149,12 @@ class RangeSearch {
 
 /** The code of the first candidate of the scope's row, given that of its chain, and of the candidate after `match`. */
 export function writeRangeLookUp(
-  { table, bounds }: Probe,
+  { table, bounds, takesFirst }: Probe,
   scope: Scope,
   head: string,
 ): { first: string; next(inChain: string): string } {
-  use("range join");
-  const search = scope.code.value(new RangeSearch(table.ranges as RangeIndex), "ranges");
+  use(takesFirst && table.ranges?.earliest ? "as-of join" : "range join");
+  const search = scope.code.value(new RangeSearch(table.ranges as RangeIndex, takesFirst === true), "ranges");
   const [least, greatest, leastSecond] = [bounds[0].least, bounds[0].greatest, bounds[1]?.least].map((bound, index) =>
     bound ? emit(bound, scope) : index === 1 ? "Infinity" : "-Infinity",
   );

@@ -24,7 +24,9 @@ function describeStep(step: PlannedStep): string | undefined {
     table.ranges.length > 0 && `ranged by ${list(table.ranges.map((value) => ({ value })))}`,
   ];
   const test = condition.kind === "literal" && condition.value ? undefined : `where ${printExpr(condition)}`;
-  return [`${joinType} join with ${nameOf(table.stage)}`, ...on, test].filter(Boolean).join(" ");
+  return [`${step.takesFirst ? "first match" : joinType} join with ${nameOf(table.stage)}`, ...on, test]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function describeEnd(sink: SinkSpec, finish: Finish): string {

@@ -1,4 +1,4 @@
-import { fillMaxima, type RangeIndex } from "../../codegen/join/ranges.ts";
+import { fillEarliest, fillMaxima, type RangeIndex } from "../../codegen/join/ranges.ts";
 import { Program } from "../../codegen/program.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Pausing } from "../../pausing.ts";
@@ -58,7 +58,8 @@ export function* indexRanges(
   yield;
   const runs = digests && fillRuns(allocate(Int32Array, length * 2), all, sorted, digests);
   const order = digests ? all : all.subarray(0, sorted.findLastIndex((value) => !Number.isNaN(value)) + 1);
-  if (ranges.length === 1) return { order, sorted, runs };
+  if (ranges.length === 1)
+    return { order, sorted, runs, earliest: fillEarliest(allocate(Int32Array, order.length * 2), order) };
   const seconds = (yield* numbersOf(ranges[1], type, rows)).map((value) =>
     Number.isNaN(value) ? Number.NEGATIVE_INFINITY : value,
   );

@@ -1,4 +1,5 @@
-// What works on a whole morsel at once, ahead of a loop: the user's functions of a group's or a partition's rows.
+// What works on a whole morsel at once, ahead of a loop: windows, and the user's functions of a group's or a partition's rows.
+
 import { locate } from "../../codegen/code.ts";
 import { functionOf } from "../../codegen/expressions.ts";
 import { iterable } from "../../codegen/flat-map.ts";
@@ -11,8 +12,9 @@ import { use } from "../../usage.ts";
 import type { FixedVector, Input } from "../../vector/batch.ts";
 import { childOf, nullsOf, valuesBatch } from "../../vector/vectors.ts";
 import { type QuantilesTransform, quantilesOfGroups } from "./quantiles.ts";
+import { type WindowTransform, windowed } from "./windows.ts";
 
-export type Transform = FunctionTransform | QuantilesTransform;
+export type Transform = FunctionTransform | QuantilesTransform | WindowTransform;
 
 type FunctionTransform = (
   | { readonly kind: "mapGroups"; readonly sides: number; readonly flat: boolean }
@@ -100,6 +102,7 @@ function* inBatches(items: Iterable<unknown>, { at, isOnDemand }: FunctionTransf
 }
 
 export function transformerOf(transform: Transform): (inputs: Inputs) => Iterable<Input | undefined> {
+  if (transform.kind === "window") return (inputs) => windowed(transform, inputs());
   return transform.kind === "quantiles" ? quantilesOfGroups(transform) : callerOf(transform);
 }
 

@@ -105,6 +105,7 @@ function ofJoin(join: Join, of: Estimates): Estimate {
   const share = selectivity(conjuncts(join.condition), sideOf);
   const sizeFor = (lefts: number, rights: number): number => {
     const matches = (rights / divisor) * share;
+    if (join.takesFirst) return lefts;
     if (join.joinType === "semi") return lefts * Math.min(1, matches);
     if (join.joinType === "anti") return lefts * Math.max(0.2, 1 - matches);
     const keepsLeft = join.joinType === "left" || join.joinType === "full";
@@ -146,6 +147,7 @@ const ESTIMATES: PlanTable<[Estimates, ReadonlyMap<Plan, Statistics>], Estimate>
     return scaled(of(plan.input), ...grouped(of(plan.input), keys));
   },
   sort: (plan, of) => scaled(of(plan.input), Math.min(of(plan.input).rows, plan.limit ?? Number.POSITIVE_INFINITY)),
+  window: (plan, of) => opaque(of(plan.input).rows, of(plan.input).unfiltered),
   limit: (plan, of) => scaled(of(plan.input), Math.min(of(plan.input).rows, plan.count)),
   sample: (plan, of) => scaled(of(plan.input), of(plan.input).rows * plan.fraction),
   repartition: (plan, of) => of(plan.input),

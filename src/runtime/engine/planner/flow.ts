@@ -7,6 +7,8 @@ import { allNodes, hasClosure, staysOnCaller } from "../../expression/traverse.t
 import type { GroupKey, Typed } from "../../plan/nodes.ts";
 import { structType } from "../../schema/build.ts";
 import type { DataType } from "../../schema/types.ts";
+import type { Transform } from "../operators/transforms.ts";
+import { windowExpressions } from "../operators/windows.ts";
 import type { Finish, Input, Pin, Pipeline, PlannedStep, Stage, StageId } from "./stage.ts";
 
 /** The rows of a node of the plan: pipelines that still wait for a sink. A union has one for each of its inputs. */
@@ -65,12 +67,17 @@ function closureReason(exprs: readonly Expr[]): string | undefined {
 
 const AHEAD = "a function must not run past the limit";
 
+function transformReason(transform: Transform): string | undefined {
+  if (transform.kind === "window") return closureReason(windowExpressions(transform));
+  if (!("fn" in transform)) return undefined;
+  return !transform.portable ? "its function may have effects" : transform.isOnDemand && AHEAD;
+}
+
 function pinOf({ input, transform, steps, isOnDemand }: Pipeline, sink: SinkSpec): Pin | undefined {
   if (input.kind === "scan" && input.scan.source.kind === "stream")
     return { step: 0, reason: "its rows arrive as objects" };
-  const called = transform && "fn" in transform ? transform : undefined;
-  if (called && !called.portable) return { step: -1, reason: "its function may have effects" };
-  if (called?.isOnDemand) return { step: -1, reason: AHEAD };
+  const ofTransform = transform && transformReason(transform);
+  if (ofTransform) return { step: -1, reason: ofTransform };
   const lastLimit = steps.findLastIndex(({ kind }) => kind === "limit");
   for (const [index, step] of steps.entries()) {
     const isAhead = (isOnDemand || index < lastLimit) && stepExpressions(step).some(hasClosure);

@@ -1,5 +1,6 @@
 // Turns an optimized plan into stages. Steps gather in a flow for as long as rows can stream, and a node that must see
 // all its rows ends the flow as a stage.
+
 import type { SinkSpec } from "../../codegen/fragment.ts";
 import { conjuncts } from "../../expression/build.ts";
 import type { Expr, Site } from "../../expression/nodes.ts";
@@ -21,6 +22,7 @@ import { areUnique, isSafe } from "./order.ts";
 import { filterSteps, passBeneath } from "./passed-filters.ts";
 import { ascending, sorted } from "./sort.ts";
 import type { Stage, StageId } from "./stage.ts";
+import { planWindow } from "./windows.ts";
 
 const KEEPS_PARTITIONS: readonly Plan["kind"][] = ["filter", "project", "flatMap", "sample", "mapPartitions"];
 
@@ -141,6 +143,7 @@ const PLANNERS: PlanTable<[Want, Context], Promise<Flow>> = {
   aggregate: planAggregate,
   distinct: planDistinct,
   join: (plan, want, context) => joined(plan, pairGraph(plan, context.shared), want, context),
+  window: (plan, _, context) => planWindow(plan, context),
   mapGroups: (plan, _, context) => planMapGroups(plan, context),
   mapPartitions: async (plan, _, { flowOf, stages, nodeOf }) => {
     const { fn, portable, type, at } = plan;

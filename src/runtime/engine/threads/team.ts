@@ -4,6 +4,7 @@ import { tuning } from "../../settings.ts";
 import { retention } from "../../vector/buffers.ts";
 import { sharedTotal } from "../../vector/shared-memory.ts";
 import { addUsage, type Execution, type StageMeasures } from "../execution.ts";
+import { windowExpressions } from "../operators/windows.ts";
 import type { Job } from "../tasks/jobs.ts";
 import { sizeOf } from "../tasks/runner.ts";
 import type { Slot, Team } from "../tasks/team.ts";
@@ -31,7 +32,10 @@ const PATIENCE_MILLISECONDS = { alone: 200, shared: 5000 };
 function runsUserCode(job: Job): boolean {
   if (job.kind !== "fragment") return false;
   const { steps, sink } = job.fragment;
-  return !!job.transform?.portable || [...steps.flatMap(stepExpressions), ...sinkExpressions(sink)].some(hasClosure);
+  const { transform } = job;
+  if (transform && "portable" in transform && transform.portable) return true;
+  const ahead = transform?.kind === "window" ? windowExpressions(transform) : [];
+  return [...ahead, ...steps.flatMap(stepExpressions), ...sinkExpressions(sink)].some(hasClosure);
 }
 
 class WorkerTeam implements Team, Listener {

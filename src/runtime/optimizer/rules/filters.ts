@@ -1,10 +1,10 @@
-import { conjuncts, logical, object } from "../../expression/build.ts";
+import { conjuncts, logical, object, ROW } from "../../expression/build.ts";
 import { needOf } from "../../expression/needs.ts";
-import type { Expr } from "../../expression/nodes.ts";
-import { rowPath } from "../../expression/paths.ts";
+import type { Expr, Path } from "../../expression/nodes.ts";
+import { pathsRead, rowPath } from "../../expression/paths.ts";
 import type { Scope } from "../../expression/scope.ts";
 import { replaceRow } from "../../expression/substitute.ts";
-import { children, hasClosure, hasGuard } from "../../expression/traverse.ts";
+import { children, hasClosure, hasGuard, mapChildren } from "../../expression/traverse.ts";
 import { typeOf } from "../../expression/typing.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { callsClosure, scopeOver } from "../../plan/traverse.ts";
@@ -96,3 +96,16 @@ export const pushFilterThroughDistinct = pushingThrough((input) =>
     ? { translate: (test) => (isBlindToKeys(test, scopeOver(input)) ? test : undefined), rebuild: under(input) }
     : undefined,
 );
+
+/** A test of the columns that a window is grouped by keeps or drops whole groups, and so changes no other row. */
+export const pushFilterThroughWindow = pushingThrough((input) => {
+  if (input.kind !== "window" || input.key === undefined) return undefined;
+  const { value } = input.key;
+  const parts = value.kind === "object" || value.kind === "array" ? children(value) : [value];
+  const keys = parts.map(rowPath).flatMap((path) => (path ? [["row", ...path]] : []));
+  const isKey = (path: Path): boolean => keys.some((key) => key.every((name, index) => path[index] === name));
+  const onInput = (expr: Expr): Expr => (rowPath(expr)?.length === 1 ? ROW : mapChildren(expr, onInput));
+  const translate = (test: Expr): Expr | undefined =>
+    pathsRead(test).every(isKey) && isBlindToKeys(test, scopeOver(input)) ? onInput(test) : undefined;
+  return { translate, rebuild: under(input) };
+});

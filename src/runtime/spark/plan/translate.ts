@@ -113,11 +113,13 @@ const TRANSLATORS: PlanTable<[OpenScan], Frame> = {
     return unlessRefused(() => aggregate(plan, input)) ?? shippedAggregate(plan, input);
   },
   join: (plan, open) => {
+    if (plan.takesFirst) refuse("lookup", "it is not translated yet");
     const [left, right] = [translatePlan(plan.left, open), translatePlan(plan.right, open)];
     return unlessRefused(() => join(plan, left, right)) ?? shippedJoin(plan, left, right);
   },
   distinct: (plan, open) => distinct(plan, translatePlan(plan.input, open)),
   sort: (plan, open) => sort(plan, translatePlan(plan.input, open)),
+  window: () => refuse("a window, or a group's orderBy or limit", "it is not translated yet"),
   limit: ({ input, count }, open) => {
     const frame = translatePlan(input, open);
     // A plain limit gathers partitions in any order.

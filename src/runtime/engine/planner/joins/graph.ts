@@ -19,6 +19,7 @@ export interface Relation {
   readonly plan: Plan;
   /** How it joins the others. Any but "inner" has keys and tests of its own, and comes after the relations that they read. */
   readonly joinType: JoinType;
+  readonly takesFirst?: true;
   /** The left of each key reads other relations, and the right this one. */
   readonly keys: readonly JoinKey[];
   readonly tests: readonly Expr[];
@@ -81,13 +82,19 @@ class GraphBuilder {
   /** With `isOwn`, even an inner join's keys and tests stay with its right side. */
   addJoin(join: Join, addSide: (side: Plan) => Expr, isOwn = join.joinType !== "inner"): Expr {
     this.joins++;
-    const { joinType } = join;
+    const { joinType, takesFirst } = join;
     const left = addSide(join.left);
     const right = isOwn ? this.addRelation(join.right) : addSide(join.right);
     const keys = join.keys.map((key) => ({ ...key, left: this.on(key.left, left), right: this.on(key.right, right) }));
     const condition = this.on(join.condition, array([left, right]));
     if (isOwn) {
-      this.relations[this.relations.length - 1] = { plan: join.right, joinType, keys, tests: conjuncts(condition) };
+      this.relations[this.relations.length - 1] = {
+        plan: join.right,
+        joinType,
+        takesFirst,
+        keys,
+        tests: conjuncts(condition),
+      };
       const { fields } = this.type;
       const last = fields[fields.length - 1];
       if (joinType === "left") this.type = structType(fields.with(-1, { ...last, type: orMissing(last.type) }));

@@ -65,7 +65,7 @@ export async function probing(
   stages: Stages,
   mayRange: boolean,
 ): Promise<Flow> {
-  const { relation, joinType } = step;
+  const { relation, joinType, takesFirst } = step;
   const stage = await relations.keep(relation);
   const [as, build, isNumbered] = [`${relation}`, stages.reading(stage), relations.isNumbered(relation)];
   const [keepsProbeRows, keepsBuildRows] = [
@@ -98,7 +98,7 @@ export async function probing(
   const own = { name: as, type: orMissing(build.type, keepsProbeRows) };
   const type = structType(givesRows(step) ? [...earlier, own] : earlier);
   const keys = step.keys.map((key) => partOf(key, key.left));
-  const matches = andThen(flow, { kind: "probe", joinType, as, keys, bounds, condition, table, type });
+  const matches = andThen(flow, { kind: "probe", joinType, takesFirst, as, keys, bounds, condition, table, type });
   const work = ranges.length > 0 ? SEARCH_WEIGHT : step.fanOut;
   const pipelines = matches.pipelines.map((pipeline) => ({ ...pipeline, weight: (pipeline.weight + 1) * work }));
   if (keepsBuildRows) {

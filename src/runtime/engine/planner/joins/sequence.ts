@@ -10,6 +10,7 @@ import { type JoinGraph, relationsRead } from "./graph.ts";
 export interface JoinStep {
   readonly relation: number;
   readonly joinType: JoinType;
+  readonly takesFirst?: true;
   /** Over the graph's row. The right of each reads `relation`. */
   readonly keys: readonly JoinKey[];
   /** Those that decide what matches, and those that only rows with this relation can be put to. */
@@ -114,7 +115,7 @@ class SequenceBuilder {
   }
 
   join(relation: number): void {
-    const { joinType, tests: own } = this.facts.graph.relations[relation];
+    const { joinType, takesFirst, tests: own } = this.facts.graph.relations[relation];
     const keys = this.keysFor(relation, this.links);
     const fanOut = this.fanOutOf(relation, keys);
     this.joined.add(relation);
@@ -122,12 +123,13 @@ class SequenceBuilder {
     const matches = fanOut * selectivity([...own, ...ready], () => undefined);
     const factors: Partial<Record<JoinType, number>> = { inner: matches, semi: Math.min(1, matches), anti: 0.5 };
     this.cost += this.facts.sizes[relation] * BUILD_COST + this.rows * fanOut;
-    this.rows = Math.max(1, this.rows * (factors[joinType] ?? Math.max(1, matches)));
+    this.rows = Math.max(1, this.rows * (factors[joinType] ?? (takesFirst ? 1 : Math.max(1, matches))));
     // With one candidate a row, tests are quicker in passes of their own.
     const decides = joinType === "inner" && (keys.length === 0 || fanOut > 2);
     this.steps.push({
       relation,
       joinType,
+      takesFirst,
       keys,
       on: decides ? [...own, ...ready] : own,
       after: decides ? [] : ready,
@@ -183,7 +185,7 @@ const MIRRORED: Partial<Record<JoinType, JoinType>> = { inner: "inner", left: "r
 /** The one join of a pair with its sides swapped, if it has a mirror image. */
 export function swappedSequence(facts: Facts, { steps, rows }: Sequence): Sequence | undefined {
   const [step] = steps;
-  const joinType = steps.length === 1 && MIRRORED[step.joinType];
+  const joinType = steps.length === 1 && !step.takesFirst && MIRRORED[step.joinType];
   if (!joinType) return undefined;
   const keys = step.keys.map((key) => ({ ...key, left: key.right, right: key.left }));
   const [lefts, rights] = facts.sizes;

@@ -1,0 +1,144 @@
+import {
+  asc,
+  avg,
+  col,
+  collectList,
+  count,
+  type Dataset,
+  type Day,
+  type Decimal,
+  denseRank,
+  desc,
+  type Int,
+  lag,
+  lead,
+  max,
+  rank,
+  rolling,
+  rowNumber,
+  running,
+  session,
+  stddev,
+  sum,
+} from "clearset";
+import { expectTypeOf } from "vitest";
+import { frame, type Person, people, pets, rowOf } from "./fixtures.ts";
+
+interface Weather {
+  city: string;
+  date: Date;
+  day: Day;
+  high: number;
+  rain: number | null;
+  note?: string;
+  cost: Decimal<2>;
+}
+
+declare const weather: Dataset<Weather>;
+const byCity = weather.groupBy("city");
+
+const added = byCity.orderBy("date").withColumns({
+  n: rowNumber(),
+  place: denseRank(),
+  before: lag((w) => w.high),
+  after: lead("note", 2),
+  next: lead(col("day")),
+  wet: running(sum((w) => w.rain)),
+  paid: running(sum("cost")),
+  week: rolling(
+    { days: 7 },
+    avg((w) => w.high),
+  ),
+  spread: rolling({ rows: 7 }, stddev("high")),
+  notes: rolling(
+    { rows: 2 },
+    collectList((w) => w.note),
+  ),
+  normal: avg((w) => w.high),
+  spell: session((last, w) => +w.date - +last.date > 1000),
+  warm: (w) => w.high > 20,
+});
+rowOf(added.drop("city", "date", "day", "high", "rain", "note", "cost")).toEqualTypeOf<{
+  n: number;
+  place: number;
+  before: number | null;
+  after: string | null;
+  next: Day | null;
+  wet: number | null;
+  paid: Decimal<2>;
+  week: number;
+  spread: number | null;
+  notes: string[];
+  normal: number;
+  spell: number;
+  warm: boolean;
+}>();
+
+rowOf(
+  byCity
+    .orderBy(
+      desc((w) => w.high),
+      (w) => w.date,
+    )
+    .limit(3),
+).toEqualTypeOf<Weather>();
+rowOf(byCity.orderBy("date").agg({ highs: collectList("high") })).toEqualTypeOf<{ city: string; highs: number[] }>();
+rowOf(pets.withColumns({ id: lag((p) => p.pet), most: max("id") })).toEqualTypeOf<{
+  pet: string;
+  id: string | null;
+  most: Int;
+}>();
+rowOf(
+  pets
+    .groupByKey((p) => p.pet)
+    .orderBy((p) => p.id)
+    .withColumns({ place: rank() }),
+).toEqualTypeOf<{ id: Int; pet: string; place: number }>();
+
+// Spans of time, over each kind of sort key.
+const week = rolling({ days: 7 }, count());
+byCity.orderBy("day", "high").withColumns({ week });
+byCity.orderBy((w) => w.date).withColumns({ week });
+byCity.orderBy(desc("date")).withColumns({ week });
+byCity.orderBy(asc((w) => w.day)).withColumns({ week });
+byCity.orderBy(col("date")).withColumns({ week });
+frame
+  .groupBy("city")
+  .orderBy("date")
+  .withColumns({ week, before: lag((row) => row.high) });
+// @ts-expect-error A number is no time.
+byCity.orderBy("high", "date").withColumns({ week });
+// @ts-expect-error Nor is any string.
+byCity.orderBy(desc((w) => w.city)).withColumns({ week });
+// @ts-expect-error The same, written in place.
+byCity.orderBy(desc("high")).withColumns({
+  week: rolling(
+    { hours: 1 },
+    avg((w) => w.high),
+  ),
+});
+// @ts-expect-error There is no order.
+byCity.withColumns({ week });
+// @ts-expect-error Nor is there here.
+byCity.withColumns({ place: rank() });
+// @ts-expect-error Rows or a span, not both.
+rolling({ rows: 2, days: 1 }, count());
+// @ts-expect-error No such column.
+byCity.withColumns({ before: lag("low") });
+// @ts-expect-error Text has no sum.
+byCity.withColumns({ total: running(sum("city")) });
+// @ts-expect-error A window is no aggregate.
+byCity.agg({ n: rowNumber() });
+
+// Generic rows.
+export const numbered = <T>(rows: Dataset<T>) => rows.withColumns({ n: rowNumber() }).filter((row) => row.n > 1);
+expectTypeOf(numbered).toBeFunction();
+
+// Lookups.
+rowOf(pets.lookup("owner", people, (pet, person) => pet.id === person.id)).toEqualTypeOf<{
+  id: Int;
+  pet: string;
+  owner: Person | null;
+}>();
+// @ts-expect-error The name is taken.
+pets.lookup("pet", people, (pet, person) => pet.id === person.id);
