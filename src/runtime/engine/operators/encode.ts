@@ -1,17 +1,10 @@
 // Turns the runs of a write into a format's bytes, on all threads.
-import { openEncoder } from "#platform/files";
 import type { EncodeJob, Piece, Run } from "../../plan/sink.ts";
 import { Execution } from "../execution.ts";
 import { isLarge } from "../tasks/run-fragment.ts";
-import type { Runner } from "../tasks/runner.ts";
 import { progressOf } from "../tasks/scheduler.ts";
 
 const ENCODING_WEIGHT = 2;
-
-export async function encodeRunner(job: EncodeJob & { kind: "encode" }): Promise<Runner<Run, readonly Piece[]>> {
-  const encode = await openEncoder(job);
-  return { run: (run) => [encode(run)] };
-}
 
 /** Gives each run's pieces, in order. It aborts `query` at the end, in case that is still at work on a run. */
 export async function* encodeRuns(

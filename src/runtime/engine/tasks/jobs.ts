@@ -1,7 +1,7 @@
 import { concatRunner } from "../exchange/concat-job.ts";
-import { encodeRunner } from "../operators/encode.ts";
 import { indexRunner } from "../operators/join-index.ts";
 import { partitionJoinRunner } from "../operators/join-partition.ts";
+import { encodeRunner } from "./encode-job.ts";
 import { fragmentRunner } from "./fragment-job.ts";
 import type { JobContext, Runner } from "./runner.ts";
 
