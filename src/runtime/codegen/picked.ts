@@ -37,7 +37,7 @@ export function picked(expr: Expr, scope: Scope, type: Known, guarded: readonly 
     return fields?.every(([, value]) => value) ? { kind: "parts", type, fields: new Map(fields as never) } : undefined;
   }
   const guard = type?.absent ? guardOf(expr) : undefined;
-  const tested = guard && picked(guard.tested, scope, undefined, guarded);
+  const tested = guard && picked(guard.tested, scope, expr.kind === "logical" ? type : undefined, guarded);
   if (!guard || !type || !tested || tested.kind === "held") return undefined;
   const isTaken = guard.absence === "both" || guard.absence === String(absentValue(tested.type));
   if (!isTaken) return picked(guard.otherwise, scope, type, guarded);

@@ -1,9 +1,12 @@
 import { literal } from "../expression/build.ts";
 import type { Call } from "../expression/nodes.ts";
-import { compareRange, includesBytes, sameBytes } from "../vector/text.ts";
+import { use } from "../usage.ts";
+import { compareRange, includesBytes, sameBytes, skipsFor } from "../vector/text.ts";
 import type { Code } from "./code.ts";
 import { type FastPath, withArgs } from "./fast-paths.ts";
-import { absence, absentValue, type Range, rangeOf, type Value } from "./values.ts";
+import { requiredText } from "./required-text.ts";
+import type { Scope } from "./scope.ts";
+import { absence, absentValue, type Range, rangeOf, readPresent, unlessAbsent, type Value } from "./values.ts";
 
 /** Longer text is compared as a string. */
 const LONGEST_INLINED = 64;
@@ -28,6 +31,9 @@ const sized = ({ start, end }: Range, operator: string, text: Uint8Array, tests:
 const equals: TextTest = (range, text) => sized(range, "===", text, matchesAt(range, range.start, text));
 const differs: TextTest = (range, text, code) => `(!${equals(range, text, code)})`;
 
+const includes: TextTest = ({ bytes, start, end }, text, code) =>
+  `${code.value(includesBytes, "includes")}(${bytes()}, ${start}, ${end}, ${code.value(text)}, ${code.value(skipsFor(text))})`;
+
 /** UTF-8 and UTF-16 order the same way against ASCII. */
 const ordered =
   (operator: string): TextTest =>
@@ -47,8 +53,7 @@ const TESTS: Partial<Record<Call["name"], TextTest>> = {
   ">=": ordered(">="),
   "String#startsWith": (range, text) => sized(range, ">=", text, matchesAt(range, range.start, text)),
   "String#endsWith": (range, text) => sized(range, ">=", text, matchesAt(range, `${range.end} - ${text.length}`, text)),
-  "String#includes": ({ bytes, start, end }, text, code) =>
-    `${code.value(includesBytes, "includes")}(${bytes()}, ${start}, ${end}, ${code.value(text)})`,
+  "String#includes": includes,
 };
 
 const textOf = (code: Code, value: Value | undefined): Range | undefined =>
@@ -62,8 +67,30 @@ function sameColumns(call: Call, code: Code, values: readonly (Value | undefined
   return `(${call.name === "!==" ? "!" : ""}${code.value(sameBytes, "same")}(${args.join(", ")}))`;
 }
 
+/** A shorter run rules out too few strings to pay for its search. */
+const SHORTEST_SEARCHED = 3;
+const MOST_SEARCHED = 2;
+
+/** Decodes only the strings that hold the text which a match needs. */
+function screenedPattern({ args: [pattern, subject] }: Call, scope: Scope): string | undefined {
+  if (pattern.kind !== "constant" || !(pattern.value instanceof RegExp)) return undefined;
+  const { code } = scope;
+  const runs = requiredText(pattern.value).filter(({ length }) => length >= SHORTEST_SEARCHED);
+  const value = runs.length > 0 ? scope.resolve(subject) : undefined;
+  const range = textOf(code, value);
+  if (!value || !range) return undefined;
+  use("screened pattern");
+  const test = (text: string): string => `${code.value(pattern.value, "pattern")}.test(${text})`;
+  const screens = runs.slice(0, MOST_SEARCHED).map((run) => includes(range, new TextEncoder().encode(run), code));
+  const whenPresent = `(${[...screens, test(readPresent(code, value))].join(" && ")})`;
+  return unlessAbsent(code, value, test(String(absentValue(value.type))), whenPresent);
+}
+
 /** Tests a string on its bytes. */
 export const textPaths: FastPath = (expr, scope, emit) => {
+  if (expr.kind === "call" && expr.name === "RegExp#test" && !expr.propagatesNull && expr.args.length === 2) {
+    return screenedPattern(expr, scope);
+  }
   const test = expr.kind === "call" && !expr.propagatesNull && expr.args.length === 2 && TESTS[expr.name];
   if (!test) return undefined;
   const { code } = scope;

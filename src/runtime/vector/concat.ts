@@ -21,7 +21,7 @@ type Text = BytesVector | DictionaryVector;
 
 export interface ConcatOptions {
   readonly allocate: Allocate;
-  /** For a table, which keeps no bytes but its own and is worth making small. */
+  /** For a table, which is worth making small. */
   readonly isLasting?: boolean;
 }
 
@@ -47,8 +47,9 @@ function* concatArrays<T extends TypedArray>(
 
 /** Whether so many of the first strings differ that a dictionary of all would be too large. */
 function hardlyRepeats(entries: number, rowsSeen: number, most: number): boolean {
-  // Among n draws from d values, about n * n / 2d are repeats.
-  return entries > most || (rowsSeen >= 1 << 14 && (rowsSeen - entries + 8) * 8 * most < rowsSeen * rowsSeen);
+  // Among n draws from d values, about n * n / 2d are repeats, so long as n is less than d.
+  const isSample = rowsSeen >= 1 << 14 && rowsSeen <= most;
+  return entries > most || (isSample && (rowsSeen - entries + 8) * 8 * most < rowsSeen * rowsSeen);
 }
 
 /** One dictionary for all of `parts`, unless too few of their strings repeat. */
@@ -135,9 +136,12 @@ function* concatText(
   type: DataType,
   { allocate, isLasting }: ConcatOptions,
 ): Pausing<Text> {
-  const pointers = isLasting ? undefined : yield* concatPointers(parts, allocate);
+  const [[first]] = parts;
+  // A table may share another's dictionary, unless that would keep far more text alive than its own rows have.
+  const mayPoint = !isLasting || (first.kind === "dictionary" && first.entries.starts.length <= totalOf(parts));
+  const pointers = mayPoint ? yield* concatPointers(parts, allocate) : undefined;
   if (pointers) return pointers;
-  const mayRepeat = type.kind === "string" && (isLasting || parts[0][0].kind === "dictionary");
+  const mayRepeat = type.kind === "string" && (isLasting || first.kind === "dictionary");
   const dictionary = mayRepeat ? yield* dictionaryOf(parts, allocate) : undefined;
   if (dictionary) return isLasting ? { ...dictionary, entries: withId(dictionary.entries) } : dictionary;
   const packed = yield* packBytes(parts.map(withoutDictionary), allocate);

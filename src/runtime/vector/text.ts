@@ -19,11 +19,26 @@ export function sameBytes(a: DataView, start: number, end: number, b: DataView, 
   return true;
 }
 
-export function includesBytes(bytes: Uint8Array, start: number, end: number, part: Uint8Array): boolean {
-  for (let at = start; at + part.length <= end; at++) {
+/** By byte, how far a search for `part` may move on when that byte lies under the last of `part` (Horspool's rule). */
+export function skipsFor(part: Uint8Array): Int32Array {
+  const skips = new Int32Array(256).fill(part.length);
+  for (let at = 0; at < part.length - 1; at++) skips[part[at]] = part.length - 1 - at;
+  return skips;
+}
+
+export function includesBytes(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  part: Uint8Array,
+  skips: Int32Array,
+): boolean {
+  const last = part.length - 1;
+  if (last < 0) return true;
+  for (let at = (start + last) | 0; at < end; at = (at + skips[bytes[at]]) | 0) {
     let matched = 0;
-    while (matched < part.length && bytes[at + matched] === part[matched]) matched++;
-    if (matched === part.length) return true;
+    while (matched <= last && bytes[at - matched] === part[last - matched]) matched++;
+    if (matched > last) return true;
   }
   return false;
 }

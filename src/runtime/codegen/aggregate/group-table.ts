@@ -10,6 +10,7 @@ const MOST_DIRECT_BITS = 21;
 const SLOTS_A_ROW = 256;
 /** A sparser table has fewer collisions, which pays while it stays in the cache. */
 const MOST_SPARSE_SLOTS = 1 << 18;
+const MOST_CACHED_KEYS = 1 << 15;
 
 const each = <T>(width: number, make: (word: number) => T): T[] =>
   Array.from({ length: width }, (_, word) => make(word));
@@ -24,6 +25,17 @@ function writeKernel(width: number, isDirect: boolean): Code {
   code.prologue.push("let size = table.size | 0, added = table.added | 0;");
   if (isDirect)
     code.prologue.push(...each(width, (word) => `const least${word} = least[${word}], bits${word} = widths[${word}];`));
+  const hashOf = (wordAt: (word: number) => string): string =>
+    each(width, wordAt).reduce((hash, word) => `${code.value(mix, "mix")}(${hash}, ${word})`, "0");
+  if (!isDirect) {
+    // Loops with no branch have many loads in flight at once, and leave the slots and keys in the cache.
+    const slot = `${code.value(slotOf, "slotOf")}(${hashOf((word) => `words[${word * LANE_LENGTH} + row | 0]`)}, shift)`;
+    const rows = "for (let row = k; row < count; row = row + 1 | 0)";
+    code.prologue.push(
+      `if (size > ${MOST_CACHED_KEYS}) { let seen = 0; ${rows} ids[row] = slots[${slot} | 0];`,
+      `${rows} seen ^= ${keyAt("(ids[row] - ((0 - ids[row] | 0) >>> 31) | 0)", 0)}; ids[k] = seen; }`,
+    );
+  }
   const body = code.capture(() => {
     for (const line of each(width, (word) => `const word${word} = words[${word * LANE_LENGTH} + k | 0];`))
       code.line(line);
@@ -35,7 +47,7 @@ function writeKernel(width: number, isDirect: boolean): Code {
       );
       code.line("let id = slots[slot];");
     } else {
-      const hash = each(width, Number).reduce((hash, word) => `${code.value(mix, "mix")}(${hash}, word${word})`, "0");
+      const hash = hashOf((word) => `word${word}`);
       const differs = each(width, (word) => `${keyAt("id - 1", word)} !== word${word}`).join(" || ");
       code.line(`let slot = ${code.value(slotOf, "slotOf")}(${hash}, shift) | 0, id = slots[slot];`);
       code.line(`while (id !== 0 && (${differs})) id = slots[slot = slot + 1 & mask];`);

@@ -21,6 +21,8 @@ export interface KeyFilter {
 }
 
 const MOST_BITMAP_BITS = 1 << 26;
+/** A bitmap of this size stays in the cache, however few keys it has. */
+const SMALL_BITMAP_BITS = 1 << 23;
 const BITMAP_BITS_A_KEY = 4096;
 const BLOOM_BITS_A_KEY = 16;
 
@@ -30,7 +32,7 @@ export function filterLayout(
   range: DigestRange | undefined,
 ): Omit<KeyFilter, "words"> & { length: number } {
   const span = range && Math.max(0, range.greatest - range.least + 1);
-  if (span !== undefined && span <= Math.min(MOST_BITMAP_BITS, keys * BITMAP_BITS_A_KEY))
+  if (span !== undefined && span <= Math.min(MOST_BITMAP_BITS, Math.max(SMALL_BITMAP_BITS, keys * BITMAP_BITS_A_KEY)))
     return { range, length: (span >> 5) + 1 };
   const shift = shiftFor((keys * BLOOM_BITS_A_KEY) / 32);
   return { range, shift, length: 2 ** (32 - shift) };

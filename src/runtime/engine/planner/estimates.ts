@@ -1,6 +1,7 @@
 // How many rows each node gives, and what its columns hold. Estimates steer the order of joins, and never a result.
 import { fileStatistics } from "#platform/files";
 import { conjuncts, field, object, ROW } from "../../expression/build.ts";
+import { sameExpr } from "../../expression/equal.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
 import { nodesOf } from "../../plan/inputs.ts";
@@ -137,7 +138,12 @@ const ESTIMATES: PlanTable<[Estimates, ReadonlyMap<Plan, Statistics>], Estimate>
       plan.keys.map(({ value }) => value),
     );
     const row = object(plan.keys.map(({ name, value }) => [name, value]));
-    return { rows, unfiltered, column: (expr) => input.column(translated(expr, row, rowType(plan.input))) };
+    const counts = plan.aggregates.filter(({ function: { kind } }) => kind === "count" || kind === "countDistinct");
+    const column = (expr: Expr): BaseColumn | undefined =>
+      counts.some(({ name }) => sameExpr(expr, field(ROW, name)))
+        ? { statistics: { isWhole: true, lacksNegativeZero: true }, rows }
+        : input.column(translated(expr, row, rowType(plan.input)));
+    return { rows, unfiltered, column };
   },
   mapGroups: (plan, of) => opaque(of(plan.sides[0].input).rows),
   join: ofJoin,
