@@ -1,3 +1,4 @@
+import { DAY } from "../../expression/date-text.ts";
 import type { DataType } from "../../schema/types.ts";
 import type { DictionaryMemo } from "../../vector/dictionary.ts";
 import { BytesIndex } from "../../vector/keys/bytes-index.ts";
@@ -63,6 +64,12 @@ export class KeyWords {
       const [low, high] = wordsOfBigint(code, part);
       const name = code.constant(present(low));
       return [name, present(`${high} ^ ${name} >> 31`)];
+    }
+    if (part.type.kind === "timestamp") {
+      // Dates are often whole days, which lie close together once they are counted so.
+      const time = code.constant(present(numberOf(code, part.value)));
+      const day = code.constant(`${time} / ${DAY} | 0`);
+      return [day, `${time} === ${time} ? ${time} - ${day} * ${DAY} | 0 : ${DAY}`];
     }
     if (part.kind === "number") {
       if (isInteger(part)) return [present(numberOf(code, part.value))];
