@@ -45,7 +45,9 @@ async function race(url: string): Promise<void> {
     ours.push([(await query.collect())[0].total, performance.now() - start]);
   }
   await spark.close();
-  const theirs: typeof ours = JSON.parse(execFileSync(sparkPython(), ["-c", PYTHON, url, TEXTS], { encoding: "utf8" }));
+  const theirs: typeof ours = JSON.parse(
+    execFileSync(sparkPython(), ["-W", "ignore", "-c", PYTHON, url, TEXTS], { encoding: "utf8" }),
+  );
   if (new Set([...ours, ...theirs].map(([total]) => total)).size > 1) throw new Error("The answers differ.");
   // The first run of each warms the server up.
   const [shipped, udf] = [ours, theirs].map((runs) => ROWS / 1000 / median(runs.slice(1).map(([, time]) => time)));

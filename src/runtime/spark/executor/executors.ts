@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { executorProgram } from "../../../generated/executor.ts";
-import { DOUBLE, tupleType } from "../../schema/build.ts";
+import { DOUBLE } from "../../schema/build.ts";
 import type { Connection } from "../client/connection.ts";
 import { execute } from "../client/execution.ts";
 import type { DataTypeMessage, Relation } from "../client/messages.ts";
@@ -103,7 +103,7 @@ export class Executors {
 
   async #probe(signal: AbortSignal | undefined): Promise<SparkError | undefined> {
     const outputs = [{ value: { kind: "row" } as const, type: DOUBLE }];
-    const task: Task = { input: DOUBLE, output: tupleType([DOUBLE]), work: { kind: "rows", outputs } };
+    const task: Task = { input: DOUBLE, output: DOUBLE, work: { kind: "rows", outputs } };
     const one = named({ range: { end: 1, step: 1, numPartitions: 1 } }, [["value", "1D"]]);
     const root = this.relation(one, ["value"], task, structOf([["value", arrowType(task.output)]]));
     try {

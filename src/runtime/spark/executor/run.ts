@@ -56,7 +56,8 @@ function* mapRows(outputs: readonly Output[], batches: Batches): Generator<unkno
       }
     };
   });
-  for (const rows of batches) yield rows.map((row) => steps.map((step) => step(row)));
+  const resultOf = steps.length === 1 ? steps[0] : (row: unknown) => steps.map((step) => step(row));
+  for (const rows of batches) yield rows.map((row) => resultOf(row));
 }
 
 type Member = readonly [position: bigint, row: readonly [key: unknown, ...sides: ([unknown] | null)[]]];

@@ -30,7 +30,7 @@ interface Calls extends Placed {
 }
 
 export type Work =
-  /** A tuple of `outputs` for each row. */
+  /** For each row, a tuple of `outputs`; or the only one as it is, which is faster to write. */
   | { readonly kind: "rows"; readonly outputs: readonly Output[] }
   | ({ readonly kind: "partition" } & Calls)
   /**

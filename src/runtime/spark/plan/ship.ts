@@ -113,7 +113,7 @@ export function compute(frame: Frame, type: DataType, wanted: readonly Wanted[],
   if (outputs.length === 0) return [frame, natives as Value[]];
   const task: Task = {
     input: narrowType(resolved(type), mergeNeeds(outputs.map(({ value }) => needOf(value)))),
-    output: tupleType(outputs.map((output) => output.type)),
+    output: outputs.length === 1 ? resolved(outputs[0].type) : tupleType(outputs.map((output) => output.type)),
     work: { kind: "rows", outputs },
   };
   const done = runTask(
@@ -121,7 +121,8 @@ export function compute(frame: Frame, type: DataType, wanted: readonly Wanted[],
     task,
     tuple([keepsRow ? frame.row : UNDEFINED, ...natives.map((value) => value ?? UNDEFINED)]),
   );
-  const [[row, ...kept], [...results]] = partsOf(done.row).map(partsOf);
+  const [passed, result] = partsOf(done.row);
+  const [[row, ...kept], results] = [partsOf(passed), outputs.length === 1 ? [result] : [...partsOf(result)]];
   return [{ ...done, row }, natives.map((value, index) => (value ? kept[index] : (results.shift() as Value)))];
 }
 

@@ -1,5 +1,6 @@
 import { constructFunction } from "../../../encoder/construct.ts";
 import { toBuffer } from "../../../encoder/objects.ts";
+import { decodeText } from "../../../encoder/row/text.ts";
 import type { DataType, StructType } from "../../../schema/types.ts";
 import type { BytesVector, Vector } from "../../../vector/batch.ts";
 import { textsIn } from "./bytes.ts";
@@ -11,7 +12,7 @@ const decodedEntries = new WeakMap<BytesVector, (string | undefined)[]>();
 
 function textReader({ bytes, starts, ends }: BytesVector): (row: number) => string {
   const decode = textsIn(bytes);
-  return (row) => decode(starts[row], ends[row]);
+  return (row) => decodeText(bytes, starts[row], ends[row] - starts[row]) ?? decode(starts[row], ends[row]);
 }
 
 function presentReader(vector: Vector, type: DataType): Reader {
@@ -41,7 +42,11 @@ function presentReader(vector: Vector, type: DataType): Reader {
   const fields = (type as StructType).fields.map((field) =>
     valueReader(vector.children.get(field.name) as Vector, field.type),
   );
-  return (row) => construct(...fields.map((read) => read(row)));
+  const values: unknown[] = [];
+  return (row) => {
+    for (let index = 0; index < fields.length; index++) values[index] = fields[index](row);
+    return construct(...values);
+  };
 }
 
 /** A function from a row's number to its decoded value. */
