@@ -139,11 +139,12 @@ describe("quantiles", () => {
 
   test("they are selected on several threads, and their rows spill", async () => {
     const query = () =>
-      range(0, 2000)
-        .groupByKey((n) => n % 50)
+      range(0, 400)
+        .groupByKey((n) => n % 10)
         .agg({ m: median((n) => n) });
     const text = await inMode("spilling", () => query().explain({ analyze: true }));
     expect(text).toContain("quantiles by selection");
+    expect(text).toContain("ranges by table");
     expect(text).toContain("spilled:");
     expect(text).not.toContain("may have effects");
   });

@@ -34,16 +34,17 @@ function insertionSort(values: Float64Array, from: number, to: number): void {
   }
 }
 
+const middleOf = (a: number, b: number, c: number): number => Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+
 /** Puts the value of `rank` in its sorted place, with none greater before it and none less after it. */
-function select(values: Float64Array, count: number, rank: number): void {
-  let from = 0;
-  let to = count;
-  for (let tries = 3 * (32 - Math.clz32(count)); to - from > FEW; tries--) {
+function select(values: Float64Array, start: number, stop: number, rank: number): void {
+  let from = start;
+  let to = stop;
+  for (let tries = 3 * (32 - Math.clz32(to - from)); to - from > FEW; tries--) {
     // Pivots that keep missing would take quadratic time.
     if (tries === 0) return void values.subarray(from, to).sort();
     const quarter = (to - from) >>> 2;
-    const [a, b, c] = [values[from + quarter], values[from + 2 * quarter], values[from + 3 * quarter]];
-    const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+    const pivot = middleOf(values[from + quarter], values[from + 2 * quarter], values[from + 3 * quarter]);
     const end = partitionBelow(values, from, to, pivot);
     if (rank < end) to = end;
     else from = end > from ? end : partitionEqual(values, from, to, pivot);
@@ -52,58 +53,34 @@ function select(values: Float64Array, count: number, rank: number): void {
   insertionSort(values, from, to);
 }
 
-/** Numbers to take quantiles of. NaN is the greatest, as it is in a sort. */
-export class Sample {
-  /** All but the NaNs. */
-  private values = new Float64Array(64);
-  private count = 0;
-  private nans = 0;
-
-  get isEmpty(): boolean {
-    return this.count + this.nans === 0;
+/** Moves the NaNs of a range out of it, and gives where the rest end. */
+function withoutNaN(values: Float64Array, from: number, to: number): number {
+  let end = to;
+  for (let at = to - 1; at >= from; at--) {
+    if (!Number.isNaN(values[at])) continue;
+    values[at] = values[--end];
+    values[end] = Number.NaN;
   }
+  return end;
+}
 
-  clear(): void {
-    this.count = this.nans = 0;
-  }
-
-  /** Adds those of `source` at the places `from` to `to` of `order`, or with no order at those places, unless they are null. */
-  add(source: ArrayLike<number>, from: number, to: number, order?: Int32Array, nulls?: Uint8Array): void {
-    if (this.count + to - from > this.values.length) {
-      const held = this.values.subarray(0, this.count);
-      this.values = new Float64Array(Math.max(this.count * 2, this.count + to - from));
-      this.values.set(held);
-    }
-    const { values } = this;
-    let { count } = this;
-    for (let at = from; at < to; at++) {
-      const row = order ? order[at] : at;
-      if (nulls && nulls[row] !== 0) continue;
-      const value = source[row];
-      if (Number.isNaN(value)) this.nans++;
-      else values[count++] = value;
-    }
-    this.count = count;
-  }
-
-  /** Linear between the two values around the position `(size - 1) * fraction`. It is never -0, so order does not matter. */
-  quantile(fraction: number): number {
-    const { values, count } = this;
-    const position = (count + this.nans - 1) * fraction;
-    if (Math.ceil(position) >= count) return Number.NaN;
-    const rank = Math.floor(position);
-    select(values, count, rank);
-    const low = values[rank] + 0;
-    if (rank === position) return low;
-    let high = Number.POSITIVE_INFINITY;
-    for (let at = rank + 1; at < count; at++) if (values[at] < high) high = values[at];
-    const share = position - rank;
-    return Number.isFinite(high - low) ? low + (high - low) * share : low * (1 - share) + high * share;
-  }
+/**
+ * Linear between the two values around the position `(size - 1) * fraction` of a range, which it reorders. NaN is the
+ * greatest, as it is in a sort. The result is never -0, so no order of the values changes it.
+ */
+export function quantileIn(values: Float64Array, from: number, to: number, fraction: number): number {
+  const position = (to - from - 1) * fraction;
+  const end = withoutNaN(values, from, to);
+  if (from + Math.ceil(position) >= end) return Number.NaN;
+  const [rank, share] = [from + Math.floor(position), position % 1];
+  select(values, from, end, rank);
+  const low = values[rank] + 0;
+  if (share === 0) return low;
+  let high = Number.POSITIVE_INFINITY;
+  for (let at = rank + 1; at < end; at++) if (values[at] < high) high = values[at];
+  return Number.isFinite(high - low) ? low + (high - low) * share : low * (1 - share) + high * share;
 }
 
 export function quantileOf(numbers: readonly number[], fraction: number): number | null {
-  const sample = new Sample();
-  sample.add(numbers, 0, numbers.length);
-  return sample.isEmpty ? null : sample.quantile(fraction);
+  return numbers.length === 0 ? null : quantileIn(new Float64Array(numbers), 0, numbers.length, fraction);
 }

@@ -1,73 +1,99 @@
-// The quantiles of each group of a morsel. It holds the numbers of one group at a time, and builds no objects.
-import { Sample } from "../../expression/quantile.ts";
+// The quantiles of each group of a morsel. Its groups are numbered without gaps, so a counting sort brings a column's
+// numbers together. It holds one column at a time, and builds no objects.
+import { quantileIn } from "../../expression/quantile.ts";
+import type { Pausing } from "../../pausing.ts";
 import type { DataType } from "../../schema/types.ts";
 import { use } from "../../usage.ts";
 import type { Batch, FixedVector, Input } from "../../vector/batch.ts";
+import { Workspace } from "../../vector/buffers.ts";
 import { childOf, structOf } from "../../vector/vectors.ts";
 
-/** Takes rows whose field `row` has a `group` number and columns of numbers, with each group's rows adjacent. */
+/** Takes rows whose field `row` has a `group` number and columns of numbers, in any order. */
 export interface QuantilesTransform {
   readonly kind: "quantiles";
   readonly input: DataType;
-  /** It calls no function. */
-  readonly portable?: undefined;
   /** All rows are the group 0, which is there even if no row is. */
   readonly isOneGroup: boolean;
   /** It gives `{ group }` and these, each null for a group with no numbers in `column`. */
   readonly quantiles: readonly { readonly name: string; readonly column: string; readonly fraction: number }[];
 }
 
-function endOfRun(groups: FixedVector["values"], from: number, { length, order }: Input): number {
-  const group = groups[order ? order[from] : from];
-  let end = from + 1;
-  while (end < length && groups[order ? order[end] : end] === group) end++;
-  return end;
+type Inputs = () => Iterable<Input | undefined>;
+
+/** The groups of a morsel: the number of the first, and where each one's rows would start if they were in order. */
+interface Layout {
+  readonly first: number;
+  readonly starts: Int32Array;
 }
 
-function nullable(numbers: readonly (number | null)[]): FixedVector {
-  const [values, nulls] = [new Float64Array(numbers.length), new Uint8Array(numbers.length)];
-  for (const [row, number] of numbers.entries()) {
-    if (number === null) nulls[row] = 1;
-    else values[row] = number;
+const columnOf = ({ vector }: Input, name: string): FixedVector => childOf(childOf(vector, "row"), name) as FixedVector;
+const groupsIn = (input: Input): Int32Array => columnOf(input, "group").values as Int32Array;
+
+function widen(bounds: Int32Array, groups: Int32Array, length: number): void {
+  let least = bounds[0];
+  let greatest = bounds[1];
+  for (let row = 0; row < length; row++) {
+    if (groups[row] < least) least = groups[row];
+    if (groups[row] > greatest) greatest = groups[row];
+  }
+  bounds[0] = least;
+  bounds[1] = greatest;
+}
+
+function tally(counts: Int32Array, groups: Int32Array, length: number, offset: number): void {
+  for (let row = 0; row < length; row++) counts[groups[row] + offset]++;
+}
+
+function* layoutOf(inputs: Inputs, isOneGroup: boolean): Pausing<Layout> {
+  const bounds = isOneGroup ? Int32Array.of(0, 0) : Int32Array.of(2 ** 31 - 1, -1);
+  for (const input of isOneGroup ? [] : inputs()) yield void (input && widen(bounds, groupsIn(input), input.length));
+  const [first, last] = bounds;
+  const starts = new Int32Array(Math.max(0, last - first + 1) + 1);
+  for (const input of inputs()) {
+    if (input && isOneGroup) starts[1] += input.length;
+    else if (input) tally(starts, groupsIn(input), input.length, 1 - first);
+    yield;
+  }
+  for (let group = 1; group < starts.length; group++) starts[group] += starts[group - 1];
+  return { first, starts };
+}
+
+/** Appends each number to those of its group, which end at `ends`. */
+function scatter(input: Input, column: string, first: number, ends: Int32Array, target: Float64Array): void {
+  const { values, nulls } = columnOf(input, column);
+  const groups = groupsIn(input);
+  const { length } = input;
+  for (let row = 0; row < length; row++) {
+    if (nulls === undefined || nulls[row] === 0) target[ends[groups[row] - first]++] = values[row] as number;
+  }
+}
+
+function selected(numbers: Float64Array, starts: Int32Array, ends: Int32Array, fraction: number): FixedVector {
+  const [values, nulls] = [new Float64Array(ends.length), new Uint8Array(ends.length)];
+  for (let group = 0; group < ends.length; group++) {
+    if (ends[group] === starts[group]) nulls[group] = 1;
+    else values[group] = quantileIn(numbers, starts[group], ends[group], fraction);
   }
   return { kind: "fixed", values, nulls };
 }
 
 export function quantilesOfGroups({ quantiles, isOneGroup }: QuantilesTransform) {
-  const samples = new Map(quantiles.map(({ column }) => [column, new Sample()]));
-  const sampleOf = quantiles.map(({ column }) => samples.get(column) as Sample);
-
-  return function* (inputs: () => Iterable<Input | undefined>): Generator<Batch | undefined> {
+  return function* (inputs: Inputs): Generator<Batch | undefined> {
     use("quantiles by selection");
-    const groups: number[] = [];
-    const results = quantiles.map((): (number | null)[] => []);
-    const endGroup = (): void => {
-      for (let index = 0; groups.length > 0 && index < quantiles.length; index++)
-        results[index].push(sampleOf[index].isEmpty ? null : sampleOf[index].quantile(quantiles[index].fraction));
-      for (const sample of sampleOf) sample.clear();
-    };
-    for (const input of inputs()) {
-      if (input) {
-        const columnOf = (name: string): FixedVector => childOf(childOf(input.vector, "row"), name) as FixedVector;
-        const numbers = columnOf("group").values;
-        const columns = [...samples].map(([name, sample]) => ({ sample, ...columnOf(name) }));
-        for (let from = 0, to = 0; from < input.length; from = to) {
-          const group = numbers[input.order ? input.order[from] : from] as number;
-          if (group !== groups.at(-1)) {
-            endGroup();
-            groups.push(group);
-          }
-          to = endOfRun(numbers, from, input);
-          for (const { sample, values, nulls } of columns)
-            sample.add(values as Float64Array, from, to, input.order, nulls);
-        }
+    const { first, starts } = yield* layoutOf(inputs, isOneGroup);
+    const [length, workspace] = [starts.length - 1, new Workspace()];
+    const numbers = workspace.allocate(Float64Array, starts[length]);
+    const groups = new Int32Array(length).map((_, index) => first + index);
+    const columns = new Map<string, FixedVector>([["group", { kind: "fixed", values: groups }]]);
+    for (const column of new Set(quantiles.map((each) => each.column))) {
+      const ends = starts.slice(0, length);
+      for (const input of inputs()) yield void (input && scatter(input, column, first, ends, numbers));
+      for (const { name, fraction } of quantiles.filter((each) => each.column === column)) {
+        columns.set(name, selected(numbers, starts, ends, fraction));
+        yield;
       }
-      yield;
     }
-    if (isOneGroup) groups[0] = 0;
-    endGroup();
-    const columns = quantiles.map(({ name }, index) => [name, nullable(results[index])] as const);
-    const vector = structOf([["group", { kind: "fixed", values: new Float64Array(groups) }], ...columns]);
-    if (groups.length > 0) yield { length: groups.length, vector };
+    workspace.close();
+    if (length > 0) yield { length, vector: structOf(columns) };
   };
 }

@@ -47,7 +47,8 @@ async function rangesOf(
 async function sortedFeed(exchange: Exchange, sort: Sort, scope: StageScope): Promise<MorselFeed> {
   const { length } = exchange;
   const ranges = await rangesOf(exchange.slices, exchange, sort, true, scope);
-  const morsels = ranges.map((slices, number): PlacedMorsel => ({ number, slices, sortedBy: sort.keys }));
+  const sortedBy = sort.leavesRangesUnsorted ? undefined : sort.keys;
+  const morsels = ranges.map((slices, number): PlacedMorsel => ({ number, slices, sortedBy }));
   return { morsels, rows: () => length * 4, isWork: true };
 }
 

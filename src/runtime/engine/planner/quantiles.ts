@@ -1,6 +1,6 @@
 // An aggregate with quantiles, which need all of a group's values at once. The other aggregates run as usual, and their
-// groups are numbered. Each row finds its group's number by a join, a sort by that number brings a group's values
-// together, and a last join hands each group its quantiles. So it runs on all threads and spills just as those do.
+// groups are numbered. Each row finds its group's number by a join, the rows are cut into ranges of those numbers
+// as for a sort, and a last join hands each group its quantiles. So it runs on all threads and spills just as those do.
 import { field, literal, object, ROW } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
 import type { Aggregate, AggregateColumn, GroupKey, Typed } from "../../plan/nodes.ts";
@@ -49,7 +49,7 @@ export function withQuantiles(
       ? sortedRows(
           andThen(lookUp(rows, keys, groups, ownKeys, stages), project(member(field(FOUND, "ordinal"), SEEKER))),
           [ascending(field(ROW, "group"))],
-          { keepsTogether: true, node },
+          { keepsTogether: true, leavesRangesUnsorted: true, node },
           stages,
         )
       : stages.through(andThen(rows, project(together([{ ...member(literal(0), ROW), name: "row" }]))), {
@@ -60,7 +60,7 @@ export function withQuantiles(
         });
   const group = ownField({ name: "group", type: DOUBLE });
   const type = structType([
-    { name: "group", type: DOUBLE },
+    { name: "group", type: INT },
     ...quantiles.map(({ name }) => ({ name, type: orAbsent(DOUBLE, "null") })),
   ]);
   const transform = { kind: "quantiles", input: members.type, isOneGroup: keys.length === 0, quantiles } as const;

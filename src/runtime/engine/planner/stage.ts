@@ -75,6 +75,8 @@ export type Finish =
         readonly keys: readonly KeyColumn[];
         readonly limit?: number;
         readonly keepsTogether?: true;
+        /** The morsels come in order, but the rows within each do not. */
+        readonly leavesRangesUnsorted?: true;
       }
     /** They are cut into `count` partitions: of even size, or by merging neighbours, or as they are, each one morsel. */
     | {

@@ -8,8 +8,9 @@ import type { Batch } from "../../vector/batch.ts";
 import { Workspace } from "../../vector/buffers.ts";
 import { VectorBuilder } from "../../vector/builders.ts";
 import { scramble } from "../../vector/keys/hash.ts";
-import { type PartedBatch, Reorderer } from "../exchange/scatter.ts";
+import { orderByPart, type PartedBatch, Reorderer } from "../exchange/scatter.ts";
 import { load, rowsIn, type Slice } from "../exchange/slices.ts";
+import { plainNumbers, RangeTable } from "./range-table.ts";
 import { columnsIn, type KeyColumn, type KnownRanks, Sorter } from "./sorter.ts";
 
 export interface SplitSpec {
@@ -68,21 +69,41 @@ export class RangeSplitter {
   private readonly keys: VectorBuilder;
   private readonly rows: Reorderer;
   private readonly ranks: KnownRanks = new Map();
+  private readonly table: RangeTable | undefined;
   private morsel = 0;
 
   constructor(spec: SplitSpec, type: DataType, workspace: Workspace) {
     this.spec = spec;
     this.keys = new VectorBuilder(keyType(type, spec.keys), { workspace });
     this.rows = new Reorderer(type, workspace);
+    const numbers = spec.keys.length === 1 ? plainNumbers(columnsIn(spec.splitters, spec.keys)[0]) : undefined;
+    this.table = numbers && RangeTable.of(numbers.subarray(0, spec.splitters.length));
   }
 
   startMorsel(morsel: number): void {
     this.morsel = morsel;
   }
 
+  private lookedUp(batch: Batch): PartedBatch | undefined {
+    const { keys, lastMorsels } = this.spec;
+    const numbers = this.table && plainNumbers(columnsIn(batch, keys)[0]);
+    if (!this.table || !numbers || lastMorsels.some((last) => last < this.morsel)) return undefined;
+    use("ranges by table");
+    const [{ length }, spare] = [batch, new Workspace()];
+    const [ranges, order] = [spare.allocate(Int32Array, length), spare.allocate(Int32Array, length)];
+    const bounds = new Int32Array(lastMorsels.length + 2);
+    this.table.find(numbers, length, ranges);
+    orderByPart(ranges, length, bounds, order);
+    const vector = this.rows.reordered(batch, order, length);
+    spare.close();
+    return { length, vector, parts: { first: 0, bounds } };
+  }
+
   *arrange(batch: Batch): Generator<PartedBatch | undefined> {
     const { splitters, lastMorsels, keys } = this.spec;
     use("range partitions");
+    const lookedUp = this.lookedUp(batch);
+    if (lookedUp) return yield lookedUp;
     const appendSplitters = (isBefore: boolean): void => {
       const positions = Int32Array.from(
         [...lastMorsels.keys()].filter((index) => lastMorsels[index] < this.morsel === isBefore),
