@@ -1,5 +1,5 @@
 // The H2O db-benchmark's questions. As there, each engine keeps its whole result as a table, which is checked afterwards.
-import { avg, corr, count, type Dataset, max, median, min, read, stddev, sum } from "clearset";
+import { avg, corr, count, type Dataset, desc, max, median, min, read, stddev, sum } from "clearset";
 import { type Big, type Grouped, groupedCsv, joinCsvs, type Left, type Medium, type Small } from "../data/h2o.ts";
 import { numberOption, Tally } from "../harness.ts";
 import { duck, duckValues, pl, quoted } from "../peers.ts";
@@ -115,6 +115,13 @@ await ask(
   () => by("id3").agg(v1.max().sub(v2.min()).alias("spread")),
 );
 await ask(
+  "group 8: the top 2 of many groups",
+  ["v3"],
+  () => g.groupBy("id6").orderBy(desc("v3")).limit(2).select("id6", "v3"),
+  "SELECT id6, v3 FROM g QUALIFY row_number() OVER (PARTITION BY id6 ORDER BY v3 DESC) <= 2",
+  () => by("id6").agg(v3.sort(true).head(2)).explode("v3"),
+);
+await ask(
   "group 9: a squared correlation by two keys",
   ["r2"],
   () =>
@@ -200,4 +207,4 @@ await ask(
   "SELECT x.*, b.id1 AS otherId1, b.id2 AS otherId2, b.id4 AS otherId4, b.id5 AS otherId5, b.id6 AS otherId6, v2 FROM x JOIN big b USING (id3)",
   joined("big", "id3"),
 );
-tally.print(`H2O, ${rows} rows, the questions with sums, means, ranges and joins`);
+tally.print(`H2O, ${rows} rows`);
