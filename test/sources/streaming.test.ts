@@ -95,7 +95,8 @@ test.each(FORMATS)("%s has the same bytes when workers encode it, and two stream
   const alone = await bytesOn({ threads: 1 });
   const sent = vi.spyOn(Helper.prototype, "send");
   expect(await bytesOn({ threads: 2, callerWorks: false })).toEqual(alone);
-  expect(sent.mock.calls.some(([{ job }]) => job?.kind === "encode")).toBe(true);
+  // Flat Arrow costs less to encode than to copy between threads.
+  expect(sent.mock.calls.some(([{ job }]) => job?.kind === "encode")).toBe(format !== "arrow");
   sent.mockRestore();
   expect(await read[format](alone[1], { encoder }).collect()).toEqual(await table(ROWS).orderBy("name").collect());
 });

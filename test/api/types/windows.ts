@@ -110,8 +110,8 @@ frame
 byCity.orderBy("high", "date").withColumns({ week });
 // @ts-expect-error Nor is any string.
 byCity.orderBy(desc((w) => w.city)).withColumns({ week });
-// @ts-expect-error The same, written in place.
 byCity.orderBy(desc("high")).withColumns({
+  // @ts-expect-error The same, written in place.
   week: rolling(
     { hours: 1 },
     avg((w) => w.high),
