@@ -34,7 +34,7 @@ export const tuning = {
   optimize: true,
   batchRows: 65_536,
   splitBytes: 4 << 20,
-  /** Is shown the result of each of the optimizer's passes, and what went in. */
+  /** Is shown the result of each of the optimizer's rules and passes, and what went in. */
   checkPlan: undefined as ((plan: object, before: object) => void) | undefined,
   /** False leaves every task that can be shared to the workers. */
   callerWorks: true,

@@ -72,7 +72,9 @@ function applying(rules: readonly Rule[]): (plan: Plan) => Plan {
       const node = mapInputs(plan, rewrite);
       for (const rule of rules) {
         const better = rule(node);
-        if (better) return rewrite(better);
+        if (!better) continue;
+        tuning.checkPlan?.(better, node);
+        return rewrite(better);
       }
       settled.add(node);
       return node;
