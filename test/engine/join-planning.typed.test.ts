@@ -14,6 +14,7 @@ import {
   STEPS,
 } from "./join-steps.typed.ts";
 import { groupsOf, keyText, seeded } from "./modes.ts";
+import { checkPlan } from "./plan-checker.ts";
 
 const CHAINS = Number(process.env.JOIN_CHAINS ?? 25);
 const MOST_ROWS = 300;
@@ -124,10 +125,29 @@ test.each(Array.from({ length: CHAINS }, (_, seed) => seed))(
     for (const [index, joins] of ["cheapest", "written", "free"].entries()) {
       // Each strategy meets each place within three chains.
       for (const place of [PLACES[0], PLACES[1 + ((seed + index) % 3)]]) {
-        const mode = { joins, ...place };
+        const mode = { joins, ...place, checkPlan };
         const rows = await tuned(mode, () => query.collect()).catch((error) => error.stack);
         expect(rows, `${steps}, with ${JSON.stringify(mode)}`).toStrictEqual(loops.rows);
       }
     }
+  },
+);
+
+test("the chains reach each of the planner's choices", async () => {
+  let stages = "";
+  for (let seed = 0; seed < 25; seed++) stages += await tuned({ joins: "free" }, () => chainOf(seed).query.explain());
+  for (const choice of ["number the rows", "by the keys of", "ranged by", "keep the rows that matched nothing"])
+    expect(stages).toContain(choice);
+});
+
+test.each(["cheapest", "written", "free"])(
+  "an inner join's key on an outer side drops rows, when %s",
+  async (joins) => {
+    const tables = [9, 4, 6].map((length) => Array.from({ length }, (_, id) => ({ id })));
+    const [as, bs, cs] = tables.map((rows) => dataset<{ id: number }>(rows));
+    const padded = as.joinWith(bs, (a, b) => a.id === b.id, "left");
+    const first = padded.joinWith(cs, ([a, b], c) => a.id === c.id && b?.id === c.id).map(([, c]) => c.id);
+    const last = cs.joinWith(padded, (c, [, b]) => c.id === b?.id).map(([c]) => c.id);
+    for (const query of [first, last]) expect(await tuned({ joins }, () => query.collect())).toEqual([0, 1, 2, 3]);
   },
 );

@@ -57,7 +57,7 @@ class GraphBuilder {
   readonly relations: Relation[] = [];
   readonly keys: JoinKey[] = [];
   readonly tests: Expr[] = [];
-  /** Whether some key has a side that reads several relations, or none. */
+  /** Whether some key has a side that reads anything but one inner relation. */
   isTangled = false;
   private joins = 0;
   private type: StructType = structType([]);
@@ -99,9 +99,7 @@ class GraphBuilder {
       const last = fields[fields.length - 1];
       if (joinType === "left") this.type = structType(fields.with(-1, { ...last, type: orMissing(last.type) }));
     } else {
-      this.isTangled ||= keys.some(
-        (key) => relationsRead(key.left).length !== 1 || relationsRead(key.right).length !== 1,
-      );
+      this.isTangled ||= keys.some((key) => !this.readsOneInner(key.left) || !this.readsOneInner(key.right));
       this.keys.push(...keys);
       this.tests.push(...this.split(condition));
     }
@@ -112,6 +110,12 @@ class GraphBuilder {
     const index = this.relations.push({ plan, joinType: "inner", keys: [], tests: [] }) - 1;
     this.type = structType([...this.type.fields, { name: `${index}`, type: rowType(plan) }]);
     return rowOf(index);
+  }
+
+  /** A key of an outer relation would become part of that one's join, which keeps the rows that fail it. */
+  private readsOneInner(value: Expr): boolean {
+    const read = relationsRead(value);
+    return read.length === 1 && this.relations[read[0]].joinType === "inner";
   }
 
   private on(expr: Expr, row: Expr): Expr {
