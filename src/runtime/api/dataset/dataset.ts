@@ -361,7 +361,7 @@ export class Dataset<
    * @example await read.csv("penguins.csv").describe().show()
    */
   describe(): Dataset<ColumnSummary> {
-    return this.#derive(summary);
+    return new Dataset(summary(this[QUERY]));
   }
 
   /**

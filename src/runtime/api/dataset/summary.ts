@@ -1,5 +1,6 @@
 import { array, literal, object } from "../../expression/build.ts";
 import type { Expr } from "../../expression/nodes.ts";
+import type { Backend } from "../../plan/backend.ts";
 import { bindPlan } from "../../plan/bind.ts";
 import type { Plan } from "../../plan/nodes.ts";
 import { hasAnyEffects } from "../../plan/traverse.ts";
@@ -9,9 +10,11 @@ import type { DataType, StructType } from "../../schema/types.ts";
 import { col } from "../dsl/functions.ts";
 import { columnsIn, type NamedTerm } from "../dsl/resolve.ts";
 import { invoke, isNumeric, type Term } from "../dsl/term.ts";
+import { localBackend } from "../local-backend.ts";
 import { aggregatePlan } from "./aggregate-plan.ts";
 import { avg, count, countDistinct, max, min, quantile, stddev } from "./aggregates.ts";
-import { project, rowOf, scan } from "./rows.ts";
+import type { Query } from "./query.ts";
+import { fetchedFrom, project, rowOf, scan } from "./rows.ts";
 
 /** What `describe` says of one column. The fields from `mean` on are null unless it holds numbers. */
 export interface ColumnSummary {
@@ -66,12 +69,12 @@ function numberOrText(term: Term): Expr {
   return invoke(term.type.kind === "timestamp" ? "Date#toISOString" : "String", term).value;
 }
 
-/** The rows for `columns`, from one aggregate. */
-function summariesOf(input: Plan, columns: readonly NamedTerm[]): Plan {
+/** The rows for `columns`, from one aggregate, whose result comes through `fetch`. */
+function summariesOf(input: Plan, columns: readonly NamedTerm[], fetch = (totals: Plan) => totals): Plan {
   const aggregates = columns.flatMap((column, index) =>
     Object.entries(aggregatesOf(column)).map(([name, aggregate]) => [`${name} ${index}`, aggregate]),
   );
-  const totals = aggregatePlan(input, [], rowOf(input), Object.fromEntries(aggregates));
+  const totals = fetch(aggregatePlan(input, [], rowOf(input), Object.fromEntries(aggregates)));
   const results = new Map(columnsIn(rowOf(totals)).map((result) => [result.name, result]));
   const rows = columns.map((column, index) => {
     const labels: Record<string, string> = { column: column.name, type: typeName(column.type) };
@@ -87,9 +90,13 @@ function summariesOf(input: Plan, columns: readonly NamedTerm[]): Plan {
 }
 
 /** One column at a time takes the least memory, and lets its distinct values spill. A function with effects must run once. */
-export function summary(input: Plan): Plan {
+function summaryPlan(input: Plan, backend: Backend): Plan {
   const columns = columnsIn(rowOf(input));
   if (columns.length === 0) return scan({ kind: "table", table: { type: SUMMARY, batches: [] } }, SUMMARY);
+  if (backend !== localBackend) return summariesOf(input, columns, fetchedFrom(backend));
   if (columns.length === 1 || hasAnyEffects(bindPlan(input))) return summariesOf(input, columns);
   return { kind: "union", inputs: columns.map((column) => summariesOf(input, [column])) };
 }
+
+/** Spark works out the figures, but their rows are local: it has no column for both numbers and text. */
+export const summary = (query: Query): Query => query.moveTo(localBackend, (plan) => summaryPlan(plan, query.backend));
