@@ -122,7 +122,7 @@ const RESULTS: {
     return unlessTooFew(count, call("Math.max", literal(-1), call("Math.min", literal(1), ratio)));
   },
   // For a window's frames. An aggregate node has a faster way: see `quantiles.ts`.
-  quantile: ({ input, fraction }, all) => call("list.quantile", all.use({ kind: "list", input })[0], literal(fraction)),
+  quantile: ({ input, fraction }, all) => call("sql.quantile", all.use({ kind: "list", input })[0], literal(fraction)),
   first: chosenValue,
   last: chosenValue,
   minBy: chosenRow,

@@ -125,7 +125,7 @@ export const COLLECTIONS = {
     cost: 15,
   },
   /** A quantile of a list, for where an aggregate cannot have its values sorted into groups. */
-  "list.quantile": {
+  "sql.quantile": {
     form: { kind: "helper", source: "quantile", run: quantileOf },
     result: () => orAbsent(DOUBLE, "null"),
     safe: ([list]) => isPresent(list, "array"),

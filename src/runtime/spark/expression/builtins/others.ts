@@ -8,7 +8,7 @@ const UNKNOWN_KEYS = { refused: "the object's keys would differ from row to row"
 export const OTHERS = {
   throw: (name, message) => fail(name.known?.value as "Error", "", message && toPlain(toText(message)).sql),
   "Array#toSorted": { refused: "Spark's sort of an array does not keep equal items in order" },
-  "list.quantile": { refused: "only the local engine plans it" },
+  "sql.quantile": { refused: "only the local engine plans it" },
   "Object.fromEntries": UNKNOWN_KEYS,
   "Object.entry": UNKNOWN_KEYS,
   "Object.assigned": UNKNOWN_KEYS,
