@@ -3,6 +3,7 @@ import {
   avg,
   col,
   collectList,
+  collectSet,
   count,
   countDistinct,
   type Day,
@@ -10,9 +11,13 @@ import {
   dataset,
   denseRank,
   desc,
+  first,
   lag,
+  last,
   lead,
   max,
+  maxBy,
+  median,
   min,
   opaque,
   pure,
@@ -310,6 +315,41 @@ test("a value that leaves a rolling frame leaves no trace, and is not summed aga
   expect(found.map((r) => r.sum)).toEqual([1e18, 1e18, 3, Number.NaN, Number.NaN, 7, Infinity, Infinity, 12]);
   expect([found[0].spread, found[2].spread, found[8].spread]).toEqual([null, Math.SQRT1_2, Math.SQRT2]);
   expect(await query.explain({ analyze: true })).toContain("sliding frame");
+});
+
+test("the top of each group sorts only the rows that can place", async () => {
+  const query = range(10_000)
+    .groupBy({ digit: (n) => n % 10 })
+    .orderBy(desc((n) => n))
+    .limit(2);
+  const sizes = [...(await query.explain({ analyze: true })).matchAll(/^Stage \d+ +\((\d+) rows/gm)].map(
+    ([, size]) => +size,
+  );
+  expect(Math.max(...sizes)).toBe(20);
+  expect(await query.collect()).toEqual(Array.from({ length: 10 }, (_, digit) => [9990 + digit, 9980 + digit]).flat());
+});
+
+test("the aggregates that choose, and those that hold their values, take frames too", () => {
+  const query = byCity.orderBy("at").withColumns({
+    first: rolling({ rows: 3 }, first("high")),
+    last: running(last("place")),
+    dearest: rolling({ rows: 4 }, maxBy("price")),
+    middle: rolling({ rows: 3 }, median("id")),
+    notes: running(collectSet("note")),
+  });
+  const expected = adding(sortedGroups(byAt), (group, i) => {
+    const ids = lastRows(group, i, 3)
+      .map((r) => r.id)
+      .sort(ascending);
+    return {
+      first: highs(lastRows(group, i, 3))[0] ?? null,
+      last: group.slice(0, i + 1).findLast((r) => r.place)?.place ?? null,
+      dearest: lastRows(group, i, 4).reduce((best, r) => (r.price > best.price ? r : best)),
+      middle: (ids[(ids.length - 1) >> 1] + ids[ids.length >> 1]) / 2,
+      notes: [...new Set(group.slice(0, i + 1).map((r) => r.note))],
+    };
+  });
+  return expectInEveryMode(() => query.collect(), expected);
 });
 
 test("windows run on workers, and spill", async () => {

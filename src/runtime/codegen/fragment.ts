@@ -92,6 +92,7 @@ export type Accumulator =
         | "set";
       readonly input: Typed;
     }
+  | { readonly kind: "leastFew"; readonly input: Typed; readonly count: number }
   | Folding;
 
 /** Gives `{ key, ...carried, state0, state1, ... }` for each group, in order of first appearance. */

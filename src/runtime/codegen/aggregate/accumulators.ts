@@ -7,6 +7,7 @@ import type { Scope } from "../scope.ts";
 import { absence, anyOf, fieldOf, numberOf, read, readPresent, type Value } from "../values.ts";
 import { FIRST, LAST, MAX_BY, MIN_BY } from "./choices.ts";
 import { AGGREGATOR, REDUCE } from "./folds.ts";
+import { LEAST_FEW } from "./least-few.ts";
 
 /** One part of a group's state. A `DOUBLE` lives in a typed array, and anything else is a JavaScript value. */
 export interface Slot {
@@ -171,6 +172,7 @@ export const ACCUMULATORS: { readonly [Kind in Accumulator["kind"]]: Rules<Accum
       }`;
     },
   },
+  leastFew: LEAST_FEW,
   first: FIRST,
   last: LAST,
   minBy: MIN_BY,

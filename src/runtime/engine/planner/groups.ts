@@ -1,31 +1,52 @@
 // Whole groups, for a function that takes each group's rows. The keys are numbered in order of first appearance, as
 // for `distinct`; each row finds its key's number by a join; and a stable sort by that number brings groups together.
 // So this runs on all threads and spills just as those do.
-import { field, literal, ROW } from "../../expression/build.ts";
+
+import { stateName } from "../../codegen/aggregate/accumulators.ts";
+import { call, field, literal, ROW } from "../../expression/build.ts";
 import { commonType } from "../../expression/common-type.ts";
+import type { Expr } from "../../expression/nodes.ts";
 import type { MapGroups, SortKey } from "../../plan/nodes.ts";
 import { DOUBLE, orAbsent, structType } from "../../schema/build.ts";
 import type { StructType } from "../../schema/types.ts";
 import { grouped } from "./aggregate.ts";
+import type { Contest } from "./contest.ts";
 import { ALL_ROWS, type Context } from "./context.ts";
 import { andThen, type Flow, ownField, project, type Stages, together } from "./flow.ts";
 import { ascending, sorted } from "./sort.ts";
-import type { TableSpec } from "./stage.ts";
+import type { PlannedStep, TableSpec } from "./stage.ts";
+
+function reachingBar({ score }: Contest): PlannedStep {
+  const bar = ["group", "row", "bar"].reduce<Expr>(field, ROW);
+  return { kind: "filter", condition: call("!", call(">", score, bar)) };
+}
 
 /**
  * The rows of `flow`, which are structs with a field `key`, each with the number of its `group`. They come group by
- * group, each sorted by `order` and otherwise as it was, and no morsel ends within a group.
+ * group, each sorted by `order` and otherwise as it was, and no morsel ends within a group. With a `contest`,
+ * rows that cannot place in it may be left out.
  */
-export function inGroups(flow: Flow, order: readonly SortKey[], node: number | undefined, stages: Stages): Flow {
+export function inGroups(
+  flow: Flow,
+  order: readonly SortKey[],
+  node: number | undefined,
+  stages: Stages,
+  contest?: Contest,
+): Flow {
   const { fields } = flow.type as StructType;
-  const rows = stages.reading(stages.keep(flow));
+  const rows = contest?.rereads ? flow : stages.reading(stages.keep(flow));
   const key = ownField(fields.find(({ name }) => name === "key") as StructType["fields"][number]);
-  const keys = grouped(
+  const score = contest && { name: "score", value: contest.score, type: DOUBLE };
+  const accumulators = score ? [{ kind: "leastFew", input: ownField(score), count: contest.places } as const] : [];
+  const inputs = together(score ? [score] : []);
+  const groups = grouped(
     rows,
-    { kind: "groups", key, carried: [], inputs: together([]), accumulators: [], merges: false, node },
+    { kind: "groups", key, carried: [], inputs, accumulators, merges: false, node },
     false,
     stages,
   );
+  const bar = contest && { name: "bar", value: field(ROW, stateName(contest.places - 1)), type: DOUBLE };
+  const keys = bar ? andThen(groups, project(together([key, bar]))) : groups;
   const numbered = andThen(stages.reading(stages.keep(keys)), { kind: "number", span: 0, first: 0 });
   const part = { type: key.type, nullsMatch: true, nanMatches: true };
   const table: TableSpec = {
@@ -52,6 +73,7 @@ export function inGroups(flow: Flow, order: readonly SortKey[], node: number | u
       type,
       node,
     },
+    ...(contest ? [reachingBar(contest)] : []),
     project(together([...fields.map(ownField), group])),
   );
   return sorted(members, [ascending(field(ROW, "group")), ...order], { keepsTogether: true, node }, stages);

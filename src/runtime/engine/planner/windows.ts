@@ -1,4 +1,5 @@
 // A window brings its groups together and sorts them as `mapGroups` does, and then works on their columns.
+
 import { call, conditional, field, literal, ROW, variable } from "../../expression/build.ts";
 import type { Expr, Path } from "../../expression/nodes.ts";
 import { rowPath } from "../../expression/paths.ts";
@@ -13,6 +14,7 @@ import type { DataType } from "../../schema/types.ts";
 import { columnAt, emptyVector } from "../../vector/vectors.ts";
 import type { WindowWork } from "../operators/windows.ts";
 import { Accumulators, isSameInput, resultOf } from "./accumulate.ts";
+import { contestOf } from "./contest.ts";
 import { ALL_ROWS, type Context } from "./context.ts";
 import { andThen, type Flow, project, type Stages, together } from "./flow.ts";
 import { inGroups } from "./groups.ts";
@@ -86,7 +88,9 @@ export async function planWindow(plan: Window, context: Context): Promise<Flow> 
   const [order, columns] = [orderOf(plan, members), plan.columns.map((column) => workOf(column, members))];
   const group = key ? { ...key, name: "key" } : { name: "group", value: literal(0), type: INT };
   const keyed = andThen(rows, project(together([group, ...members.parts])));
-  const [pipeline] = (key ? inGroups : asOneGroup)(keyed, order, node, stages).pipelines;
+  const [pipeline] = (
+    key ? inGroups(keyed, order, node, stages, contestOf(plan, rows, OWN_ROW)) : asOneGroup(keyed, order, node, stages)
+  ).pipelines;
 
   const sort = stages.list[(pipeline.input as { stage: StageId }).stage].finish as Finish & { kind: "sort" };
   const transform = {
