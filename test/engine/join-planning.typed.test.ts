@@ -151,3 +151,26 @@ test.each(["cheapest", "written", "free"])(
     for (const query of [first, last]) expect(await tuned({ joins }, () => query.collect())).toEqual([0, 1, 2, 3]);
   },
 );
+
+test.each(["cheapest", "free"])("a column that two keys share filters no other side, when %s", async (joins) => {
+  const points = dataset([1, 2, 3].map((x) => ({ x, y: x + 10 })));
+  const many = dataset(Array.from({ length: 500 }, (_, id) => ({ id })));
+  const query = points
+    .joinWith(many, (a, b) => a.x === b.id && a.y === b.id, "anti")
+    .joinWith(many, (a, c) => a.y === c.id, "left")
+    .map(([, c]) => c?.id ?? -1);
+  expect(await tuned({ joins }, () => query.collect())).toEqual([11, 12, 13]);
+});
+
+test.each(["cheapest", "free"])("a lookup's side keeps its order where the result has none, when %s", async (joins) => {
+  const [few, many] = [3, 90].map((length) => dataset<{ id: number }>(Array.from({ length }, (_, id) => ({ id }))));
+  const sorted = many.orderBy((x) => -x.id);
+  const joined = few.joinWith(many, (a, b) => 2 - a.id === b.id % 3).map(([, b]) => b);
+  for (const [side, first] of [
+    [sorted, 89],
+    [joined, 2],
+  ] as const) {
+    const query = few.lookup("match", side, (a, b) => b.id >= a.id).filter((x) => x.match?.id === first);
+    expect(await tuned({ joins }, () => query.count())).toBe(3);
+  }
+});

@@ -126,7 +126,10 @@ export class Relations {
     const { transfer, context } = this;
     if (this.kept.has(relation) || joinType === "right" || joinType === "full") return flow;
     const useful = transfer.membersOf(relation).flatMap(([found, member]) => {
-      const key = keys.find(({ right }) => sameExpr(right, member.value));
+      // Two keys can share a right side while only one has its left in this class.
+      const key = keys.find(
+        ({ left, right }) => sameExpr(right, member.value) && found.members.some(({ value }) => sameExpr(value, left)),
+      );
       const pays = rows < (transfer.shareOf(found) * found.domain) / 2 && rows < transfer.sizeOf(relation);
       return key && member.takes && (pays || tuning.joins === "free") ? [[found, key] as const] : [];
     });
@@ -162,9 +165,10 @@ export class Relations {
       const filter = takes ? this.sources.get(found) : undefined;
       return filter ? [{ filter, key: { ...found.key, value: own }, share: transfer.shareOf(found) }] : [];
     });
-    const needsOrder = graph.isFixed || (this.want.needsOrder && givesRows(graph.relations[relation]));
+    const side = graph.relations[relation];
+    const needsOrder = graph.isFixed || side.takesFirst === true || (this.want.needsOrder && givesRows(side));
     const want = { ...ALL_ROWS, needsOrder, mayStop, filters: [...this.given[relation], ...passed] };
-    const rows = await this.context.flowOf(graph.relations[relation].plan, want);
+    const rows = await this.context.flowOf(side.plan, want);
     const flow = andThen(rows, ...filterSteps(this.implied[relation], []));
     return this.isNumbered(relation) ? andThen(flow, { kind: "number", span: MORSEL_SPAN, first: 0 }) : flow;
   }
