@@ -197,7 +197,7 @@ function stagesOf(aggregate: AggregateFunction, row: Value): Stages | undefined 
 }
 
 /** The aggregate in one stage. */
-function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summary {
+export function summaryOf({ function: aggregate }: AggregateColumn, row: Value): Summary {
   if (aggregate.kind === "count") return (stagesOf(aggregate, row) as Stages).partial;
   const input = typedValue(aggregate.input, row);
   if (aggregate.kind === "reduce") return (stagesOf(aggregate, row) as Stages).final(input);

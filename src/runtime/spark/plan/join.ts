@@ -70,6 +70,15 @@ function isNotNaN(shape: Value["shape"], sql: Sql): Sql {
   return shape.some((variant) => variant.kind === "number" && !variant.whole) ? not(`isnan(${sql})`) : "true";
 }
 
+/** Of the pairs with each left `position`, the one whose right side has the least `rank`. */
+function firstMatches(pairs: Relation, pair: Value, position: Sql, rank: Sql, ordered: boolean): Frame {
+  const columns = new Columns();
+  const [row, left] = [columns.keep(pair), columns.add(position, "position")];
+  const place = columns.add(`row_number() OVER (PARTITION BY ${position} ORDER BY ${rank})`, "place");
+  const firsts = where(columns.of(pairs), `(${place} = 1)`);
+  return { relation: ordered ? sorted(firsts, [[left]]) : firsts, row, ordered };
+}
+
 export function join(plan: Join, leftFrame: Frame, rightFrame: Frame): Frame {
   const [left, right] = [sideOf(leftFrame), sideOf(rightFrame)];
   const keys = plan.keys.map((key) => keyTest(key, [left, right]));
@@ -81,7 +90,8 @@ export function join(plan: Join, leftFrame: Frame, rightFrame: Frame): Frame {
   }
   const isLate = isInner && (canFail(condition) || callsJava(condition));
   const leftOnly = plan.joinType === "semi" || plan.joinType === "anti";
-  const position = leftOnly && leftFrame.ordered ? left.columns.position() : undefined;
+  const position = (leftOnly && leftFrame.ordered) || plan.takesFirst ? left.columns.position() : undefined;
+  const rank = plan.takesFirst && right.columns.position();
 
   // A join's condition must be deterministic. One that reads both sides is not moved into either.
   const bothSides = `left(concat(${left.mark}, ${right.mark}), 0)`;
@@ -99,5 +109,6 @@ export function join(plan: Join, leftFrame: Frame, rightFrame: Frame): Frame {
   const orMissing = ({ row, mark }: Side, keptBy: JoinType): Value =>
     isInner || plan.joinType === keptBy ? row : choose([[`isnull(${mark})`, NULL]], row);
   const row = tuple([orMissing(left, "left"), orMissing(right, "right")]);
+  if (position && rank) return firstMatches(joined, row, position, rank, leftFrame.ordered);
   return project({ relation: where(joined, isLate ? condition : "true"), row, ordered: false }, row);
 }

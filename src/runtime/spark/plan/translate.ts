@@ -18,17 +18,19 @@ import { convert } from "../values/choice.ts";
 import { located, refuse, siteOf } from "../values/failure.ts";
 import { unite } from "../values/shape.ts";
 import { freshName } from "../values/sql.ts";
-import { elementOf, partsOf, tuple, type Value } from "../values/value.ts";
+import { elementOf, partsOf, type Value } from "../values/value.ts";
 import { aggregate } from "./aggregate.ts";
 import { filter } from "./filter.ts";
 import { Columns, expression, type Frame, project, sorted, unionOf } from "./frame.ts";
 import { firstIn, group } from "./group.ts";
 import { mapGroups, mapPartitions, membersOf } from "./group-functions.ts";
 import { join } from "./join.ts";
-import { leavesOf, sortingKey } from "./keys.ts";
-import { compute, projectTyped, typedValue, unlessRefused, type Wanted } from "./ship.ts";
+import { leavesOf } from "./keys.ts";
+import { compute, projectTyped, typedValue, unlessRefused } from "./ship.ts";
 import { shippedAggregate } from "./shipped-aggregate.ts";
 import { shippedJoin } from "./shipped-join.ts";
+import { wantedOrder } from "./sort-keys.ts";
+import { window } from "./window.ts";
 
 /** Gives a scan's rows, before its filters. */
 export type OpenScan = (scan: Scan) => Frame;
@@ -55,12 +57,7 @@ function sortBy(frame: Frame, keys: readonly (readonly [Value, descending: boole
 }
 
 function sort({ input, keys, limit }: Sort, frame: Frame): Frame {
-  const wanted = keys.map(({ value }): Wanted => {
-    const native = (row: Value): Value =>
-      located(siteOf(value), () => tuple(leavesOf(translate(value, { row })).map(sortingKey)));
-    return { value, type: { kind: "binary" }, as: "order", native };
-  });
-  const [keyed, values] = compute(frame, rowType(input), wanted, true);
+  const [keyed, values] = compute(frame, rowType(input), keys.map(wantedOrder), true);
   return sortBy(
     keyed,
     keys.map(({ descending }, index) => [values[index], descending]),
@@ -113,13 +110,13 @@ const TRANSLATORS: PlanTable<[OpenScan], Frame> = {
     return unlessRefused(() => aggregate(plan, input)) ?? shippedAggregate(plan, input);
   },
   join: (plan, open) => {
-    if (plan.takesFirst) refuse("lookup", "it is not translated yet");
     const [left, right] = [translatePlan(plan.left, open), translatePlan(plan.right, open)];
+    if (plan.takesFirst) return join(plan, left, right);
     return unlessRefused(() => join(plan, left, right)) ?? shippedJoin(plan, left, right);
   },
   distinct: (plan, open) => distinct(plan, translatePlan(plan.input, open)),
   sort: (plan, open) => sort(plan, translatePlan(plan.input, open)),
-  window: () => refuse("a window, or a group's orderBy or limit", "it is not translated yet"),
+  window: (plan, open) => window(plan, translatePlan(plan.input, open)),
   limit: ({ input, count }, open) => {
     const frame = translatePlan(input, open);
     // A plain limit gathers partitions in any order.
