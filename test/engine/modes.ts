@@ -1,5 +1,6 @@
 import { expect } from "vitest";
 import { tuned } from "../support/tuned.ts";
+import { checkPlan } from "./plan-checker.ts";
 
 const TINY = { batchRows: 16, splitBytes: 512 };
 
@@ -13,7 +14,7 @@ export const MODES = {
 };
 
 /** Runs `action` in one mode. With threads, the workers do every task that they can. */
-export const inMode = (mode, action) => tuned({ ...MODES[mode], callerWorks: false }, action);
+export const inMode = (mode, action) => tuned({ ...MODES[mode], callerWorks: false, checkPlan }, action);
 
 export async function expectInEveryMode(action, expected) {
   for (const mode of Object.keys(MODES)) expect(await inMode(mode, action), mode).toStrictEqual(expected);

@@ -1,6 +1,7 @@
 import { dataset } from "clearset";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { checkPlan } from "../engine/plan-checker.ts";
 import { tuned } from "../support/tuned.ts";
 import { pipeline, runPipeline } from "./arbitraries.ts";
 import { Plain } from "./plain.ts";
@@ -22,7 +23,9 @@ test.each(Object.entries(MODES))("random pipelines give what arrays give, %s", a
   const agrees = fc.asyncProperty(pipeline, async (generated) => {
     const { rows, others } = generated;
     const expected = await runPipeline(generated, new Plain(rows), new Plain(others), true);
-    const actual = await tuned(mode, () => runPipeline(generated, dataset<Item>(rows), dataset<Item>(others)));
+    const actual = await tuned({ ...mode, checkPlan }, () =>
+      runPipeline(generated, dataset<Item>(rows), dataset<Item>(others)),
+    );
     expect(actual).toEqual(expected);
   });
   await fc.assert(agrees, { seed, numRuns });
