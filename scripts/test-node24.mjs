@@ -21,7 +21,10 @@ function vitest(...args) {
 }
 
 // What these test is the same on every version of Node: the compiler's output, plans, types and docs.
-const SKIPPED = ["{lambdas,hosts,optimizer,spark}/**", "**/{compiled,types,layers,docs}.test.ts"];
+const SKIPPED = [
+  "{api,lambdas,hosts,optimizer,spark,windows}/**",
+  "**/{compiled,types,layers,docs,proof,join-planning.typed}.test.ts",
+];
 spawnSync(node, ["--version"], { stdio: "inherit" });
 process.exitCode =
   vitest(...SKIPPED.flatMap((glob) => ["--exclude", `test/${glob}`]), ...process.argv.slice(2)) ||

@@ -11,6 +11,7 @@ import { storedAs } from "./vectors.ts";
 /** Copying a dictionary pays if it has at most this many entries for each of the first rows. */
 const ENTRIES_A_ROW = 16;
 const FEW_ENTRIES = 256;
+const SHORT_BYTES = 32;
 
 function clearAbsent(array: DictionaryVector["codes"], from: number, to: number, nulls: Uint8Array): void {
   for (let row = from; row < to; row++) if (nulls[row] !== 0) array[row] = 0;
@@ -81,7 +82,11 @@ export class TextColumn {
 
   private choose(vector: Vector, count: number): void {
     this.form = "bytes";
-    if (vector.kind === "bytes" && vector.id) [this.form, this.given, this.target] = ["ranges", vector, vector];
+    if (vector.kind === "bytes" && vector.id) {
+      // Rows that will be read in parts would each miss the cache, which costs more than copying a short string.
+      const isCopied = this.mostEntries !== undefined && vector.ends[0] - vector.starts[0] <= SHORT_BYTES;
+      if (!isCopied) [this.form, this.given, this.target] = ["ranges", vector, vector];
+    }
     if (vector.kind !== "dictionary" || this.type.kind !== "string") return;
     const { entries, codes } = vector;
     const most = this.mostEntries ?? Math.max(FEW_ENTRIES, count * ENTRIES_A_ROW);

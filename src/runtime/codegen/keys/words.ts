@@ -7,8 +7,8 @@ import { LANE_LENGTH, scratch } from "../lanes.ts";
 import { numberOf, type Value } from "../values.ts";
 import { entryMemo, isInteger, type Part, partsOfKey, withBytes, wordsOfBigint } from "./parts.ts";
 
-/** Beyond this, the strings of one morsel are not kept for the next. */
-const MOST_KEPT_STRINGS = 1 << 18;
+/** Beyond this, the strings of one morsel are not kept for the next. A dictionary's are never looked up again. */
+const MOST_KEPT_STRINGS = { plain: 1 << 14, ofDictionary: 1 << 18 };
 
 /** Only a NaN has a high word that this turns to 0 or 1, which stand for a whole number and for NaN. */
 const HIGH_MASK = 0x7ff40000;
@@ -53,7 +53,8 @@ export class KeyWords {
 
   /** Forgets the strings, if they are many. No key that was spelled before may be in use. */
   trim(): void {
-    if (![...this.strings.values()].some(({ size }) => size > MOST_KEPT_STRINGS)) return;
+    const most = MOST_KEPT_STRINGS[this.memos.length > 0 ? "ofDictionary" : "plain"];
+    if (![...this.strings.values()].some(({ size }) => size > most)) return;
     for (const strings of this.strings.values()) strings.clear();
     for (const memo of this.memos) memo.forget();
   }
