@@ -3,7 +3,7 @@ import type { Call, Expr } from "../../../expression/nodes.ts";
 import { canThrow } from "../../../expression/typing.ts";
 import { isNumber } from "../../../schema/build.ts";
 import type { StructType } from "../../../schema/types.ts";
-import { includesBytes } from "./plain-values.ts";
+import { includesBytes, skipsFor } from "../../../vector/text.ts";
 import { absentValue } from "./scalars.ts";
 
 /** What the generated loop provides. It holds output `k` of the current row at `[count]` of `values<k>` and its kin. */
@@ -23,10 +23,13 @@ const UNROLLED_BYTES = 16;
 
 type TextTest = (start: string, end: string, wanted: Uint8Array, names: LoopNames) => string;
 
+const emitIncludes: TextTest = (start, end, wanted, names) =>
+  `${names.value(includesBytes)}(bytes, ${start}, ${end}, ${names.value(wanted)}, ${names.value(skipsFor(wanted))})`;
+
 function emitMatch(at: string, wanted: Uint8Array, names: LoopNames): string[] {
   if (wanted.length <= UNROLLED_BYTES)
     return Array.from(wanted, (byte, index) => `bytes[${at} + ${index}] === ${byte}`);
-  return [`${names.value(includesBytes)}(bytes, ${at}, ${at} + ${wanted.length}, ${names.value(wanted)})`];
+  return [emitIncludes(at, `${at} + ${wanted.length}`, wanted, names)];
 }
 
 const allOf = (...tests: string[]): string => `(${tests.join(" && ")})`;
@@ -40,8 +43,7 @@ const TEXT_METHODS: Partial<Record<Call["name"], TextTest>> = {
     allOf(`${end} - ${start} >= ${wanted.length}`, ...emitMatch(start, wanted, names)),
   "String#endsWith": (start, end, wanted, names) =>
     allOf(`${end} - ${start} >= ${wanted.length}`, ...emitMatch(`${end} - ${wanted.length}`, wanted, names)),
-  "String#includes": (start, end, wanted, names) =>
-    `${names.value(includesBytes)}(bytes, ${start}, ${end}, ${names.value(wanted)})`,
+  "String#includes": emitIncludes,
 };
 
 const IS_NEGATED: Partial<Record<Call["name"], boolean>> = { "===": false, "==": false, "!==": true, "!=": true };

@@ -62,12 +62,3 @@ export function isPlainText(
   for (let at = start; at < end; at++) if (bytes[at] === escapeByte || bytes[at] > highest) return false;
   return true;
 }
-
-export function includesBytes(bytes: Uint8Array, start: number, end: number, wanted: Uint8Array): boolean {
-  for (let at = start; at + wanted.length <= end; at++) {
-    let matched = 0;
-    while (matched < wanted.length && bytes[at + matched] === wanted[matched]) matched++;
-    if (matched === wanted.length) return true;
-  }
-  return false;
-}
